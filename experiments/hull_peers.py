@@ -1,0 +1,57 @@
+"""cddlib, PPL and Normaliz on their own. Each returns the polytope's number of facets."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+import polyrep as pr
+from polyrep.geometry.engines import ENGINES, Cone
+from polyrep.polytope.dominant import Dominant, homogeneous, time_major
+from polyrep.polytope.enumeration import all_masks
+
+
+def _normaliz(cone: Cone, *options: str) -> Cone:
+    with tempfile.TemporaryDirectory() as folder:
+        rows = "\n".join(" ".join(map(str, ray)) for ray in cone.rays)
+        Path(folder, "c.in").write_text(f"amb_space {cone.size}\ncone {len(cone.rays)}\n{rows}\n")
+        subprocess.run(["normaliz", "-s", "--cst", *options, "c"], cwd=folder, check=True)
+        count, _, *lines = Path(folder, "c.cst").read_text().splitlines()
+    return Cone(cone.size, [tuple(map(int, line.split())) for line in lines[: int(count)]])
+
+
+def _ppl_at_once(cone: Cone) -> Cone:
+    import ppl
+
+    rows = ppl.Constraint_System()
+    for ray in cone.rays:
+        rows.insert(ppl.Linear_Expression(ray, 0) >= 0)
+    generators = ppl.C_Polyhedron(rows).minimized_generators()
+    return Cone(cone.size, [tuple(map(int, g.coefficients())) for g in generators if g.is_ray()])
+
+
+# Each peer runs in every variant, and its best time counts.
+VARIANTS = {
+    "cddlib": {"our order": ENGINES["cdd"].dual},
+    "PPL": {"our order": ENGINES["ppl"].dual, "its order": _ppl_at_once},
+    "Normaliz": {"our order": lambda cone: _normaliz(cone, "-k"), "its order": _normaliz},
+}
+
+
+def load_engines() -> None:
+    for engine in ENGINES.values():
+        engine.dual(Cone(1, [(1,)]))
+
+
+def all_points(instance: pr.Instance) -> Cone:
+    size = instance.variable_count
+    points = time_major(instance, all_masks(instance))
+    return Cone(size + 1, [homogeneous(point, size) for point in points])
+
+
+def on_cone(peer: str, variant: str, cone: Cone) -> int:
+    return len(VARIANTS[peer][variant](cone).rays)
+
+
+def on_minimal_schedules(peer: str, variant: str, instance: pr.Instance) -> int:
+    dominant = Dominant(instance)
+    return len(dominant.polytope(VARIANTS[peer][variant](dominant.cone())).rays)

@@ -1,0 +1,1 @@
+"""Argument parsing. Each command is a few lines over the library."""

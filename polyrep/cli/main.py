@@ -1,0 +1,55 @@
+"""The `polyrep` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from polyrep import __version__
+from polyrep.cli import polyhedra
+from polyrep.cli.options import Parser
+from polyrep.cli.output import BAD_INPUT, CLAIM_FALSE, LIMIT, complain, print_json
+from polyrep.errors import CrossCheckError, InputError, LimitReached
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="polyrep",
+        description="Exact polyhedral study and fast solvers for opportunistic replacement.",
+        epilog="Start with: polyrep study example1. "
+        "Exit status: 0 done, 1 the claim is false, 2 bad input, 3 stopped by a limit.",
+    )
+    parser.add_argument("--version", action="version", version=f"polyrep {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for group in (polyhedra,):
+        group.register(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        options = build_parser().parse_args(words or ["--help"])
+        status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        return _fail(words, BAD_INPUT, "bad input", f"error: {error}")
+    except CrossCheckError as error:
+        return _fail(words, CLAIM_FALSE, "cross-check failed", f"CROSS-CHECK FAILED: {error}")
+    except LimitReached as limit:
+        return _fail(words, LIMIT, limit.reason, f"no result: {limit}")
+    except KeyboardInterrupt:
+        return _fail(words, LIMIT, "interrupted", "no result: interrupted")
+    except MemoryError:
+        return _fail(words, LIMIT, "memory limit", "no result: out of memory")
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _fail(words: list[str], code: int, status: str, message: str) -> int:
+    complain(message)
+    if "--json" in words:
+        print_json({"status": status, "partial": code == LIMIT, "detail": message})
+    return code

@@ -1,0 +1,69 @@
+"""Options that several commands share."""
+
+import argparse
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import polyrep as pr
+from polyrep.errors import InputError
+
+Commands = Any  # argparse keeps the type of its subparsers private
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def command(commands: Commands, run: Callable[[Namespace], int]) -> Parser:
+    """Add the command that the function `run` names and documents."""
+    parser: Parser = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.set_defaults(run=run)
+    return parser
+
+
+def whole_numbers(text: str) -> list[int]:
+    try:
+        return [int(word) for word in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected numbers such as 2,3, not {text!r}") from None
+
+
+def add_instance(parser: Parser) -> None:
+    group = parser.add_argument_group("instance")
+    group.add_argument(
+        "instance",
+        nargs="?",
+        metavar="INSTANCE",
+        help="a file, or example1, thesis-example, fan-module or course",
+    )
+    group.add_argument(
+        "--lives", type=whole_numbers, metavar="2,3", help="in place of INSTANCE, with unit costs"
+    )
+    group.add_argument("--horizon", type=int, metavar="T", help="the number of steps")
+    group.add_argument("--occasion-cost", metavar="D", help="the fixed cost of an occasion")
+
+
+def instance_of(options: Namespace) -> "pr.Instance":
+    if (options.instance is None) == (options.lives is None):
+        raise InputError("give either INSTANCE, or --lives with --horizon")
+    if options.lives is None:
+        return pr.load(
+            options.instance, horizon=options.horizon, occasion_cost=options.occasion_cost
+        )
+    if options.horizon is None:
+        raise InputError("--lives needs --horizon")
+    cost = 1 if options.occasion_cost is None else options.occasion_cost
+    return pr.Instance(lives=options.lives, horizon=options.horizon, occasion_cost=cost)
+
+
+def add_time_limit(parser: Parser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+
+
+def limits_of(options: Namespace) -> dict[str, Any]:
+    from polyrep.cli.output import progress
+
+    return {"time_limit": options.time_limit, "progress": progress}

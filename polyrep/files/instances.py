@@ -1,0 +1,146 @@
+"""Instances in TOML and JSON files, and the bundled ones."""
+
+import json
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from polyrep.errors import InputError, unknown
+from polyrep.geometry.numbers import exact_text
+from polyrep.problem.instance import Component, Cost, CostLike, Instance, exact_cost, whole_number
+from polyrep.storage import PathLike, checked_suffix, located, read_text, write_atomically
+
+FORMAT_VERSION = 1
+
+_BUNDLED = Path(__file__).parent / "bundled"
+_INSTANCE_KEYS = ("horizon", "occasion_cost", "components")
+_COMPONENT_KEYS = ("name", "life", "cost")
+_OPTIONAL_COMPONENT_KEYS = ("remaining_life",)
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
+
+
+def load(
+    source: PathLike, *, horizon: int | None = None, occasion_cost: CostLike | None = None
+) -> Instance:
+    """The instance in a file, or a bundled one by name. The options override the file.
+
+    >>> print(load("example1"))
+    horizon 8, lives 2, 3
+    """
+    path = _resolve(source)
+    text = read_text(path)
+    with located(source):
+        document = _parse(text, path.suffix.lower())
+        return instance_from(document, horizon=horizon, occasion_cost=occasion_cost)
+
+
+def _resolve(source: PathLike) -> Path:
+    path = Path(source)
+    if str(source) in bundled_names() and not path.is_file():
+        return _BUNDLED / f"{source}.toml"
+    if not path.suffix and len(path.parts) == 1 and not path.exists():
+        raise InputError(f"no such file, and {unknown('instance', source, bundled_names())}")
+    return path
+
+
+def _parse(text: str, suffix: str) -> object:
+    is_json = suffix == ".json" or text.lstrip().startswith("{")
+    try:
+        if is_json:
+            return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        return tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid {'JSON' if is_json else 'TOML'}: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    keys = [key for key, _ in pairs]
+    if len(set(keys)) < len(keys):
+        raise ValueError(f"the key {max(keys, key=keys.count)!r} stands twice")
+    return dict(pairs)
+
+
+def instance_from(
+    document: object, *, horizon: int | None = None, occasion_cost: CostLike | None = None
+) -> Instance:
+    """The instance that a parsed file describes."""
+    if isinstance(document, Mapping):
+        if document.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+            raise InputError(
+                f"format_version {document['format_version']} is not known to this polyrep, "
+                f"which reads version {FORMAT_VERSION}"
+            )
+        overrides = {"horizon": horizon, "occasion_cost": occasion_cost}
+        document = {k: v for k, v in overrides.items() if v is not None} | dict(document)
+    fields = _fields(document, _INSTANCE_KEYS, ("format_version",))
+    if not isinstance(fields["components"], list):
+        raise InputError("components must be a list of tables, each under [[components]]")
+    components = []
+    for number, entry in enumerate(fields["components"], 1):
+        with located(f"component {number}"):
+            keys = _fields(entry, _COMPONENT_KEYS, _OPTIONAL_COMPONENT_KEYS)
+        components.append(Component(**keys))
+    instance = Instance(
+        components,
+        horizon=whole_number("horizon", fields["horizon"]),
+        occasion_cost=exact_cost("occasion_cost", fields["occasion_cost"]),
+    )
+    if horizon is None and occasion_cost is None:
+        return instance
+    return instance.changed(horizon=horizon, occasion_cost=occasion_cost)
+
+
+def _fields(table: object, required: tuple[str, ...], optional: tuple[str, ...]) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise InputError(f"expected the keys {', '.join(required)}")
+    for key in table:
+        if key not in required + optional:
+            raise unknown("key", key, required + optional)
+    for key in required:
+        if key not in table:
+            raise InputError(f"the key {key!r} is missing")
+    return dict(table)
+
+
+def document_of(instance: Instance) -> dict[str, Any]:
+    """The inverse of `instance_from`."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "horizon": instance.horizon,
+        "occasion_cost": _stored(instance.occasion_cost),
+        "components": [_component_keys(part) for part in instance.components],
+    }
+
+
+def _component_keys(part: Component) -> dict[str, object]:
+    keys = {"name": part.name, "life": part.life, "cost": _stored(part.cost)}
+    if part.remaining_life != part.life:
+        keys["remaining_life"] = part.remaining_life
+    return keys
+
+
+def _stored(cost: Cost) -> object:
+    """A plain number if it reads back as the same one, else text such as "1/3"."""
+    if isinstance(cost, tuple):
+        return [_stored(value) for value in cost]
+    if cost.denominator == 1 and cost < 2**53:
+        return int(cost)
+    return float(cost) if repr(float(cost)) == exact_text(cost) else str(cost)
+
+
+def save(instance: Instance, path: PathLike) -> None:
+    """Write an instance as `.toml` or `.json`."""
+    document = document_of(instance)
+    if checked_suffix(path, (".toml", ".json")) == ".json":
+        write_atomically(path, json.dumps(document, indent=2, ensure_ascii=False) + "\n")
+    else:
+        import tomli_w
+
+        components = document.pop("components")
+        tables = ("\n[[components]]\n" + tomli_w.dumps(keys) for keys in components)
+        write_atomically(path, tomli_w.dumps(document) + "".join(tables))

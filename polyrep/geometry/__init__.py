@@ -1,0 +1,1 @@
+"""Exact polyhedra that know nothing of maintenance."""

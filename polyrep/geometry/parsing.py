@@ -1,0 +1,99 @@
+"""Inequalities from text. Errors point at the column."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+
+from polyrep.errors import InputError
+from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.numbers import exact
+
+_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = re.compile(rf"{_DECIMAL}(?:\s*/\s*{_DECIMAL})?")
+_VARIABLE = re.compile(r"([A-Za-z])\s*\[\s*(\d{1,9}(?:\s*,\s*\d{1,9})*)\s*\]")
+_SIGN = re.compile("[-+\N{MINUS SIGN}]")
+_TIMES = re.compile(r"\*")
+_DIVIDED = re.compile("/")
+_RELATION = re.compile(">=|=>|≥|<=|=<|≤|==|=")
+_SPACE = re.compile(r"\s*")
+
+Objection = Callable[[Variable], str | None]
+
+
+def parse_inequality(text: str, objection: Objection | None = None) -> Inequality:
+    """Read `text`. `objection` says what is wrong with a variable, if anything is."""
+    reader = _Reader(text, objection)
+    reader.read_side(1)
+    relation = reader.take(_RELATION)
+    if not relation:
+        raise reader.error("expected +, -, >=, <= or =")
+    reader.read_side(-1)
+    if reader.position < len(text):
+        raise reader.error("expected +, - or the end")
+    sign = -1 if relation[0] in ("<=", "=<", "≤") else 1
+    coefficients = {variable: sign * value for variable, value in reader.coefficients.items()}
+    return Inequality(coefficients, -sign * reader.constant, relation[0] in ("=", "=="))
+
+
+class _Reader:
+    """Collects left side minus right side."""
+
+    def __init__(self, text: str, objection: Objection | None) -> None:
+        self.text = text
+        self.objection = objection
+        self.position = len(text) - len(text.lstrip())
+        self.coefficients: dict[Variable, Fraction] = defaultdict(Fraction)
+        self.constant = Fraction()
+
+    def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        match = pattern.match(self.text, self.position)
+        if match and (space := _SPACE.match(self.text, match.end())):
+            self.position = space.end()
+        return match
+
+    def error(self, cause: str, position: int | None = None) -> InputError:
+        at = self.position if position is None else position
+        rest = self.text[at : at + 20]
+        return InputError(
+            f"inequality, column {at + 1} ({f'at {rest!r}' if rest else 'the end'}): {cause}"
+        )
+
+    def read_side(self, side: int) -> None:
+        sign = self.take(_SIGN)
+        while True:
+            self._read_term(-side if sign and sign[0] != "+" else side)
+            if not (sign := self.take(_SIGN)):
+                return
+
+    def _read_term(self, sign: int) -> None:
+        number = self._read_number()
+        needs_variable = number is None or self.take(_TIMES)
+        value = sign * (Fraction(1) if number is None else number)
+        if variable := self._read_variable():
+            if self.take(_DIVIDED):
+                start = self.position
+                if not (divisor := self._read_number()):
+                    raise self.error("expected a divisor other than 0", start)
+                value /= divisor
+            self.coefficients[variable] += value
+        elif needs_variable:
+            raise self.error("expected a number or a variable such as x[1,2] or z[3]")
+        else:
+            self.constant += value
+
+    def _read_number(self) -> Fraction | None:
+        if not (match := self.take(_NUMBER)):
+            return None
+        try:
+            return exact(match[0])
+        except InputError as error:
+            raise self.error(str(error), match.start()) from None
+
+    def _read_variable(self) -> Variable | None:
+        if not (match := self.take(_VARIABLE)):
+            return None
+        variable = Variable(match[1], tuple(int(index) for index in match[2].split(",")))
+        if self.objection and (cause := self.objection(variable)):
+            raise self.error(cause, match.start())
+        return variable

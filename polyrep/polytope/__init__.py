@@ -1,0 +1,1 @@
+"""The replacement polytope: its points, hull and faces."""

@@ -1,0 +1,147 @@
+"""The feasible points of an instance: streamed, counted, or only the minimal ones."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import reduce
+from itertools import accumulate, product
+from math import prod
+from operator import or_
+
+from polyrep.errors import LimitReached
+from polyrep.limits import Budget
+from polyrep.problem.instance import Component, Instance
+from polyrep.problem.model import windows
+from polyrep.problem.schedule import Schedule, point_of, schedule_at
+
+MAX_COUNTING_STATES = 1_000_000
+
+
+def feasible_points(instance: Instance) -> Iterator[Schedule]:
+    """Stream every 0/1 solution of model (1), occasions without a replacement included.
+
+    >>> sum(1 for _ in feasible_points(Instance(lives=[3, 4], horizon=4)))
+    387
+    """
+    return (schedule_at(instance, point) for point in all_masks(instance))
+
+
+def minimal_schedules(instance: Instance) -> Iterator[Schedule]:
+    """Stream the schedules from which no replacement and no occasion can be dropped."""
+    return (schedule_at(instance, point) for point in minimal_masks(instance))
+
+
+def all_masks(instance: Instance) -> Iterator[int]:
+    """Depth first over the columns, occasions first. No branch is a dead end."""
+    horizon = instance.horizon
+    occasion_start = instance.variable_count - horizon
+    # A column must be 1 if it is the last chance of a window that is still empty.
+    part_windows = [
+        [((1 << len(window)) - 1) << (window[0] - 1) for window in windows(part, horizon)]
+        for part in instance.components
+    ]
+    occasion_windows = [window for masks in part_windows for window in masks]
+
+    def subsets(allowed: int, needs: list[int]) -> Iterator[int]:
+        last_chance: dict[int, list[int]] = {}
+        for window in needs:
+            last_chance.setdefault((window & allowed).bit_length() - 1, []).append(window)
+        stack = [(0, 0)]
+        while stack:
+            position, chosen = stack.pop()
+            if position == horizon:
+                yield chosen
+                continue
+            if allowed >> position & 1:
+                stack.append((position + 1, chosen | 1 << position))
+            if all(chosen & window for window in last_chance.get(position, ())):
+                stack.append((position + 1, chosen))
+
+    for occasions in subsets((1 << horizon) - 1, occasion_windows):
+        # One open iterator per part, so that no part's plans are ever listed.
+        open_parts = [(occasions << occasion_start, subsets(occasions, part_windows[0]))]
+        while open_parts:
+            point, plans = open_parts[-1]
+            if (plan := next(plans, None)) is None:
+                open_parts.pop()
+                continue
+            point |= plan << (len(open_parts) - 1) * horizon
+            if len(open_parts) == len(part_windows):
+                yield point
+            else:
+                open_parts.append((point, subsets(occasions, part_windows[len(open_parts)])))
+
+
+def minimal_plans(part: Component, horizon: int) -> Iterator[int]:
+    """Masks of the part's plans in which each replacement comes after the deadline before last."""
+    stack = [(0, 0, part.remaining_life)]
+    while stack:
+        plan, needed_after, deadline = stack.pop()
+        if deadline > horizon:
+            yield plan
+            continue
+        for step in range(needed_after + 1, deadline + 1):
+            # A replacement that leaves the deadline where it was could be dropped.
+            if step + part.life > deadline:
+                stack.append((plan | 1 << (step - 1), deadline, step + part.life))
+
+
+def minimal_masks(instance: Instance) -> Iterator[int]:
+    horizon = instance.horizon
+    for plans in product(*(minimal_plans(part, horizon) for part in instance.components)):
+        yield point_of(plans, reduce(or_, plans), horizon)
+
+
+def count_minimal(instance: Instance) -> int:
+    """The number of minimal schedules, without listing them."""
+    return prod(_count_minimal_plans(part, instance.horizon) for part in instance.components)
+
+
+def _count_minimal_plans(part: Component, horizon: int) -> int:
+    if part.remaining_life > horizon:
+        return 1
+    life = part.life
+    # arrivals[s][k]: plans that replace at s, with the next replacement allowed from s + k + 1.
+    arrivals = {
+        step: Counter({part.remaining_life - step: 1}) for step in range(1, part.remaining_life + 1)
+    }
+    total = 0
+    for step in range(1, horizon + 1):
+        ways = arrivals.pop(step, Counter())
+        if step + life > horizon:
+            total += ways.total()
+            continue
+        for gap, count in enumerate(accumulate(ways[k] for k in range(life)), 1):
+            arrivals.setdefault(step + gap, Counter())[life - gap] += count
+    return total
+
+
+def count_feasible(instance: Instance, *, time_limit: float | None = None) -> int:
+    """The number of feasible points, by a dynamic program over the parts' deadlines.
+
+    >>> count_feasible(Instance(lives=[2, 3], horizon=8))
+    19095
+    """
+    return count_within(instance, Budget(time_limit))
+
+
+def count_within(instance: Instance, budget: Budget) -> int:
+    never = instance.horizon + 1
+    state_count = prod(min(life, never) for life in instance.lives if life < never)
+    if state_count > MAX_COUNTING_STATES:
+        raise LimitReached(
+            "size limit", f"counting needs more than {MAX_COUNTING_STATES:,} vectors of deadlines"
+        )
+    states = Counter({tuple(min(left, never) for left in instance.remaining_lives): 1})
+    for step in instance.steps:
+        idle = Counter({due: ways for due, ways in states.items() if min(due) > step})
+        for number, life in enumerate(instance.lives):
+            budget.check(f"counting points: step {step} of {instance.horizon}")
+            renewed = (min(step + life, never),)
+            following: Counter[tuple[int, ...]] = Counter()
+            for due, ways in states.items():
+                following[due[:number] + renewed + due[number + 1 :]] += ways
+                if due[number] > step:
+                    following[due] += ways
+            states = following
+        states.update(idle)
+    return states.total()

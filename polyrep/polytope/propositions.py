@@ -1,0 +1,44 @@
+"""Propositions 4 to 8 of Almgren et al. (2011), read off a computed hull."""
+
+from dataclasses import dataclass
+
+from polyrep.polytope.hull import Hull
+from polyrep.problem.model import Model, Row
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A proposition on one instance. `holds` is computed, whether or not the hypothesis is met."""
+
+    number: int
+    statement: str
+    hypothesis: str
+    hypothesis_met: bool
+    holds: bool
+    evidence: str
+
+
+def findings(hull: Hull) -> tuple[Finding, ...]:
+    instance = hull.instance
+    hypothesis = "every part starts new and has a life of at least 2"
+    met = instance.starts_new and min(instance.lives) >= 2
+    model = Model(instance)
+
+    def rows_are_facets(number: int, statement: str, rows: list[Row]) -> Finding:
+        count = sum(row in hull.model_rows for row in rows)
+        evidence = f"{count} of {len(rows)} rows"
+        return Finding(number, statement, hypothesis, met, count == len(rows), evidence)
+
+    def of_kind(kind: str) -> list[Row]:
+        return [row for row in model.rows if row.kind == kind]
+
+    size = instance.variable_count
+    full = hull.dimension == size
+    long_lived = [row for row in of_kind("nonnegative") if instance.lives[row.indices[0] - 1] >= 3]
+    return (
+        Finding(4, "full dimension", hypothesis, met, full, f"{hull.dimension} of {size}"),
+        rows_are_facets(5, "windows are facets", of_kind("window")),
+        rows_are_facets(6, "x <= z are facets", of_kind("link")),
+        rows_are_facets(7, "x >= 0 are facets at life 3 or more", long_lived),
+        rows_are_facets(8, "z <= 1 are facets", of_kind("upper")),
+    )

@@ -1,0 +1,1 @@
+"""The instance, the schedule and the model's rows."""

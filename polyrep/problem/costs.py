@@ -1,0 +1,43 @@
+"""An instance's costs as integers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from math import gcd
+
+from polyrep.geometry.numbers import common_denominator
+from polyrep.problem.instance import Instance
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Each cost is its weight times `unit`. Lists are indexed by step minus 1."""
+
+    parts: Sequence[Sequence[int]]
+    occasions: Sequence[int]
+    unit: Fraction = Fraction(1)
+
+    @staticmethod
+    def of(instance: Instance) -> "Weights":
+        costs = [*(part.cost for part in instance.components), instance.occasion_cost]
+        listed = [cost if isinstance(cost, tuple) else (cost,) for cost in costs]
+        scale = common_denominator(value for row in listed for value in row)
+        rows = [[v.numerator * (scale // v.denominator) for v in row] for row in listed]
+        divisor = gcd(*(value for row in rows for value in row)) or 1
+        *parts, occasions = (
+            [value // divisor for value in row] * (instance.horizon // len(row)) for row in rows
+        )
+        return Weights(parts, occasions, Fraction(divisor, scale))
+
+    @property
+    def rows(self) -> list[Sequence[int]]:
+        return [*self.parts, self.occasions]
+
+    @property
+    def never_rise(self) -> bool:
+        return all(a >= b for row in self.rows for a, b in pairwise(row))
+
+    @property
+    def never_fall(self) -> bool:
+        return all(a <= b for row in self.rows for a, b in pairwise(row))

@@ -1,0 +1,138 @@
+"""Model (1) of Almgren et al. (2011), written once for every user of its rows.
+
+`x[i,t]` is 1 if part i is replaced at step t, and `z[t]` is 1 if step t is an occasion.
+Columns run part by part, then over z. A 0/1 point is the bit mask of its columns.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+from polyrep.errors import InputError, unknown
+from polyrep.geometry.expression import Symbol
+from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.parsing import parse_inequality
+from polyrep.problem.instance import Component, Instance
+
+FORMULATIONS = ("strong", "aggregated")
+
+RowKind = Literal["window", "link", "nonnegative", "upper", "aggregated"]
+
+x = Symbol("x")
+z = Symbol("z")
+
+
+def x_at(part: int, step: int) -> Variable:
+    return Variable("x", (part, step))
+
+
+def z_at(step: int) -> Variable:
+    return Variable("z", (step,))
+
+
+def windows(part: Component, horizon: int) -> list[range]:
+    """The runs of steps that must each hold a replacement of the part: rows (1b).
+
+    >>> windows(Component("seal", 3, remaining_life=2), 5)
+    [range(1, 3), range(2, 5), range(3, 6)]
+    """
+    first = [range(1, part.remaining_life + 1)] if part.remaining_life <= horizon else []
+    return first + [range(start, start + part.life) for start in range(2, horizon - part.life + 2)]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row of the model. `window[2,3]` is the window of part 2 that starts at step 3."""
+
+    kind: RowKind
+    indices: tuple[int, ...]
+    inequality: Inequality
+
+    @property
+    def name(self) -> str:
+        return str(Variable(self.kind, self.indices))
+
+
+class Model:
+    """The variables, rows and objective of an instance.
+
+    The `aggregated` formulation replaces `x[i,t] <= z[t]` by `sum_i x[i,t] <= N z[t]`. It has
+    the same 0/1 points and a weaker LP bound. Every variable lies between 0 and 1 in both.
+    """
+
+    def __init__(self, instance: Instance, formulation: str = "strong") -> None:
+        if formulation not in FORMULATIONS:
+            raise unknown("formulation", formulation, FORMULATIONS)
+        self.instance = instance
+        self.formulation = formulation
+        self._parts = range(1, len(instance.components) + 1)
+
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        steps = self.instance.steps
+        return (*(x_at(i, t) for i in self._parts for t in steps), *map(z_at, steps))
+
+    @cached_property
+    def column(self) -> dict[Variable, int]:
+        return {variable: column for column, variable in enumerate(self.variables)}
+
+    @cached_property
+    def costs(self) -> tuple[Fraction, ...]:
+        """The objective (1a), column by column."""
+        instance = self.instance
+        replacing = (part.cost_at(t) for part in instance.components for t in instance.steps)
+        return (*replacing, *map(instance.occasion_cost_at, instance.steps))
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        return tuple(self.iter_rows())
+
+    def iter_rows(self) -> Iterator[Row]:
+        yield from self._window_rows()
+        yield from self._link_rows()
+        yield from self._bound_rows()
+
+    def _window_rows(self) -> Iterator[Row]:
+        for i, part in enumerate(self.instance.components, 1):
+            for window in windows(part, self.instance.horizon):
+                yield Row("window", (i, window[0]), Inequality({x_at(i, t): 1 for t in window}, 1))
+
+    def _link_rows(self) -> Iterator[Row]:
+        for t in self.instance.steps:
+            if self.formulation == "aggregated":
+                replaced = {x_at(i, t): -1 for i in self._parts}
+                yield Row("aggregated", (t,), Inequality(replaced | {z_at(t): len(replaced)}, 0))
+            else:
+                for i in self._parts:
+                    yield Row("link", (i, t), Inequality({z_at(t): 1, x_at(i, t): -1}, 0))
+
+    def _bound_rows(self) -> Iterator[Row]:
+        for variable in self.variables:
+            if variable.letter == "x":
+                yield Row("nonnegative", variable.indices, Inequality({variable: 1}, 0))
+            else:
+                yield Row("upper", variable.indices, Inequality({variable: -1}, -1))
+
+    def inequality(self, claim: "str | Inequality") -> Inequality:
+        """A user's inequality, refused if it has a variable that this model lacks."""
+        if isinstance(claim, str):
+            return parse_inequality(claim, self.objection)
+        if not isinstance(claim, Inequality):
+            raise InputError(f"expected an inequality or its text, not {claim!r}")
+        for variable, _ in claim.terms:
+            if cause := self.objection(variable):
+                raise InputError(f"inequality, at {variable}: {cause}")
+        return claim
+
+    def objection(self, variable: Variable) -> str | None:
+        """Why the model has no such variable; None if it has."""
+        letter, indices = variable
+        if (letter, len(indices)) not in (("x", 2), ("z", 1)):
+            return "the variables are x[part,step] and z[step]"
+        if letter == "x" and indices[0] not in self._parts:
+            return f"part {indices[0]} is out of range; the parts are 1 to {len(self._parts)}"
+        if indices[-1] not in self.instance.steps:
+            return f"step {indices[-1]} is out of range; the steps are 1 to {self.instance.horizon}"
+        return None

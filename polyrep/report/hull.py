@@ -1,0 +1,51 @@
+"""Pages for hulls."""
+
+from collections.abc import Iterable
+
+from polyrep.geometry.inequality import Inequality
+from polyrep.polytope.hull import Hull
+from polyrep.report.layout import Page
+
+
+def inequalities_data(inequalities: Iterable[Inequality]) -> list[dict[str, object]]:
+    return [
+        {
+            "text": str(inequality),
+            "coefficients": {str(variable): value for variable, value in inequality.terms},
+            "rhs": inequality.rhs,
+        }
+        for inequality in inequalities
+    ]
+
+
+def hull_facts(hull: Hull) -> dict[str, str]:
+    new = len(hull.new_facets)
+    engines = " and ".join(hull.engines)
+    return {
+        "dimension": f"{hull.dimension} of {hull.instance.variable_count}",
+        "facets": f"{len(hull.facets):,} ({len(hull.facets) - new:,} of the model, {new:,} new)",
+        "proved by": f"{engines}, which agree" if len(hull.engines) > 1 else engines,
+    }
+
+
+def hull_data(hull: Hull) -> dict[str, object]:
+    rows = {facet: row.name for row, facet in reversed(hull.model_rows.items())}
+    facets = zip(hull.facets, inequalities_data(hull.facets), strict=True)
+    return {
+        "dimension": hull.dimension,
+        "facet_count": len(hull.facets),
+        "new_facet_count": len(hull.new_facets),
+        "engines": hull.engines,
+        "facets": [data | {"model_row": rows.get(facet)} for facet, data in facets],
+        "equations": inequalities_data(hull.equations),
+    }
+
+
+def hull_page(hull: Hull) -> Page:
+    page = Page(f"Hull of {hull.instance}", hull_data(hull))
+    page.mark("complete", True)
+    page.facts("", hull_facts(hull))
+    page.listing("Equations", hull.equations)
+    page.listing("Facets of the model", dict.fromkeys(hull.model_rows.values()))
+    page.listing("New facets", hull.new_facets)
+    return page

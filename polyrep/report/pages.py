@@ -1,0 +1,17 @@
+"""Finds the page of a result."""
+
+from importlib import import_module
+
+from polyrep.report.layout import Page
+
+# By name, so that showing one result loads no other result's libraries.
+_PAGES = {
+    "Hull": "hull.hull_page",
+    "Study": "study.study_page",
+}
+
+
+def page(result: object) -> Page:
+    module, function = _PAGES[type(result).__name__].split(".")
+    laid_out: Page = getattr(import_module(f"polyrep.report.{module}"), function)(result)
+    return laid_out

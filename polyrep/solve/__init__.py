@@ -1,0 +1,1 @@
+"""Bounds and optimal plans. The only package that imports python-mip."""

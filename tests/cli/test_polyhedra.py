@@ -1,0 +1,71 @@
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import polyrep as pr
+
+
+def test_study_prints_the_contract_keys(run):
+    ran = run("study", "example1", "--cross-check", "--json")
+    keys = ("feasible_points", "dimension", "facet_count", "lp_bound", "optimum")
+    assert (ran.status, [ran.data[key] for key in keys]) == (0, [19095, 24, 87, 10.5, 11])
+
+
+def test_hull_prints_facets_that_parse_back(run):
+    data = run("hull", "--lives", "1,3", "--horizon", 4, "--json").data
+    hull = pr.hull(pr.Instance(lives=[1, 3], horizon=4))
+    assert tuple(pr.Inequality.parse(f["text"]) for f in data["facets"]) == hull.facets
+    assert tuple(pr.Inequality.parse(e["text"]) for e in data["equations"]) == hull.equations
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["missing.toml"], "missing.toml: cannot read"),
+        (["exampel1"], "did you mean 'example1'"),
+        (["--lives", "0,2", "--horizon", "4"], "life must be"),
+        (["--lives", "2,a", "--horizon", "4"], "such as 2,3"),
+        (["--lives", "2,3"], "needs --horizon"),
+        (["example1", "--time-limit", "-1"], "time limit"),
+        ([], "INSTANCE"),
+    ],
+)
+def test_bad_input_gets_one_line(run, words, message):
+    run("study", *words).assert_refused(message)
+
+
+def test_a_stopped_study_is_marked_partial(run):
+    ran = run("study", "--lives", "3,4", "--horizon", 16, "--json")
+    assert (ran.status, ran.data["partial"], ran.data["facet_count"]) == (3, True, None)
+    assert ran.data["optimum"] >= ran.data["lp_bound"] > 0
+
+
+def test_ctrl_c_stops_the_engine_and_keeps_the_rest():
+    words = [
+        "-m",
+        "polyrep",
+        "study",
+        "--lives",
+        "3,4",
+        "--horizon",
+        "10",
+        "--engine",
+        "cdd",
+        "--force",
+    ]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-m", "polyrep", *words], **pipes) as process:
+        next(line for line in process.stderr if "computing the hull" in line)
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate(timeout=60)
+    assert (process.returncode, "Traceback" in err) == (3, False)
+    assert out.startswith("PARTIAL (interrupted)")
+    assert "LP bound" in out
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, polyrep.cli.main as m; m.build_parser(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numpy", "mip", "ppl", "numba", "matplotlib", "networkx"} & set(loaded)

@@ -1,0 +1,46 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from polyrep.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=1000)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def data(self):
+        return json.loads(self.out)
+
+    def assert_refused(self, *words):
+        assert self.status == 2
+        assert len(self.err.splitlines()) == 1
+        for word in words:
+            assert word in self.err
+
+
+@pytest.fixture
+def run(capfd):
+    """Run the command in process. Output is caught at the descriptors, where CBC writes."""
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        return Ran(status, *capfd.readouterr())
+
+    return run

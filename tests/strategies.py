@@ -1,0 +1,43 @@
+"""Random instances and inequalities."""
+
+from fractions import Fraction
+
+from hypothesis import strategies as st
+
+import polyrep as pr
+
+PRICES = st.integers(0, 9) | st.integers(0, 90).map(lambda tenths: Fraction(tenths, 10))
+SHAPES = ("constant", "falling", "rising", "arbitrary")
+
+
+@st.composite
+def costs(draw, horizon, shape):
+    if shape == "constant":
+        return draw(PRICES)
+    values = draw(st.lists(PRICES, min_size=horizon, max_size=horizon))
+    return values if shape == "arbitrary" else sorted(values, reverse=shape == "falling")
+
+
+@st.composite
+def instances(draw, variables=12, parts=3, min_life=1, worn=True, shapes=None, max_life=None):
+    """Lives of 1, equal lives, lives past the horizon and worn parts all occur."""
+    count = draw(st.integers(1, parts))
+    longest = variables // (count + 1)
+    horizon = longest - draw(st.sampled_from([0, 0, 0, 1, 1, 2, longest]))
+    horizon = max(horizon, 1)
+    top = max(min_life, max_life or horizon + 1)
+    usual = st.integers(max(min_life, min(2, top)), max(min_life, min(top, horizon)) + 1)
+    lives = [draw(st.one_of(usual, usual, st.integers(min_life, top))) for _ in range(count)]
+    remaining = lives
+    if worn and draw(st.booleans()):
+        remaining = [life - draw(st.integers(0, life - min_life)) for life in lives]
+    prices = {}
+    if shapes:
+        price = costs(horizon, draw(st.sampled_from(shapes)))
+        prices = {"costs": [draw(price) for _ in lives], "occasion_cost": draw(price)}
+    return pr.Instance(lives=lives, remaining_lives=remaining, horizon=horizon, **prices)
+
+
+def objectives(instance, lowest=-3):
+    numbers = st.sampled_from([0, 0, 1]) | st.fractions(lowest, 3, max_denominator=3)
+    return st.fixed_dictionaries(dict.fromkeys(pr.Model(instance).variables, numbers))
