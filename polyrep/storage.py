@@ -99,7 +99,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
 def checked_suffix(path: PathLike, allowed: tuple[str, ...]) -> str:
     """The file's ending in lower case. Call it before long work, so that none is lost."""
     suffix = Path(path).suffix.lower()
-    if suffix not in allowed:
+    if allowed and suffix not in allowed:
         raise InputError(f"{path}: the name must end in one of {', '.join(allowed)}")
     if not Path(path).parent.is_dir():
         raise InputError(f"{path}: cannot write the file: there is no such folder")

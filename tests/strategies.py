@@ -41,3 +41,11 @@ def instances(draw, variables=12, parts=3, min_life=1, worn=True, shapes=None, m
 def objectives(instance, lowest=-3):
     numbers = st.sampled_from([0, 0, 1]) | st.fractions(lowest, 3, max_denominator=3)
     return st.fixed_dictionaries(dict.fromkeys(pr.Model(instance).variables, numbers))
+
+
+@st.composite
+def claims(draw, instance, points):
+    """Inequalities that are tight, loose by one, or violated by one."""
+    left = pr.Inequality(draw(objectives(instance, draw(st.sampled_from([0, -3])))), 0)
+    lowest = min(left.slack(schedule.point) for schedule in points)
+    return pr.Inequality(left.coefficients, lowest + draw(st.sampled_from([0, 0, 0, -1, 1])))

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 
 from polyrep import __version__
-from polyrep.cli import polyhedra
-from polyrep.cli.options import Parser
+from polyrep.cli import claims, polyhedra
+from polyrep.cli.options import CommandParser, Parser
 from polyrep.cli.output import BAD_INPUT, CLAIM_FALSE, LIMIT, complain, print_json
 from polyrep.errors import CrossCheckError, InputError, LimitReached
 
@@ -19,8 +19,10 @@ def build_parser() -> Parser:
         "Exit status: 0 done, 1 the claim is false, 2 bad input, 3 stopped by a limit.",
     )
     parser.add_argument("--version", action="version", version=f"polyrep {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for group in (polyhedra,):
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", required=True, parser_class=CommandParser
+    )
+    for group in (polyhedra, claims):
         group.register(commands)
     return parser
 

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import argparse
+import re
 from argparse import Namespace
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -16,6 +17,23 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
+class CommandParser(Parser):
+    """Lets options stand between INSTANCE and INEQUALITY, and lets the latter start with `-`."""
+
+    _is_parsing = False
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if self._is_parsing:
+            return super().parse_known_args(args, namespace)
+        # argparse takes a word with a space for a positional, whatever it starts with.
+        words = [f"{w} " if re.match(r"-([\d.]|[xyz]\[).*=", w) else w for w in args]
+        self._is_parsing = True
+        try:
+            return self.parse_known_intermixed_args(words, namespace)
+        finally:
+            self._is_parsing = False
+
+
 def command(commands: Commands, run: Callable[[Namespace], int]) -> Parser:
     """Add the command that the function `run` names and documents."""
     parser: Parser = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
@@ -29,6 +47,21 @@ def whole_numbers(text: str) -> list[int]:
         return [int(word) for word in text.split(",")]
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected numbers such as 2,3, not {text!r}") from None
+
+
+def writable(*suffixes: str) -> Callable[[str], str]:
+    """The type of an output file. A bad name is refused before the work, not after it."""
+
+    def checked(path: str) -> str:
+        from polyrep.storage import checked_suffix
+
+        try:
+            checked_suffix(path, suffixes)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+        return path
+
+    return checked
 
 
 def add_instance(parser: Parser) -> None:

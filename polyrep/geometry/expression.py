@@ -30,6 +30,9 @@ class Expression:
     __radd__ = __add__
     __rmul__ = __mul__
 
+    def __truediv__(self, divisor: Number) -> "Expression":
+        return self * (1 / exact(divisor))
+
     def __neg__(self) -> "Expression":
         return self * -1
 

@@ -129,10 +129,16 @@ def _in_reading_order(terms: Sequence[Term]) -> list[Term]:
     return sorted(terms, key=place)
 
 
-def _sum(terms: Sequence[Term], name: Callable[[Variable], str]) -> str:
+def _sum(terms: Sequence[tuple[Variable, Exact]], name: Callable[[Variable], str]) -> str:
     pieces = (
         f"{'-' if value < 0 else '+'} {'' if abs(value) == 1 else f'{abs(value)} '}{name(variable)}"
         for variable, value in terms
     )
     text = " ".join(pieces) or "+ 0"
     return text[2:] if text[0] == "+" else f"-{text[2:]}"
+
+
+def sum_text(coefficients: Mapping[Variable, Exact]) -> str:
+    """A left side as it stands, not scaled."""
+    order = _in_reading_order([Term(v, 1) for v, value in coefficients.items() if value])
+    return _sum([(variable, coefficients[variable]) for variable, _ in order], str)

@@ -43,16 +43,23 @@ class Span:
     def rank(self) -> int:
         return self.size - len(self.normals)
 
-    def has_axis(self, column: int) -> bool:
-        """Whether the unit vector of this column lies in the span."""
-        return not self._users[column]
+    def open_columns(self) -> list[int]:
+        """The columns whose unit vector is not in the span."""
+        return [column for column, users in enumerate(self._users) if users]
 
-    def add(self, vector: Mapping[int, int]) -> bool:
-        """Add a vector, and say whether the span grew."""
+    def would_grow(self, vector: Mapping[int, int]) -> bool:
+        return any(self._products(vector).values())
+
+    def _products(self, vector: Mapping[int, int]) -> dict[int, int]:
         products: dict[int, int] = defaultdict(int)
         for column, value in vector.items():
             for key in self._users[column]:
                 products[key] += value * self.normals[key][column]
+        return products
+
+    def add(self, vector: Mapping[int, int]) -> bool:
+        """Add a vector, and say whether the span grew."""
+        products = self._products(vector)
         crossing = [key for key, product in products.items() if product]
         if not crossing:
             return False

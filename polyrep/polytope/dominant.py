@@ -11,7 +11,7 @@ from polyrep.geometry.engines import Cone
 from polyrep.geometry.span import Vector, affine_dimension
 from polyrep.polytope.enumeration import minimal_masks
 from polyrep.problem.instance import Instance
-from polyrep.problem.schedule import schedule_at
+from polyrep.problem.schedule import is_feasible_point
 
 
 def time_major(instance: Instance, points: Iterator[int]) -> list[int]:
@@ -89,7 +89,7 @@ class Dominant:
         """The rows `x <= z` and `z <= 1`, each confirmed by the rank of its tight points."""
         ones = (1 << self.size) - 1
         lowered = {column: ones ^ self._with_dependants(column) for column in self._free_columns()}
-        if not all(schedule_at(self.instance, p).is_feasible for p in lowered.values()):
+        if not all(is_feasible_point(self.instance, p) for p in lowered.values()):
             raise CrossCheckError("a column that is not fixed cannot be lowered")
         for column in lowered:
             # Lowering one column breaks the tightness of its own row only.

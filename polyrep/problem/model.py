@@ -4,7 +4,8 @@
 Columns run part by part, then over z. A 0/1 point is the bit mask of its columns.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -55,6 +56,20 @@ class Row:
         return str(Variable(self.kind, self.indices))
 
 
+def _window_row(i: int, window: range) -> Row:
+    return Row("window", (i, window[0]), Inequality({x_at(i, t): 1 for t in window}, 1))
+
+
+def _link_row(i: int, t: int) -> Row:
+    return Row("link", (i, t), Inequality({z_at(t): 1, x_at(i, t): -1}, 0))
+
+
+def _bound_row(variable: Variable) -> Row:
+    if variable.letter == "x":
+        return Row("nonnegative", variable.indices, Inequality({variable: 1}, 0))
+    return Row("upper", variable.indices, Inequality({variable: -1}, -1))
+
+
 class Model:
     """The variables, rows and objective of an instance.
 
@@ -92,12 +107,11 @@ class Model:
     def iter_rows(self) -> Iterator[Row]:
         yield from self._window_rows()
         yield from self._link_rows()
-        yield from self._bound_rows()
+        yield from map(_bound_row, self.variables)
 
     def _window_rows(self) -> Iterator[Row]:
         for i, part in enumerate(self.instance.components, 1):
-            for window in windows(part, self.instance.horizon):
-                yield Row("window", (i, window[0]), Inequality({x_at(i, t): 1 for t in window}, 1))
+            yield from (_window_row(i, window) for window in windows(part, self.instance.horizon))
 
     def _link_rows(self) -> Iterator[Row]:
         for t in self.instance.steps:
@@ -105,15 +119,35 @@ class Model:
                 replaced = {x_at(i, t): -1 for i in self._parts}
                 yield Row("aggregated", (t,), Inequality(replaced | {z_at(t): len(replaced)}, 0))
             else:
-                for i in self._parts:
-                    yield Row("link", (i, t), Inequality({z_at(t): 1, x_at(i, t): -1}, 0))
+                yield from (_link_row(i, t) for i in self._parts)
 
-    def _bound_rows(self) -> Iterator[Row]:
-        for variable in self.variables:
-            if variable.letter == "x":
-                yield Row("nonnegative", variable.indices, Inequality({variable: 1}, 0))
-            else:
-                yield Row("upper", variable.indices, Inequality({variable: -1}, -1))
+    def row(self, name: str) -> Row:
+        """The row of the strong formulation with this name."""
+        if match := re.fullmatch(r"(\w+)\[(\d{1,9}(?:,\d{1,9})?)\]", name.replace(" ", "")):
+            kind, indices = match[1], tuple(map(int, match[2].split(",")))
+            variable = Variable("z" if kind == "upper" else "x", indices)
+            if not self.objection(variable):
+                if kind in ("upper", "nonnegative"):
+                    return _bound_row(variable)
+                i, t = indices
+                if kind == "link":
+                    return _link_row(i, t)
+                for window in windows(self.instance.components[i - 1], self.instance.horizon):
+                    if kind == "window" and window[0] == t:
+                        return _window_row(i, window)
+        raise InputError(
+            f"the model has no row {name!r}; "
+            "rows are window[part,start], link[part,step], nonnegative[part,step] and upper[step]"
+        )
+
+    def sparse(self, inequality: Inequality) -> dict[int, int]:
+        """The left side, by column."""
+        return {self.column[variable]: value for variable, value in inequality.terms}
+
+    def from_sparse(
+        self, left: Mapping[int, int], rhs: int, is_equation: bool = False
+    ) -> Inequality:
+        return Inequality({self.variables[c]: value for c, value in left.items()}, rhs, is_equation)
 
     def inequality(self, claim: "str | Inequality") -> Inequality:
         """A user's inequality, refused if it has a variable that this model lacks."""

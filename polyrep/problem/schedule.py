@@ -92,6 +92,23 @@ def keeps_limits(part: Component, plan: Sequence[int], horizon: int) -> bool:
     return all(b - a <= part.life for a, b in pairwise([installed, *plan, horizon + 1]))
 
 
+def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | None = None) -> bool:
+    """Feasibility of a 0/1 point. With `changed`, it was feasible before those columns flipped."""
+    horizon, parts = instance.horizon, instance.components
+    occasions = point >> len(parts) * horizon
+    rows = {len(parts)} if changed is None else {column // horizon for column in changed}
+    for number in range(len(parts)) if len(parts) in rows else rows:
+        part, plan = parts[number], point >> number * horizon & ((1 << horizon) - 1)
+        digits = f"{plan:0{horizon}b}"
+        if (
+            plan & ~occasions
+            or len(digits) - len(digits.rstrip("0")) >= part.remaining_life
+            or (part.life <= horizon and "0" * part.life in digits)
+        ):
+            return False
+    return True
+
+
 def steps_of(mask: int) -> list[int]:
     return [position + 1 for position in bits(mask)]
 

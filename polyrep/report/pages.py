@@ -6,6 +6,8 @@ from polyrep.report.layout import Page
 
 # By name, so that showing one result loads no other result's libraries.
 _PAGES = {
+    "Derivation": "claims.derivation_page",
+    "Face": "claims.face_page",
     "Hull": "hull.hull_page",
     "Study": "study.study_page",
 }

@@ -43,18 +43,7 @@ def test_a_stopped_study_is_marked_partial(run):
 
 
 def test_ctrl_c_stops_the_engine_and_keeps_the_rest():
-    words = [
-        "-m",
-        "polyrep",
-        "study",
-        "--lives",
-        "3,4",
-        "--horizon",
-        "10",
-        "--engine",
-        "cdd",
-        "--force",
-    ]
+    words = ["study", "--lives=3,4", "--horizon=10", "--engine=cdd", "--force"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-m", "polyrep", *words], **pipes) as process:
         next(line for line in process.stderr if "computing the hull" in line)

@@ -1,0 +1,51 @@
+"""Chvátal-Gomory derivations. No variable is negative, so coefficients may be rounded up."""
+
+import re
+from fractions import Fraction
+from math import ceil, gcd
+from typing import Any
+
+from .polytope import Polytope
+from .reading import Rejected, Row, field, read_number, read_row, require
+
+
+def check_derivation(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
+    cuts: dict[str, tuple[Row, int]] = {}
+    cut, rank = None, 0
+    for number, step in enumerate(field(document, "steps", list), 1):
+        left: dict[int, Fraction] = {}
+        rhs, rank = Fraction(0), 1
+        for name, text in field(step, "multipliers", dict).items():
+            source, source_rank = cuts[name] if name in cuts else (_model_row(polytope, name), 0)
+            multiplier, rank = read_number(text), max(rank, source_rank + 1)
+            rhs += multiplier * source.rhs
+            for column, value in source.left.items():
+                left[column] = left.get(column, 0) + multiplier * value
+        cut = _lowest_terms(Row({c: ceil(v) for c, v in left.items() if ceil(v)}, ceil(rhs), False))
+        stated = read_row(field(step, "inequality", str), polytope.columns)
+        require(cut == _lowest_terms(stated), f"step {number} does not round to what it states")
+        cuts[f"cut[{number}]"] = cut, rank
+    require(cut == _lowest_terms(row), "the last step is not the claimed inequality")
+    return f"valid: a Chvátal-Gomory derivation of rank {rank}"
+
+
+def _lowest_terms(row: Row) -> Row:
+    divisor = gcd(row.rhs, *row.left.values()) or 1
+    return Row({c: v // divisor for c, v in row.left.items()}, row.rhs // divisor, row.is_equation)
+
+
+def _model_row(polytope: Polytope, name: str) -> Row:
+    match = re.fullmatch(r"([a-z]+)\[(?:(\d{1,9}),)?(\d{1,9})\]", name)
+    kind, i, t = match.groups() if match else ("", None, "0")
+    x, z = polytope.columns.get(f"x[{i},{t}]"), polytope.columns.get(f"z[{t}]")
+    if kind == "upper" and i is None and z is not None:
+        return Row({z: -1}, -1, False)
+    if i and x is not None and z is not None:
+        length = (polytope.first if t == "1" else polytope.lives)[int(i) - 1]
+        if kind == "window" and int(t) + length - 1 <= polytope.horizon:
+            return Row(dict.fromkeys(range(x, x + length), 1), 1, False)
+        if kind == "link":
+            return Row({z: 1, x: -1}, 0, False)
+        if kind == "nonnegative":
+            return Row({x: 1}, 0, False)
+    raise Rejected(f"the model has no row {name}")

@@ -1,0 +1,1 @@
+"""Chvátal-Gomory derivations, inequality families and separators."""

@@ -1,0 +1,86 @@
+"""Chvátal-Gomory derivations as exact objects."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cached_property
+from math import ceil
+
+from polyrep.errors import InputError
+from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.numbers import Number, exact
+from polyrep.polytope.certificate import Certificate
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model
+from polyrep.problem.shown import Shown
+
+
+class Derivation(Shown):
+    """Rows times multipliers, summed, with every number rounded up.
+
+    A key of `multipliers` is a row's name (`window[i,start]`, `link[i,t]`, `nonnegative[i,t]`,
+    `upper[t]`) or an earlier derivation. The result, `inequality`, is valid by construction.
+
+    >>> rows = ["window[1,1]", "window[1,2]", "window[2,1]"]
+    >>> rows += ["link[1,1]", "link[2,1]", "link[1,4]", "link[2,4]"]
+    >>> cut = Derivation(Instance(lives=[3, 4], horizon=4), dict.fromkeys(rows, "1/2"))
+    >>> print(cut.inequality, "has rank", cut.rank)
+    z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2 has rank 1
+    """
+
+    def __init__(
+        self, instance: Instance, multipliers: "Mapping[str | Derivation, Number]"
+    ) -> None:
+        self.instance = instance
+        self.multipliers: dict[str | Derivation, Fraction] = {}
+        self.sources: dict[str | Derivation, Inequality] = {}
+        self.sum: dict[Variable, Fraction] = {}
+        self.sum_rhs = Fraction()
+        model = Model(instance)
+        for key, value in multipliers.items():
+            if (multiplier := exact(value)) < 0:
+                raise InputError(f"a multiplier must not be negative, but one is {multiplier}")
+            if isinstance(key, str):
+                row = model.row(key)
+                self._add(row.name, row.inequality, multiplier)
+            elif key.instance != instance:
+                raise InputError("a derivation may only use derivations for the same instance")
+            else:
+                self._add(key, key.inequality, multiplier)
+        rounded = {variable: ceil(value) for variable, value in self.sum.items()}
+        self.inequality: Inequality = Inequality(rounded, ceil(self.sum_rhs))
+        nested = (key.rank for key in self.multipliers if isinstance(key, Derivation))
+        self.rank: int = 1 + max(nested, default=0)
+
+    def _add(self, key: "str | Derivation", source: Inequality, multiplier: Fraction) -> None:
+        if multiplier:
+            self.sources[key] = source
+            self.multipliers[key] = self.multipliers.get(key, 0) + multiplier
+            self.sum_rhs += multiplier * source.rhs
+            for variable, value in source.terms:
+                self.sum[variable] = self.sum.get(variable, 0) + multiplier * value
+
+    @cached_property
+    def steps(self) -> "dict[Derivation, str]":
+        """This derivation and all that it uses, each after its sources, with their names."""
+        seen, waiting = {self: None}, [self]
+        while waiting:
+            for key in waiting.pop().multipliers:
+                if isinstance(key, Derivation) and key not in seen:
+                    seen[key] = None
+                    waiting.append(key)
+        ordered = sorted(seen, key=lambda step: step.rank)
+        return {step: f"cut[{number}]" for number, step in enumerate(ordered, 1)}
+
+    def name_of(self, key: "str | Derivation") -> str:
+        return key if isinstance(key, str) else self.steps[key]
+
+    @cached_property
+    def certificate(self) -> Certificate:
+        steps = [
+            {
+                "multipliers": {self.name_of(k): str(v) for k, v in step.multipliers.items()},
+                "inequality": str(step.inequality),
+            }
+            for step in self.steps
+        ]
+        return Certificate.of(self.instance, self.inequality, "derived", steps=steps)

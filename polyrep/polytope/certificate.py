@@ -1,0 +1,63 @@
+"""Certificates: claims with the evidence that `polyrep.checker` needs (docs/formats.md)."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from polyrep import checker
+from polyrep.geometry.inequality import Inequality
+from polyrep.geometry.span import bits
+from polyrep.polytope.tight_points import Found
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model
+from polyrep.storage import PathLike, write_atomically
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    """A claim and its evidence. `document` is the JSON object that `save` writes."""
+
+    document: dict[str, Any]
+
+    @staticmethod
+    def of(
+        instance: Instance, inequality: Inequality, claim: str, **evidence: object
+    ) -> "Certificate":
+        parts = [{"life": p.life, "remaining_life": p.remaining_life} for p in instance.components]
+        document = {
+            "format": checker.FORMAT,
+            "format_version": checker.FORMAT_VERSION,
+            "instance": {"horizon": instance.horizon, "components": parts},
+            "inequality": str(inequality),
+            "claim": claim,
+            **evidence,
+        }
+        return Certificate(document | {"checksum": checker.checksum(document)})
+
+    def verify(self) -> checker.Verdict:
+        """Have the independent checker judge it."""
+        return checker.verify_document(self.document)
+
+    def save(self, path: PathLike) -> None:
+        def written(value: object) -> str:
+            if isinstance(value, list) and value:
+                return "[\n" + ",\n".join(f"  {json.dumps(entry)}" for entry in value) + "\n ]"
+            return json.dumps(value)
+
+        lines = (f" {json.dumps(key)}: {written(value)}" for key, value in self.document.items())
+        write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+    def __repr__(self) -> str:
+        return f"Certificate({self.document['claim']}: {self.document['inequality']})"
+
+
+def stored_points(model: Model, found: Sequence[Found]) -> list[dict[str, object]]:
+    """Each point as the variables in which it differs from its base, or from all ones."""
+    ones = (1 << len(model.variables)) - 1
+
+    def flips(point: int, base: int | None) -> list[str]:
+        origin = ones if base is None else found[base].point
+        return [str(model.variables[column]) for column in bits(point ^ origin)]
+
+    return [{"base": base, "flip": flips(point, base)} for point, base in found]

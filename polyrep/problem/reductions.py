@@ -1,0 +1,37 @@
+"""What monotone costs allow (Proposition 2 of Almgren et al.; proofs/monotone.md)."""
+
+from dataclasses import replace
+
+from polyrep.errors import InputError
+from polyrep.problem.instance import Cost, Instance
+
+
+def useful_steps(instance: Instance) -> list[int]:
+    """The steps that are a remaining life plus a sum of lives.
+
+    If no cost rises with time, some optimal schedule uses no other step.
+
+    >>> useful_steps(Instance(lives=[3, 5], horizon=9))
+    [3, 5, 6, 8, 9]
+    """
+    lives = set(instance.lives)
+    useful = set(instance.remaining_lives)
+    for step in instance.steps:
+        if step in useful:
+            useful.update(step + life for life in lives)
+    return sorted(step for step in useful if step <= instance.horizon)
+
+
+def time_reversed(instance: Instance) -> Instance:
+    """The instance with step t and step `horizon + 1 - t` exchanged. Rising costs then fall."""
+    if not instance.starts_new:
+        raise InputError("time can be reversed only if every part starts new")
+
+    def backwards(cost: Cost) -> Cost:
+        return cost[::-1] if isinstance(cost, tuple) else cost
+
+    return Instance(
+        [replace(part, cost=backwards(part.cost)) for part in instance.components],
+        horizon=instance.horizon,
+        occasion_cost=backwards(instance.occasion_cost),
+    )

@@ -1,0 +1,98 @@
+"""Pages for claims about one inequality."""
+
+from collections.abc import Mapping
+from itertools import groupby
+
+from polyrep.checker import Verdict
+from polyrep.cuts.derivation import Derivation
+from polyrep.geometry.inequality import sum_text
+from polyrep.polytope.faces import Face
+from polyrep.problem.schedule import Schedule
+from polyrep.report.hull import inequalities_data
+from polyrep.report.layout import Page, counted
+
+_EQUATIONS_SHOWN = 20
+
+
+def runs_text(steps: tuple[int, ...]) -> str:
+    """
+    >>> runs_text((1, 2, 3, 5, 6))
+    '1-3, 5, 6'
+    """
+    runs = ([t for _, t in run] for _, run in groupby(enumerate(steps), lambda p: p[1] - p[0]))
+    texts = (f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
+    return ", ".join(texts) or "never"
+
+
+def point_data(schedule: Schedule) -> dict[str, object]:
+    return {"replacements": schedule.replacements, "occasions": schedule.occasions}
+
+
+def add_point(page: Page, heading: str, schedule: Schedule) -> None:
+    rows = {f"x[{i},t] = 1 at": runs_text(steps) for i, steps in enumerate(schedule.steps, 1)}
+    page.facts(heading, rows | {"z[t] = 1 at": runs_text(schedule.occasions)})
+
+
+def face_page(face: Face) -> Page:
+    counterexample = face.counterexample
+    data: dict[str, object] = {
+        "inequality": str(face.inequality),
+        "verdict": face.verdict,
+        "face_dimension": face.dimension,
+        "polytope_dimension": face.polytope_dimension,
+        "equations": inequalities_data(face.equations),
+        "polytope_equations": inequalities_data(face.polytope_equations),
+        "counterexample": point_data(counterexample) if counterexample else None,
+    }
+    headline = {"facet": "FACET", "valid": "VALID, but no facet", "invalid": "INVALID"}
+    page = Page(f"{headline[face.verdict]} (proved): {face.inequality}", data)
+    page.mark("complete", True)
+    facts = {"instance": str(face.instance)}
+    if counterexample:
+        miss = abs(face.inequality.slack(counterexample.point))
+        page.facts("", facts)
+        add_point(page, f"This schedule misses the right side by {miss}", counterexample)
+        return page
+    assert face.dimension is not None
+    evidence = counted(face.dimension + 1, "affinely independent tight schedule")
+    if face.dimension in (-1, face.polytope_dimension):
+        evidence = "no schedule is tight" if face.dimension < 0 else "every schedule is tight"
+    facts["polytope"] = f"dimension {face.polytope_dimension:,} of {face.instance.variable_count:,}"
+    facts["face"] = f"dimension {face.dimension:,} ({evidence})"
+    page.facts("", facts)
+    page.listing("Every tight schedule also satisfies", face.equations, _EQUATIONS_SHOWN)
+    page.listing("The polytope's own equations", face.polytope_equations, _EQUATIONS_SHOWN)
+    return page
+
+
+def derivation_page(derivation: Derivation) -> Page:
+    document = derivation.certificate.document
+    page = Page(
+        f"Chvátal-Gomory derivation of rank {derivation.rank} (proved): {derivation.inequality}",
+        {"inequality": document["inequality"], "rank": derivation.rank, "steps": document["steps"]},
+    )
+    page.mark("complete", True)
+    for step, name in derivation.steps.items():
+        rows: list[tuple[object, ...]] = [
+            (multiplier, derivation.name_of(key), step.sources[key])
+            for key, multiplier in step.multipliers.items()
+        ]
+        rows.append(("", "sum", f"{sum_text(step.sum)} >= {step.sum_rhs}"))
+        rows.append(("", "rounded up", step.inequality))
+        page.table(name if len(derivation.steps) > 1 else "", (), rows)
+    return page
+
+
+def verdicts_page(verdicts: Mapping[str, Verdict]) -> Page:
+    good = sum(verdict.ok for verdict in verdicts.values())
+    entries = [
+        {"file": path, "ok": v.ok, "inequality": v.inequality, "reason": v.reason}
+        for path, v in verdicts.items()
+    ]
+    page = Page(
+        f"{good} of {counted(len(verdicts), 'certificate')} verified",
+        {"ok": good == len(verdicts), "certificates": entries},
+    )
+    page.mark("complete", True)
+    page.table("", (), (("ok" if v.ok else "FAILED", p, v.reason) for p, v in verdicts.items()))
+    return page

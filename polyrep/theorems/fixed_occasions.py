@@ -1,0 +1,43 @@
+"""Proposition 1 of Almgren et al.: with z fixed, x is integral."""
+
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
+
+from polyrep.geometry.engines import FASTEST_ENGINE, Cone, dual_cone
+from polyrep.limits import Budget
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model, x_at, z_at
+
+
+def consecutive_ones(matrix: Iterable[Sequence[int]]) -> list[range] | None:
+    """The columns of each row's single run of ones, or None if a row has no such form.
+
+    The runs prove total unimodularity: the matrix of differences of neighbouring columns has
+    one +1 and one -1 in a row, so it is the incidence matrix of a directed graph.
+
+    >>> consecutive_ones([[1, 1, 0], [0, 1, 1]]), consecutive_ones([[1, 0, 1]])
+    ([range(0, 2), range(1, 3)], None)
+    """
+    runs = []
+    for row in matrix:
+        used = [column for column, entry in enumerate(row) if entry]
+        runs.append(range(used[0], used[-1] + 1) if used else range(0))
+        if any(row[column] != 1 for column in runs[-1]):
+            return None
+    return runs
+
+
+def fixed_occasion_vertices(
+    instance: Instance, part: int, occasions: Collection[int], *, time_limit: float | None = None
+) -> list[tuple[Fraction, ...]]:
+    """The exact vertices of the relaxation of one part's x, with z fixed to `occasions`."""
+    variables = [x_at(part, t) for t in instance.steps]
+    held = dict.fromkeys(map(z_at, occasions), 1)
+    rows = [
+        (int(row.inequality.slack(held)), *row.inequality.vector(variables)[1:])
+        for row in Model(instance).rows
+        if row.kind != "upper" and row.indices[0] == part
+    ]
+    rows.append((1, *[0] * len(variables)))
+    cone = dual_cone(Cone(len(variables) + 1, rows), FASTEST_ENGINE, Budget(time_limit))
+    return [tuple(Fraction(entry, ray[0]) for entry in ray[1:]) for ray in cone.rays]

@@ -1,0 +1,38 @@
+"""Propositions 2 and 3 of Almgren et al., for costs that do not rise with time."""
+
+from collections.abc import Iterable
+
+from polyrep.errors import InputError
+from polyrep.problem.instance import Instance
+from polyrep.problem.plans import greedy_plan
+from polyrep.problem.reductions import time_reversed, useful_steps
+from polyrep.problem.schedule import Schedule
+
+__all__ = ["greedy_schedule", "postponed", "time_reversed", "useful_steps"]
+
+
+def postponed(schedule: Schedule) -> Schedule:
+    """Proposition 2: a feasible schedule on `useful_steps` alone, each replacement no earlier.
+
+    If no cost rises with time, it costs no more than `schedule`.
+
+    >>> postponed(Schedule(Instance(lives=[3, 5], horizon=7), [[2, 4, 7], [4]]))
+    Schedule({'p1': (3, 5), 'p2': (5,)}, occasions=(3, 5))
+    """
+    if not schedule.is_feasible:
+        raise InputError("the schedule is not feasible")
+    useful = useful_steps(schedule.instance)
+    later = {t: [step for step in useful if step >= t][:1] for t in schedule.occasions}
+    plans = ([step for t in plan for step in later[t]] for plan in schedule.steps)
+    return Schedule(schedule.instance, plans)
+
+
+def greedy_schedule(instance: Instance, occasions: Iterable[int]) -> Schedule | None:
+    """Proposition 3: Algorithm 1 for each part. None if the occasions leave too long a gap.
+
+    If no part's cost rises with time, no schedule with these occasions is cheaper.
+    """
+    held = sorted(occasions)
+    plans = [greedy_plan(part, held, instance.horizon) for part in instance.components]
+    feasible = [plan for plan in plans if plan is not None]
+    return Schedule(instance, feasible, held) if len(feasible) == len(plans) else None

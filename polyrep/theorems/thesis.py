@@ -1,0 +1,18 @@
+"""Propositions 20 and 21 of Svensson (2007), Paper A, on its inequality (12)."""
+
+from polyrep.cuts.derivation import Derivation
+from polyrep.polytope.faces import Face, check
+from polyrep.problem.instance import Instance
+
+
+def thesis_derivation() -> Derivation:
+    """Proposition 20: half of all three windows and of the links at steps 1 and 4."""
+    windows = ["window[1,1]", "window[1,2]", "window[2,1]"]
+    links = [f"link[{i},{t}]" for t in (1, 4) for i in (1, 2)]
+    return Derivation(Instance(lives=[3, 4], horizon=4), dict.fromkeys(windows + links, "1/2"))
+
+
+def thesis_face() -> Face:
+    """Proposition 21: the face of the derived inequality."""
+    derivation = thesis_derivation()
+    return check(derivation.instance, derivation.inequality)
