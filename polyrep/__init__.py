@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from polyrep.cuts.derivation import Derivation
+    from polyrep.cuts.separator import InvalidCut, Point, Separator
     from polyrep.errors import CrossCheckError, InputError, LimitReached, PolyrepError
     from polyrep.files.certificates import verify
     from polyrep.files.instances import load, save
@@ -22,11 +23,21 @@ if TYPE_CHECKING:
     from polyrep.problem.instance import Component, Instance
     from polyrep.problem.model import Model, x, z
     from polyrep.problem.schedule import Schedule
+    from polyrep.solve.gap import Gap, gap
     from polyrep.solve.lp import lp_bound
+    from polyrep.solve.methods import solve
+    from polyrep.solve.rank_one import derive
+    from polyrep.solve.solution import Solution
     from polyrep.solve.study import Study, study
+else:
+    # `solve` names a package and a function. Python binds a package only when it first loads
+    # it, so load it now and free the name.
+    import_module("polyrep.solve")
+    del solve
 
 _HOMES = {
     "cuts.derivation": "Derivation",
+    "cuts.separator": "InvalidCut Point Separator",
     "errors": "CrossCheckError InputError LimitReached PolyrepError",
     "files.certificates": "verify",
     "files.instances": "load save",
@@ -39,7 +50,11 @@ _HOMES = {
     "problem.instance": "Component Instance",
     "problem.model": "Model x z",
     "problem.schedule": "Schedule",
+    "solve.gap": "Gap gap",
     "solve.lp": "lp_bound",
+    "solve.methods": "solve",
+    "solve.rank_one": "derive",
+    "solve.solution": "Solution",
     "solve.study": "Study study",
 }
 
@@ -49,24 +64,32 @@ __all__ = [
     "CrossCheckError",
     "Derivation",
     "Face",
+    "Gap",
     "Hull",
     "Inequality",
     "InputError",
     "Instance",
+    "InvalidCut",
     "LimitReached",
     "Model",
+    "Point",
     "PolyrepError",
     "Schedule",
+    "Separator",
+    "Solution",
     "Study",
     "check",
     "count_feasible",
+    "derive",
     "feasible_points",
+    "gap",
     "hull",
     "load",
     "lp_bound",
     "minimal_schedules",
     "minimise",
     "save",
+    "solve",
     "study",
     "verify",
     "x",

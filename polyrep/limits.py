@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
-from typing import NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from polyrep.errors import InputError, LimitReached
 
@@ -49,6 +49,10 @@ class Budget:
     def share(self, fraction: float, at_most: float = inf) -> "Budget":
         """A budget for one phase of the work."""
         return Budget(min(self.remaining * fraction, at_most), self._progress)
+
+    def as_options(self) -> dict[str, Any]:
+        """What is left, as the keywords that public functions take."""
+        return {"time_limit": self.remaining, "progress": self._progress}
 
 
 class Stop:

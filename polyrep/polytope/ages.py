@@ -1,6 +1,7 @@
 """The cheapest occasions for a few parts, by a dynamic program over their deadlines."""
 
 from collections.abc import Sequence
+from math import inf
 from operator import ge
 from typing import NamedTuple
 
@@ -21,8 +22,13 @@ class _Trail(NamedTuple):
 States = dict[Deadlines, tuple[int, _Trail | None]]
 
 
-def cheapest_occasions(parts: Sequence[Component], weights: Weights, budget: Budget) -> list[int]:
-    """The occasions of a cheapest schedule, with every step whose occasion is free."""
+def cheapest_occasions(
+    parts: Sequence[Component], weights: Weights, budget: Budget, below: float = inf
+) -> list[int] | None:
+    """The occasions of a cheapest schedule, with every step whose occasion is free.
+
+    None if no schedule weighs less than `below`. A low value makes the search much faster.
+    """
     horizon = len(weights.occasions)
     caps = [_next_free_steps(row, weights.occasions) for row in weights.parts]
     start = tuple(min(p.remaining_life, cap[0]) for p, cap in zip(parts, caps, strict=True))
@@ -33,6 +39,11 @@ def cheapest_occasions(parts: Sequence[Component], weights: Weights, budget: Bud
         renewed = tuple([min(step + p.life, cap[step]) for p, cap in zip(parts, caps, strict=True)])
         if not price and not any(prices):
             states = {renewed: min(states.values(), key=_weight)}
+            continue
+        if price >= below:
+            states = {due: state for due, state in states.items() if min(due) > step}
+            if not states:
+                return None
             continue
         budget.check()
         held: States = {
@@ -45,7 +56,9 @@ def cheapest_occasions(parts: Sequence[Component], weights: Weights, budget: Bud
             for due, state in states.items():
                 if min(due) > step and (due not in held or state[0] <= held[due][0]):
                     held[due] = state
-        states = _undominated(held)
+        states = _undominated({due: state for due, state in held.items() if state[0] < below})
+        if not states:
+            return None
     occasions = [step for step, price in enumerate(weights.occasions, 1) if not price]
     trail = min(states.values(), key=_weight)[1]
     while trail:

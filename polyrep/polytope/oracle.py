@@ -94,7 +94,7 @@ def _best_occasions(
         rows.append([0] * instance.horizon)
     weights = Weights(rows, occasion_weights)
     if len(priced) <= MAX_PARTS_BY_AGES:
-        return cheapest_occasions(parts, weights, budget)
+        return cheapest_occasions(parts, weights, budget) or []
     search = OccasionSearch(parts, weights, budget)
     search.run()
     return sorted({*search.occasions, *(t for t in instance.steps if not occasion_weights[t - 1])})

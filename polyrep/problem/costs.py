@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from functools import cached_property
 from math import gcd
+from operator import ge, le
 
 from polyrep.geometry.numbers import common_denominator
 from polyrep.problem.instance import Instance
@@ -34,10 +35,16 @@ class Weights:
     def rows(self) -> list[Sequence[int]]:
         return [*self.parts, self.occasions]
 
-    @property
+    @cached_property
     def never_rise(self) -> bool:
-        return all(a >= b for row in self.rows for a, b in pairwise(row))
+        return all(all(map(ge, row, row[1:])) for row in self.rows)
 
-    @property
+    @cached_property
     def never_fall(self) -> bool:
-        return all(a <= b for row in self.rows for a, b in pairwise(row))
+        return all(all(map(le, row, row[1:])) for row in self.rows)
+
+    def total(self, plans: Sequence[Sequence[int]]) -> int:
+        """The weight of the parts' plans, with one occasion for each step that they use."""
+        used = {step for plan in plans for step in plan}
+        rows = zip([*plans, used], self.rows, strict=True)
+        return sum(row[step - 1] for steps, row in rows for step in steps)

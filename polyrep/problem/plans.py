@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Component, Instance
 from polyrep.problem.schedule import Schedule
 
@@ -39,18 +38,6 @@ def cheapest_plan(part: Component, weights: Sequence[int], occasions: Iterable[i
     while (step := previous[step]) != installed:
         steps.append(step)
     return Plan(cost, steps[::-1])
-
-
-def cheapest_schedule(
-    instance: Instance, weights: Weights, occasions: Sequence[int]
-) -> Schedule | None:
-    """The cheapest replacements within the sorted `occasions`. Unused ones are dropped."""
-    plans = []
-    for part, row in zip(instance.components, weights.parts, strict=True):
-        if (plan := cheapest_plan(part, row, occasions)) is None:
-            return None
-        plans.append(plan.steps)
-    return Schedule(instance, plans)
 
 
 def greedy_plan(part: Component, occasions: Sequence[int], horizon: int) -> list[int] | None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from polyrep.errors import InputError
+from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Cost, Instance
 
 
@@ -35,3 +36,13 @@ def time_reversed(instance: Instance) -> Instance:
         horizon=instance.horizon,
         occasion_cost=backwards(instance.occasion_cost),
     )
+
+
+def candidate_steps(instance: Instance) -> list[int]:
+    """Steps that hold the occasions of some optimal schedule, as few as the costs allow."""
+    weights = Weights.of(instance)
+    if weights.never_rise:
+        return useful_steps(instance)
+    if weights.never_fall and instance.starts_new:
+        return [instance.horizon + 1 - step for step in reversed(useful_steps(instance))]
+    return list(instance.steps)

@@ -2,10 +2,11 @@
 
 import ctypes
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -40,11 +41,14 @@ def silenced() -> Iterator[None]:
         os.close(sink)
 
 
-@dataclass
+@dataclass(eq=False)
 class LpRow:
-    inequality: Inequality
+    """`values . columns >= rhs`. The LP holds it times `scale`."""
+
+    source: Inequality | None
     columns: NDArray[np.intp]
     values: NDArray[Any]
+    rhs: int
     norm: int
     scale: float
     constraint: Any
@@ -53,10 +57,13 @@ class LpRow:
 
 @dataclass(frozen=True)
 class LpSolution:
-    """`values` are floats. `bound` is proved, in weights, and so is each `reduced / scale`:
-    what a plan costs at least beyond the bound if it moves that column off its cheap end."""
+    """`values` and `objective` are floats, and `bound` is proved; costs count in weights.
+
+    A plan that moves a column off its cheap end costs `abs(reduced) / scale` beyond the bound.
+    """
 
     values: NDArray[np.float64]
+    objective: float
     bound: Fraction
     reduced: NDArray[Any]
     scale: Fraction
@@ -71,121 +78,154 @@ class LpBound:
     is_exact: bool
 
 
+def new_cbc_model() -> Any:
+    with silenced():
+        import mip
+
+        solver = mip.Model(solver_name=mip.CBC)
+    solver.verbose, solver.threads = 0, 1
+    return solver
+
+
+def linear(columns: Sequence[Any], values: Sequence[float], rhs: float, sense: str = ">") -> Any:
+    import mip
+
+    return mip.LinExpr(columns, values, -rhs, sense)
+
+
 class Relaxation:
-    """An LP that takes and drops cuts, and whose columns can be fixed."""
+    """An LP that takes and drops cuts, and whose columns can be restricted.
 
-    def __init__(self, model: Model, budget: Budget) -> None:
+    `objective` replaces the instance's costs by integers of any sign.
+    """
+
+    def __init__(
+        self, model: Model, budget: Budget, objective: Sequence[int] | None = None
+    ) -> None:
         _refuse_if_too_large(model.instance)
-        with silenced():
-            import mip
-
-            self._lp = mip.Model(solver_name=mip.CBC)
-        self._mip = mip
-        self._lp.verbose = 0
-        self._lp.threads = 1
         self.model = model
-        self.weights = Weights.of(model.instance)
-        self._costs = [weight for row in self.weights.rows for weight in row]
-        cost_bits = max(self._costs).bit_length()
+        self._lp = new_cbc_model()
+        weights = Weights.of(model.instance)
+        self.unit = Fraction(1) if objective else weights.unit
+        self._costs = list(objective or (weight for row in weights.rows for weight in row))
+        cost_bits = max(map(abs, self._costs)).bit_length()
         self._lp_unit = Fraction(2) ** max(0, cost_bits - _LARGEST_LP_COST_BITS)
         self._scale = Fraction(2) ** (_FIXED_POINT_BITS - cost_bits)
-        self._scaled_costs = np.array([int(cost * self._scale) for cost in self._costs], np.int64)
+        self._scaled_costs = np.array([c * self._scale // 1 for c in self._costs], np.int64)
         self._columns = [self._lp.add_var(ub=1, obj=float(c / self._lp_unit)) for c in self._costs]
         self.lower = np.zeros(len(self._costs), np.int64)
         self.upper = np.ones(len(self._costs), np.int64)
-        self.rows: list[LpRow] = []
+        self.cuts: list[LpRow] = []
+        self._rows: list[LpRow] = []
+        self._counting_rows: list[LpRow] = []
         for row in model.iter_rows():
             if row.kind not in ("nonnegative", "upper"):
-                self.add([row.inequality])
+                self._rows.append(self._add(model.sparse(row.inequality), row.inequality))
                 budget.check()
-        self._model_row_count = len(self.rows)
 
-    @property
-    def cuts(self) -> list[LpRow]:
-        return self.rows[self._model_row_count :]
+    def _add(self, left: Mapping[int, int], source: Inequality | None) -> LpRow:
+        rhs, values = source.rhs if source else 0, list(left.values())
+        largest, norm = max(map(abs, values)), sum(map(abs, values)) + abs(rhs)
+        columns, scaled = [self._columns[c] for c in left], [value / largest for value in values]
+        constraint = self._lp.add_constr(
+            linear(columns, scaled, rhs / largest, ">" if source else "=")
+        )
+        exact_values = np.array(values, np.int64 if norm < 2**62 else object)
+        return LpRow(source, np.array(list(left)), exact_values, rhs, norm, 1 / largest, constraint)
 
-    def add(self, inequalities: Iterable[Inequality]) -> None:
-        for inequality in inequalities:
-            columns = [self.model.column[variable] for variable, _ in inequality.terms]
-            values = [value for _, value in inequality.terms]
-            largest = max(map(abs, values))
-            terms = [self._columns[column] for column in columns]
-            expression = self._mip.LinExpr(
-                terms, [value / largest for value in values], -inequality.rhs / largest, ">"
-            )
-            norm = sum(map(abs, values)) + abs(inequality.rhs)
-            exact_values = np.array(values, np.int64 if norm < 2**62 else object)
-            constraint = self._lp.add_constr(expression)
-            self.rows.append(
-                LpRow(inequality, np.array(columns), exact_values, norm, 1 / largest, constraint)
-            )
+    def add_occasion_counts(self) -> None:
+        """Append one column for each step t, equal to `z[1] + ... + z[t]`."""
+        horizon = self.model.instance.horizon
+        for step in range(1, horizon + 1):
+            count = len(self._columns)
+            self._columns.append(self._lp.add_var(ub=step))
+            earlier = {count - 1: -1} if step > 1 else {}
+            self._counting_rows.append(self._add({count: 1, count - horizon: -1} | earlier, None))
+        self._scaled_costs = np.pad(self._scaled_costs, (0, horizon))
+        self.lower = np.pad(self.lower, (0, horizon))
+        self.upper = np.append(self.upper, np.arange(1, horizon + 1))
+
+    def add(self, cuts: Iterable[Inequality]) -> None:
+        self.cuts += [self._add(self.model.sparse(cut), cut) for cut in cuts]
 
     def remove(self, cuts: Sequence[LpRow]) -> None:
-        if cuts:
-            gone = set(map(id, cuts))
+        if gone := set(cuts):
             self._lp.remove([cut.constraint for cut in cuts])
-            self.rows = [row for row in self.rows if id(row) not in gone]
+            self.cuts = [cut for cut in self.cuts if cut not in gone]
 
     def restrict(self, lower: NDArray[np.int64], upper: NDArray[np.int64]) -> None:
-        for column in np.flatnonzero((lower != self.lower) | (upper != self.upper)):
+        for column in np.flatnonzero((lower != self.lower) | (upper != self.upper)).tolist():
             self._columns[column].lb = float(lower[column])
             self._columns[column].ub = float(upper[column])
         self.lower, self.upper = lower.copy(), upper.copy()
 
-    def solve(self, budget: Budget) -> LpSolution | None:
-        """None if CBC finds no optimum, which proves nothing by itself."""
-        budget.check()
-        with silenced():
-            status = self._lp.optimize(relax=True, max_seconds=max(budget.remaining, 0.01))
-        if status != self._mip.OptimizationStatus.OPTIMAL:
+    def solve(self, budget: Budget) -> LpSolution:
+        """Solve an LP that is known to have a solution."""
+        for _ in range(2):
             budget.check()
-            return None
+            with silenced():
+                status = self._lp.optimize(
+                    relax=True, max_seconds=min(budget.remaining, 1e8) + 0.01
+                )
+            if status.name == "OPTIMAL":
+                return self._proved()
+            self._lp.reset()
+        budget.check()
+        raise LimitReached("size limit", "the LP solver failed on this instance's numbers")
+
+    def _proved(self) -> LpSolution:
+        """Weak duality in fixed point: any multipliers give a bound, however they are rounded."""
         to_fixed_point = float(self._scale * self._lp_unit)
         active = [(row, int(price * to_fixed_point)) for row, price in self._prices()]
-        small = sum(row.norm * price for row, price in active) + 2**41 * len(self._costs) < 2**62
-        reduced = self._scaled_costs.astype(np.int64 if small else object)
+        for cut in self.cuts:
+            cut.idle_solves += 1
+        largest = sum(row.norm * (abs(price) + 1) for row, price in active)
+        largest += len(self._costs) << _FIXED_POINT_BITS
+        reduced = self._scaled_costs.astype(np.int64 if largest < 2**62 else object)
         total = 0
         for row, price in active:
-            if price:
-                reduced[row.columns] -= row.values.astype(reduced.dtype, copy=False) * price
-                total += row.inequality.rhs * price
-        total += int(np.where(reduced < 0, reduced * self.upper, reduced * self.lower).sum())
+            row.idle_solves = 0
+            reduced[row.columns] -= row.values.astype(reduced.dtype, copy=False) * price
+            total += row.rhs * price
+        cheap_ends = np.where(reduced < 0, self.upper, self.lower)
+        total += sum(map(mul, reduced.tolist(), cheap_ends.tolist()))
         values = np.array([column.x for column in self._columns])
-        return LpSolution(values, total / self._scale, reduced, self._scale)
+        objective = self._lp.objective_value * float(self._lp_unit)
+        return LpSolution(values, objective, total / self._scale, reduced, self._scale)
 
     def _prices(self) -> list[tuple[LpRow, float]]:
-        prices = ((row, row.constraint.pi) for row in self.rows)
-        return [(row, price * row.scale) for row, price in prices if price > 0]
+        prices = ((row, row.constraint.pi) for row in self._rows + self._counting_rows + self.cuts)
+        return [
+            (row, price * row.scale)
+            for row, price in prices
+            if (price if row.source else abs(price)) > 1e-11
+        ]
+
+    def multipliers(self) -> dict[Inequality, Fraction]:
+        """The last solve's prices as nearby fractions."""
+        scaled = ((row.source, price * float(self._lp_unit)) for row, price in self._prices())
+        return {source: nearby_fraction(price) for source, price in scaled if source}
 
     def certified(self, solution: LpSolution) -> LpBound:
         """The last solve's optimum in fractions, confirmed by LP duality where that succeeds."""
-        fractions = [_nearby_fraction(value) for value in solution.values]
-        point = {
-            v: value for v, value in zip(self.model.variables, fractions, strict=True) if value
-        }
+        values = [nearby_fraction(value) for value in solution.values]
+        point = {v: value for v, value in zip(self.model.variables, values, strict=True) if value}
         reduced: list[Exact] = list(self._costs)
-        dual_value: Exact = 0
-        for row, price in self._prices():
-            exact_price = _nearby_fraction(price * float(self._lp_unit))
-            dual_value += exact_price * row.inequality.rhs
-            for column, value in zip(row.columns.tolist(), row.values.tolist(), strict=True):
-                reduced[column] -= exact_price * value
-        bound = max(solution.bound, Fraction(dual_value + sum(min(0, r) for r in reduced)))
+        dual_value = Fraction()
+        for source, price in self.multipliers().items():
+            dual_value += price * source.rhs
+            for column, value in self.model.sparse(source).items():
+                reduced[column] -= price * value
+        bound = max(solution.bound, dual_value + sum(min(0, cost) for cost in reduced))
         is_exact = (
-            bound == sum(cost * value for cost, value in zip(self._costs, fractions, strict=True))
-            and all(0 <= value <= 1 for value in fractions)
-            and all(row.inequality.holds_at(point) for row in self.rows)
+            bound == sum(map(mul, self._costs, values))
+            and all(0 <= value <= 1 for value in values)
+            and all(row.source and row.source.holds_at(point) for row in self._rows + self.cuts)
         )
-        return LpBound(max(bound, Fraction()) * self.weights.unit, point, is_exact)
-
-    def solve_unrestricted(self, budget: Budget) -> LpSolution:
-        """Solve where a solution is known to exist."""
-        if (solution := self.solve(budget)) is None:
-            raise LimitReached("size limit", "the LP solver failed on this instance's numbers")
-        return solution
+        return LpBound(bound * self.unit, point, is_exact)
 
 
-def _nearby_fraction(value: float) -> Fraction:
+def nearby_fraction(value: float) -> Fraction:
     return Fraction(value).limit_denominator(100_000)
 
 
@@ -212,4 +252,4 @@ def lp_bound(
     """
     budget = Budget(time_limit)
     relaxation = Relaxation(Model(instance, formulation), budget)
-    return relaxation.certified(relaxation.solve_unrestricted(budget))
+    return relaxation.certified(relaxation.solve(budget))

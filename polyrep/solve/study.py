@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from polyrep.errors import LimitReached
 from polyrep.geometry.inequality import Inequality
 from polyrep.limits import Budget, Progress, stoppable
 from polyrep.polytope.enumeration import count_minimal, count_within
@@ -12,8 +13,8 @@ from polyrep.polytope.propositions import Finding, findings
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
 from polyrep.problem.shown import Shown
-from polyrep.solve.branch_and_cut import optimal_schedule
 from polyrep.solve.lp import LpBound, lp_bound
+from polyrep.solve.methods import solve
 
 
 @dataclass(repr=False)
@@ -75,7 +76,10 @@ def study(
             found.aggregated_lp = lp_bound(
                 instance, formulation="aggregated", time_limit=budget.remaining
             )
-            found.schedule = optimal_schedule(instance, budget)
+            solution = solve(instance, separators=[], **budget.as_options())
+            if not solution.is_optimal:
+                raise LimitReached(solution.status)
+            found.schedule = solution.schedule
             found.feasible_points = count_within(instance, budget)
         found.hull = hull(
             instance,

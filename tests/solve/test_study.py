@@ -4,8 +4,6 @@ import pytest
 from hypothesis import given
 
 import polyrep as pr
-from polyrep.limits import Budget
-from polyrep.solve.branch_and_cut import optimal_schedule
 from tests import brute_force
 from tests.strategies import SHAPES, instances
 
@@ -23,8 +21,7 @@ def test_reference_optima(name, occasion_cost, lp, optimum):
     instance = pr.load(name, occasion_cost=occasion_cost)
     bound = pr.lp_bound(instance)
     assert (bound.value, bound.is_exact) == (lp, True)
-    schedule = optimal_schedule(instance, Budget())
-    assert schedule.cost == optimum
+    assert pr.solve(instance, method="branch-and-cut").cost == optimum
 
 
 @given(instances(shapes=SHAPES))

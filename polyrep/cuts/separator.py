@@ -1,0 +1,97 @@
+"""The separator protocol: a function from a fractional point to inequalities."""
+
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyrep.errors import InputError
+from polyrep.geometry.expression import Expression
+from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.numbers import Number, exact
+from polyrep.limits import Budget
+from polyrep.polytope.faces import violating_point
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model
+from polyrep.problem.schedule import Schedule, schedule_at
+
+TOLERANCE = 1e-6
+MIN_VIOLATION = 1e-4
+
+
+class Point:
+    """A point of the relaxation, in floating point.
+
+    `values` lists the columns of `Model(instance)`, or maps variables to numbers.
+    `x` (parts by steps) and `z` are arrays, so they count from 0.
+
+    >>> from polyrep import z
+    >>> Point(Instance(lives=[2], horizon=2), [0.5, 0.5, 0.5, 0.5]).value(z[1] + 2 * z[2])
+    1.5
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        values: Sequence[float] | NDArray[np.float64] | Mapping[Variable, Number],
+    ) -> None:
+        self.instance = instance
+        self.budget = Budget()
+        if isinstance(values, Mapping):
+            values = [float(exact(values.get(v, 0))) for v in self.model.variables]
+        self.values = np.asarray(values, dtype=np.float64)
+        if self.values.shape != (instance.variable_count,) or not np.isfinite(self.values).all():
+            raise InputError(f"a point needs {instance.variable_count} finite values")
+        grid = self.values.reshape(-1, instance.horizon)
+        self.x, self.z = grid[:-1], grid[-1]
+
+    @cached_property
+    def model(self) -> Model:
+        return Model(self.instance)
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        """A generator seeded by the point, so that runs repeat."""
+        return np.random.default_rng(zlib.crc32(self.values.round(6).tobytes()))
+
+    def value(self, expression: Expression) -> float:
+        return self._sum(expression.coefficients.items()) + float(expression.constant)
+
+    def violation(self, inequality: Inequality) -> float:
+        """How far the left side falls short. It is positive if the point is cut off."""
+        return inequality.rhs - self._sum(inequality.terms)
+
+    def _sum(self, terms: Iterable[tuple[Variable, Number]]) -> float:
+        column, values = self.model.column, self._listed
+        return sum(float(value) * values[column[variable]] for variable, value in terms)
+
+    @cached_property
+    def _listed(self) -> list[float]:
+        listed: list[float] = self.values.tolist()
+        return listed
+
+
+class Separator(Protocol):
+    """Any function of a `Point` that returns or yields inequalities, as objects or as text."""
+
+    def __call__(self, point: Point, /) -> Iterable[Inequality | str]: ...
+
+
+class InvalidCut(InputError):
+    """A separator returned an `inequality` that the feasible schedule `counterexample` breaks."""
+
+    def __init__(self, inequality: Inequality, counterexample: Schedule) -> None:
+        super().__init__(f"the cut {inequality} is invalid: it cuts off {counterexample}")
+        self.inequality = inequality
+        self.counterexample = counterexample
+
+
+def validated(model: Model, cut: Inequality | str, budget: Budget) -> Inequality:
+    """A user's cut, once the oracle has proved it valid."""
+    inequality = model.inequality(cut)
+    if (point := violating_point(model, inequality, budget)) is not None:
+        raise InvalidCut(inequality, schedule_at(model.instance, point))
+    return inequality

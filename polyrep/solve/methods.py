@@ -1,0 +1,57 @@
+"""`solve`: one entry point for every exact method."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from polyrep.errors import InputError, unknown
+from polyrep.limits import Budget, Progress, stoppable
+from polyrep.problem.instance import Instance
+from polyrep.solve.search import search, simple_bound
+from polyrep.solve.solution import Record, Solution
+
+if TYPE_CHECKING:
+    from polyrep.cuts.separator import Separator
+
+METHODS = ("auto", "search", "branch-and-cut")
+DEFAULT_SEPARATORS = ("window", "zero-half")
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = "auto",
+    separators: "Iterable[str | Separator] | None" = None,
+    time_limit: float | None = None,
+    memory_limit: float = 1500,
+    progress: Progress | None = None,
+) -> Solution:
+    """A cheapest schedule, with the bound that proves it.
+
+    `auto` takes `search`, or `branch-and-cut` if `separators` are given: functions, or the
+    names that `gap` knows. At the time limit (seconds), the memory limit (MB for the search's
+    own data) or Ctrl-C, the result is the best schedule found, with a true bound.
+
+    >>> solution = solve(Instance(lives=[2, 3], horizon=8))
+    >>> solution.status, solution.cost
+    ('optimal', Fraction(11, 1))
+    """
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    if method == "search" and separators is not None:
+        raise InputError("separators need the method branch-and-cut")
+    if not 1 <= memory_limit < 1e9:
+        raise InputError(f"the memory limit must be at least 1 MB, not {memory_limit}")
+    if method == "auto":
+        method = "search" if separators is None else "branch-and-cut"
+    record, memory = Record(instance, Budget(time_limit, progress)), int(memory_limit * 2**20)
+    with stoppable() as stop:
+        record.raise_bound(simple_bound(record))
+        if method == "search":
+            search(record, memory)
+        else:
+            from polyrep.solve.branch_and_cut import branch_and_cut
+            from polyrep.solve.cutting import named
+
+            chosen = named(DEFAULT_SEPARATORS if separators is None else separators)
+            branch_and_cut(record, chosen, memory)
+    return record.solution(method, stop.reason)

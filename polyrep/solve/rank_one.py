@@ -1,0 +1,114 @@
+"""Chvátal-Gomory cuts of rank 1: a derivation for an inequality, and separation."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from polyrep.cuts.derivation import Derivation
+from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
+from polyrep.errors import InputError, LimitReached
+from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.numbers import Exact
+from polyrep.limits import Budget, run_killable
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model, Row
+from polyrep.solve.lp import Relaxation, linear, nearby_fraction, new_cbc_model, silenced
+
+_SECONDS_PER_CALL = 10
+_NEARLY_ONE = 0.99
+
+
+def derive(
+    instance: Instance, inequality: str | Inequality, *, time_limit: float | None = None
+) -> Derivation | None:
+    """A derivation of rank 1 from the model's rows. None proves that there is none.
+
+    `a . v >= b` has one exactly if `a . v > b - 1` throughout the LP relaxation.
+
+    >>> derive(Instance(lives=[2, 3], horizon=3), "z[1] + x[1,2] + x[2,2] + z[3] >= 2").rank
+    1
+    """
+    model, budget = Model(instance), Budget(time_limit)
+    target = model.inequality(inequality)
+    if target.is_equation:
+        raise InputError("a derivation proves an inequality; give each direction of an equation")
+    relaxation = Relaxation(model, budget, target.vector(model.variables)[1:])
+    lowest = relaxation.certified(relaxation.solve(budget))
+    if lowest.is_exact and lowest.value <= target.rhs - 1:
+        return None
+    derivation = Derivation(instance, dict(_padded(model, relaxation.multipliers(), target)))
+    if derivation.inequality != target:
+        raise LimitReached("size limit", "the LP's multipliers are too fine to be made exact")
+    return derivation
+
+
+def _padded(
+    model: Model, prices: dict[Inequality, Fraction], target: Inequality
+) -> dict[str | Derivation, Exact]:
+    """Add bounds to the LP's multipliers until the sum rounds to the target exactly."""
+    names = {row.inequality: row.name for row in reversed(model.rows)}
+    multipliers: dict[str | Derivation, Exact] = {}
+    excess: dict[Variable, Exact] = {variable: -value for variable, value in target.terms}
+    surplus: Exact = -target.rhs
+
+    def use(times: Exact, *row_names: str) -> None:
+        nonlocal surplus
+        for name in row_names:
+            row = model.row(name).inequality
+            multipliers[name] = multipliers.get(name, 0) + times
+            surplus += times * row.rhs
+            for variable, value in row.terms:
+                excess[variable] = excess.get(variable, 0) + times * value
+
+    for row, price in prices.items():
+        use(price, names[row])
+    for variable in model.variables:
+        gap, step = excess.get(variable, 0), variable.indices[-1]
+        at = f"[{variable.indices[0] if variable.letter == 'x' else 1},{step}]"
+        if gap > 0:
+            use(gap, f"link{at}" if variable.letter == "x" else f"upper[{step}]")
+        elif gap <= -1:
+            use(-gap, f"nonnegative{at}", *[f"link{at}"] * (variable.letter == "z"))
+    if surplus > 0:
+        use(surplus, "nonnegative[1,1]", "link[1,1]", "upper[1]")  # they sum to 0 >= -1
+    return multipliers
+
+
+def rank_one_cuts(point: Point) -> Iterator[Inequality]:
+    """Any cut of rank 1, by the auxiliary MIP of Fischetti and Lodi. For small instances."""
+    rows = [
+        row
+        for row in point.model.rows
+        if row.kind != "nonnegative" and point.violation(row.inequality) > TOLERANCE - 1
+    ]
+    for found in run_killable(lambda: _auxiliary_solutions(point, rows), point.budget):
+        cut = Derivation(point.instance, found).inequality
+        if point.violation(cut) > MIN_VIOLATION:
+            yield cut
+
+
+def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[dict[str | Derivation, Fraction]]:
+    solver = new_cbc_model()
+    # A small price on each multiplier prefers sparse derivations.
+    multipliers = [solver.add_var(ub=_NEARLY_ONE, obj=1e-4) for _ in rows]
+    by_column: dict[int, dict[int, int]] = {}
+    for number, row in enumerate(rows):
+        for column, value in point.model.sparse(row.inequality).items():
+            by_column.setdefault(column, {})[number] = value
+    for column, entries in by_column.items():
+        if (value := point.values[column]) > TOLERANCE:
+            rounded = solver.add_var(lb=-1, ub=len(entries), obj=value, var_type="I")
+            terms = [multipliers[number] for number in entries]
+            solver.add_constr(linear([*terms, rounded], [*entries.values(), -1], 0, "<"))
+    rhs = solver.add_var(lb=-len(rows), ub=len(rows), obj=-1, var_type="I")
+    sides = [row.inequality.rhs for row in rows]
+    solver.add_constr(linear([*multipliers, rhs], [*sides, -1], -_NEARLY_ONE))
+    solver.cutoff, solver.preprocess = -0.005, 0
+    with silenced():
+        solver.optimize(max_seconds=_SECONDS_PER_CALL, max_solutions=3)
+    return [
+        {
+            row.name: nearby_fraction(max(0, u.xi(k)))
+            for row, u in zip(rows, multipliers, strict=True)
+        }
+        for k in range(solver.num_solutions)
+    ]
