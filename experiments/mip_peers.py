@@ -5,6 +5,11 @@ from math import inf
 from typing import Any
 
 import polyrep as pr
+from polyrep.cuts.windows import window_cuts
+from polyrep.cuts.zero_half import zero_half_cuts
+from polyrep.problem.reductions import candidate_steps
+from polyrep.solve.branch_and_cut import CUT_DEPTH, ROOT_ROUNDS
+from polyrep.solve.cutting import selected
 from polyrep.solve.lp import silenced
 
 
@@ -80,6 +85,34 @@ def run_cbc(solver: Any, limit: float, **options: int) -> Outcome:
 
 def cbc(instance: pr.Instance, limit: float) -> Outcome:
     return run_cbc(cbc_model(pr.Model(instance)), limit)
+
+
+def cbc_with_callback(instance: pr.Instance, limit: float) -> Outcome:
+    """CBC's tree with what ours has: dropped steps, branching on z alone, and our cuts."""
+    import mip
+
+    model = pr.Model(instance)
+    solver, steps = cbc_model(model), set(candidate_steps(instance))
+    for variable, column in zip(model.variables, solver.vars, strict=True):
+        column.var_type = mip.BINARY if variable.letter == "z" else mip.CONTINUOUS
+        column.ub = float(variable.indices[-1] in steps)
+
+    class Generator(mip.ConstrsGenerator):
+        def generate_constrs(self, node: Any, depth: int = 0, npass: int = 0) -> None:
+            if depth > CUT_DEPTH or npass >= (1 if depth else ROOT_ROUNDS):
+                return
+            columns = node.translate(list(solver.vars))
+            point = pr.Point(
+                instance, [column.x if column is not None else 0 for column in columns]
+            )
+            found = [*window_cuts(point), *zero_half_cuts(point)]
+            for cut in selected(point, found):
+                left = model.sparse(cut)
+                if all(columns[c] is not None for c in left):
+                    node.add_cut(mip.xsum(v * columns[c] for c, v in left.items()) >= cut.rhs)
+
+    solver.preprocess, solver.cuts_generator = 0, Generator()
+    return run_cbc(solver, limit)
 
 
 PEERS = {"CBC": cbc, "HiGHS": highs, "SCIP": scip}

@@ -3,7 +3,6 @@
 import polyrep as pr
 from experiments.harness import FIGURES, table
 from polyrep.report.layout import number
-from polyrep.report.plots import chart, draw_timeline, saved
 
 
 def worked_examples() -> str:
@@ -21,15 +20,17 @@ def worked_examples() -> str:
 
 
 def fan_module() -> str:
-    figure = chart(9, 6)
-    rows = []
-    for axes, cost in zip(figure.subplots(3), (0, 10, 1000), strict=True):
-        instance = pr.load("fan-module", occasion_cost=cost)
-        schedule = pr.solve(instance).schedule
-        draw_timeline(axes, schedule, f"Occasion cost {cost}")
-        bound = pr.lp_bound(instance).value
-        rows.append([cost, number(bound), number(schedule.cost), len(schedule.occasions)])
-    saved(figure, FIGURES / "fan-module.png")
+    sweep = pr.sweep(pr.load("fan-module"), [0, 10, 1000])
+    sweep.plot(FIGURES / "fan-module.png")
+    rows = [
+        [
+            cost,
+            number(pr.lp_bound(found.schedule.instance).value),
+            found.cost,
+            len(found.schedule.occasions),
+        ]
+        for cost, found in sweep.solutions.items()
+    ]
     return table(["occasion cost", "LP", "optimum", "occasions"], rows)
 
 

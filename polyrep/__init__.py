@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from polyrep.cuts.separator import InvalidCut, Point, Separator
     from polyrep.errors import CrossCheckError, InputError, LimitReached, PolyrepError
     from polyrep.files.certificates import verify
-    from polyrep.files.instances import load, save
+    from polyrep.files.instances import load
+    from polyrep.files.saving import save
     from polyrep.geometry.inequality import Inequality
     from polyrep.polytope.certificate import Certificate
     from polyrep.polytope.enumeration import count_feasible, feasible_points, minimal_schedules
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from polyrep.solve.rank_one import derive
     from polyrep.solve.solution import Solution
     from polyrep.solve.study import Study, study
+    from polyrep.solve.sweep import Sweep, sweep
 else:
     # `solve` names a package and a function. Python binds a package only when it first loads
     # it, so load it now and free the name.
@@ -40,7 +42,8 @@ _HOMES = {
     "cuts.separator": "InvalidCut Point Separator",
     "errors": "CrossCheckError InputError LimitReached PolyrepError",
     "files.certificates": "verify",
-    "files.instances": "load save",
+    "files.instances": "load",
+    "files.saving": "save",
     "geometry.inequality": "Inequality",
     "polytope.certificate": "Certificate",
     "polytope.enumeration": "count_feasible feasible_points minimal_schedules",
@@ -56,6 +59,7 @@ _HOMES = {
     "solve.rank_one": "derive",
     "solve.solution": "Solution",
     "solve.study": "Study study",
+    "solve.sweep": "Sweep sweep",
 }
 
 __all__ = [
@@ -78,6 +82,7 @@ __all__ = [
     "Separator",
     "Solution",
     "Study",
+    "Sweep",
     "check",
     "count_feasible",
     "derive",
@@ -91,6 +96,7 @@ __all__ = [
     "save",
     "solve",
     "study",
+    "sweep",
     "verify",
     "x",
     "z",

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 
 from polyrep import __version__
-from polyrep.cli import claims, polyhedra
+from polyrep.cli import claims, planning, polyhedra
 from polyrep.cli.options import CommandParser, Parser
-from polyrep.cli.output import BAD_INPUT, CLAIM_FALSE, LIMIT, complain, print_json
+from polyrep.cli.output import BAD_INPUT, CLAIM_FALSE, LIMIT, complain, print_json, printed
 from polyrep.errors import CrossCheckError, InputError, LimitReached
 
 
@@ -22,13 +22,14 @@ def build_parser() -> Parser:
     commands = parser.add_subparsers(
         title="commands", metavar="COMMAND", required=True, parser_class=CommandParser
     )
-    for group in (polyhedra, claims):
+    for group in (polyhedra, claims, planning):
         group.register(commands)
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    printed.clear()
     try:
         options = build_parser().parse_args(words or ["--help"])
         status: int = options.run(options)
@@ -52,6 +53,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _fail(words: list[str], code: int, status: str, message: str) -> int:
     complain(message)
-    if "--json" in words:
+    if "--json" in words and not printed:
         print_json({"status": status, "partial": code == LIMIT, "detail": message})
     return code

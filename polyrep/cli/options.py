@@ -26,10 +26,10 @@ class CommandParser(Parser):
         if self._is_parsing:
             return super().parse_known_args(args, namespace)
         # argparse takes a word with a space for a positional, whatever it starts with.
-        words = [f"{w} " if re.match(r"-([\d.]|[xyz]\[).*=", w) else w for w in args]
+        spaced = [f"{w} " if re.match(r"-([\d.]|[xyz]\[).*=", w) else w for w in args]
         self._is_parsing = True
         try:
-            return self.parse_known_intermixed_args(words, namespace)
+            return self.parse_known_intermixed_args(spaced, namespace)
         finally:
             self._is_parsing = False
 
@@ -47,6 +47,10 @@ def whole_numbers(text: str) -> list[int]:
         return [int(word) for word in text.split(",")]
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected numbers such as 2,3, not {text!r}") from None
+
+
+def words(text: str) -> list[str]:
+    return [] if text == "none" else [word.strip() for word in text.split(",")]
 
 
 def writable(*suffixes: str) -> Callable[[str], str]:
@@ -70,22 +74,24 @@ def add_instance(parser: Parser) -> None:
         "instance",
         nargs="?",
         metavar="INSTANCE",
-        help="a file, or example1, thesis-example, fan-module or course",
+        help="a TOML or JSON file, a parts table (CSV, TSV, xlsx), "
+        "or example1, thesis-example, fan-module or course",
     )
     group.add_argument(
         "--lives", type=whole_numbers, metavar="2,3", help="in place of INSTANCE, with unit costs"
     )
     group.add_argument("--horizon", type=int, metavar="T", help="the number of steps")
     group.add_argument("--occasion-cost", metavar="D", help="the fixed cost of an occasion")
+    group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="a table's . or ,")
+    group.add_argument("--encoding", metavar="NAME", help="a text file's, such as cp1250")
 
 
 def instance_of(options: Namespace) -> "pr.Instance":
     if (options.instance is None) == (options.lives is None):
         raise InputError("give either INSTANCE, or --lives with --horizon")
     if options.lives is None:
-        return pr.load(
-            options.instance, horizon=options.horizon, occasion_cost=options.occasion_cost
-        )
+        keys = ("horizon", "occasion_cost", "decimal", "encoding")
+        return pr.load(options.instance, **{key: getattr(options, key) for key in keys})
     if options.horizon is None:
         raise InputError("--lives needs --horizon")
     cost = 1 if options.occasion_cost is None else options.occasion_cost
@@ -94,6 +100,11 @@ def instance_of(options: Namespace) -> "pr.Instance":
 
 def add_time_limit(parser: Parser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+
+
+def add_plot(parser: Parser) -> None:
+    kind = writable(".png", ".svg", ".pdf")
+    parser.add_argument("--plot", type=kind, metavar="FILE", help="save a chart as PNG, SVG or PDF")
 
 
 def limits_of(options: Namespace) -> dict[str, Any]:

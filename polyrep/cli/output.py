@@ -46,7 +46,12 @@ def complain(message: str) -> None:
     print(f"polyrep: {message}", file=sys.stderr)
 
 
+# What this command has printed as JSON. A later error must not add a second object.
+printed: list[object] = []
+
+
 def print_json(data: object) -> None:
+    printed.append(data)
     print(json.dumps(data, indent=2))
 
 

@@ -13,6 +13,7 @@ from polyrep.problem.instance import Component, Cost, CostLike, Instance, exact_
 from polyrep.storage import PathLike, checked_suffix, located, read_text, write_atomically
 
 FORMAT_VERSION = 1
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 
 _BUNDLED = Path(__file__).parent / "bundled"
 _INSTANCE_KEYS = ("horizon", "occasion_cost", "components")
@@ -25,15 +26,30 @@ def bundled_names() -> list[str]:
 
 
 def load(
-    source: PathLike, *, horizon: int | None = None, occasion_cost: CostLike | None = None
+    source: PathLike,
+    *,
+    horizon: int | None = None,
+    occasion_cost: CostLike | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Instance:
-    """The instance in a file, or a bundled one by name. The options override the file.
+    """The instance in a TOML or JSON file or a parts table, or a bundled one by name.
+
+    `horizon` and `occasion_cost` override a file, and a parts table needs both. `decimal` is a
+    table's decimal mark, needed only where its numbers are ambiguous.
 
     >>> print(load("example1"))
     horizon 8, lives 2, 3
     """
     path = _resolve(source)
-    text = read_text(path)
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        from polyrep.files.parts import read_parts
+
+        parts = read_parts(path, decimal, encoding)
+        if horizon is None or occasion_cost is None:
+            raise InputError(f"{source}: a parts table needs --horizon and --occasion-cost")
+        return Instance(parts, horizon=horizon, occasion_cost=occasion_cost)
+    text = read_text(path, encoding)
     with located(source):
         document = _parse(text, path.suffix.lower())
         return instance_from(document, horizon=horizon, occasion_cost=occasion_cost)
@@ -133,7 +149,7 @@ def _stored(cost: Cost) -> object:
     return float(cost) if repr(float(cost)) == exact_text(cost) else str(cost)
 
 
-def save(instance: Instance, path: PathLike) -> None:
+def save_instance(instance: Instance, path: PathLike) -> None:
     """Write an instance as `.toml` or `.json`."""
     document = document_of(instance)
     if checked_suffix(path, (".toml", ".json")) == ".json":

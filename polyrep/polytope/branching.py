@@ -5,8 +5,10 @@ and keeps for each part a staircase: the cheapest plan so far for each deadline 
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import accumulate, islice
+from operator import getitem
 from typing import NamedTuple
 
 from polyrep.errors import LimitReached
@@ -17,17 +19,38 @@ from polyrep.problem.instance import Component
 
 MAX_LABELS = 500_000
 
-_RIVALS = 24  # a label is compared with this many of the best at its step
+_RIVALS = 32  # a label is compared with this many of the best at its step
 
-Staircase = tuple[tuple[int, int], ...]  # (deadline, weight), both rising
+# (deadline, weight beyond the cheapest), both rising. Staircases recur, so work on them is cached.
+Staircase = tuple[tuple[int, int], ...]
 
 
 class Label(NamedTuple):
     bound: int
-    paid: int  # for the occasions
+    paid: int  # the occasions, and each part's cheapest plan that outlasts `step`
     stairs: tuple[Staircase, ...]
     step: int
     parent: "Label | None"
+
+
+class _Moves(dict[Staircase, tuple[Staircase, int, int]]):
+    """For one part and one occasion: a staircase's successor, its price, and a bound."""
+
+    def __init__(self, part: Component, step: int, price: int, to_go: list[int]) -> None:
+        self._step, self._price = step, price
+        self._deadline = min(step + part.life, len(to_go) - 1)
+        self._ahead = [0, *accumulate(to_go[step + 1 : self._deadline + 1], min)]
+
+    def __missing__(self, stair: Staircase) -> tuple[Staircase, int, int]:
+        renewing = next(weight for due, weight in stair if due >= self._step) + self._price
+        entries = [(due, weight) for due, weight in stair if due > self._step and weight < renewing]
+        if not entries or entries[-1][0] < self._deadline:
+            entries.append((self._deadline, renewing))
+        paid = entries[0][1]
+        following = tuple([(due, weight - paid) for due, weight in entries])
+        rest = min([w * SHARE_SCALE + self._ahead[due - self._step] for due, w in following])
+        self[stair] = following, paid, rest
+        return following, paid, rest
 
 
 class OccasionSearch:
@@ -46,14 +69,17 @@ class OccasionSearch:
         self.bound = 0
         self.label_count = 0
 
-    def run(self, passes: int = 3, max_labels: int = MAX_LABELS) -> None:
+    def run(self, max_labels: int = MAX_LABELS, shares: list[list[int]] | None = None) -> None:
         """Search to the end, or raise `LimitReached`."""
-        self._to_go = shared_costs_to_go(self._parts, self._weights, passes, self._budget)
-        self._cheapest_next: dict[int, list[list[int]]] = {}
-        stairs = tuple(((min(part.remaining_life, self._end), 0),) for part in self._parts)
-        root = Label(self._bound(0, 0, stairs), 0, stairs, 0, None)
+        self._to_go = shared_costs_to_go(self._parts, self._weights, self._budget, shares)
+        self._moves: dict[int, list[_Moves]] = {}
+        firsts = [min(part.remaining_life, self._end) for part in self._parts]
+        rest = sum(
+            min(to_go[1 : first + 1]) for to_go, first in zip(self._to_go, firsts, strict=True)
+        )
+        root = Label(-(-rest // SHARE_SCALE), 0, tuple(((first, 0),) for first in firsts), 0, None)
         self.bound = max(self.bound, root.bound)
-        for width in (4, max_labels):
+        for width in (2, 12, max_labels):
             if self.bound < self.weight:
                 self._sweep(root, width, max_labels)
 
@@ -69,22 +95,20 @@ class OccasionSearch:
                     lowest_dropped = min(lowest_dropped, label.bound)
                     break
                 self._budget.check()
-                if not any(_beats(rival, label) for rival in islice(kept, _RIVALS)):
+                if not _is_beaten(label, islice(kept, _RIVALS)):
                     kept.append(label)
                     for child in self._children(label):
                         waiting[child.step].append(child)
             labels.clear()
-            self._cheapest_next.pop(step, None)
+            self._moves.pop(step, None)
             if self.label_count > max_labels:
-                raise LimitReached("size limit", f"the search needs over {max_labels:,} labels")
+                raise LimitReached("memory limit", f"the search needs over {max_labels:,} labels")
         self.bound = max(self.bound, min(lowest_dropped, self.weight))
 
     def _next_steps(self, label: Label) -> Iterator[int]:
         last = min(stair[-1][0] for stair in label.stairs)
         if self._late:
-            yield from sorted(
-                {d for stair in label.stairs for d, _ in stair if label.step < d <= last}
-            )
+            yield from sorted({d for stair in label.stairs for d, _ in stair if d <= last})
             return
         for step in range(label.step + 1, last + 1):
             yield step
@@ -96,31 +120,16 @@ class OccasionSearch:
             if step == self._end:
                 self._finish(label)
                 continue
-            stairs = []
-            for stair, part, row in zip(
-                label.stairs, self._parts, self._weights.parts, strict=True
-            ):
-                alive = stair[bisect_left(stair, (step,)) :]
-                deadline, weight = min(step + part.life, self._end), alive[0][1] + row[step - 1]
-                cheaper = tuple([entry for entry in alive if entry[1] < weight])
-                if not cheaper or cheaper[-1][0] < deadline:
-                    cheaper += ((deadline, weight),)
-                stairs.append(cheaper)
-            paid = label.paid + self._weights.occasions[step - 1]
+            if step not in self._moves:
+                rows = zip(self._parts, self._weights.parts, self._to_go, strict=True)
+                self._moves[step] = [
+                    _Moves(p, step, row[step - 1], to_go) for p, row, to_go in rows
+                ]
+            stairs, paying, rests = zip(*map(getitem, self._moves[step], label.stairs), strict=True)
+            paid = label.paid + self._weights.occasions[step - 1] + sum(paying)
             self.label_count += 1
-            if (bound := self._bound(step, paid, stairs)) < self.weight:
-                yield Label(bound, paid, tuple(stairs), step, label)
-
-    def _bound(self, step: int, paid: int, stairs: Sequence[Staircase]) -> int:
-        if step not in self._cheapest_next:
-            self._cheapest_next[step] = [
-                [0, *accumulate(to_go[step + 1 : step + part.life + 1], min)]
-                for part, to_go in zip(self._parts, self._to_go, strict=True)
-            ]
-        total = paid * SHARE_SCALE
-        for stair, ahead in zip(stairs, self._cheapest_next[step], strict=True):
-            total += min([w * SHARE_SCALE + ahead[d - step] for d, w in stair if d > step])
-        return -(-total // SHARE_SCALE)
+            if (bound := paid - (-sum(rests) // SHARE_SCALE)) < self.weight:
+                yield Label(bound, paid, stairs, step, label)
 
     def _finish(self, last: Label) -> None:
         weight = last.paid + sum(stair[-1][1] for stair in last.stairs)
@@ -132,9 +141,21 @@ class OccasionSearch:
             self.occasions, self.weight = occasions[::-1], weight
 
 
-def _beats(rival: Label, label: Label) -> bool:
-    """Whether `rival` is no dearer, however the two go on."""
-    excess = rival.paid - label.paid
-    for ours, theirs in zip(rival.stairs, label.stairs, strict=True):
-        excess += max([ours[bisect_left(ours, (d,))][1] - w for d, w in theirs if d > label.step])
-    return excess <= 0
+def _is_beaten(label: Label, rivals: Iterable[Label]) -> bool:
+    """Whether a rival is no dearer, however the two go on."""
+    for rival in rivals:
+        lead = label.paid - rival.paid
+        for ours, theirs in zip(label.stairs, rival.stairs, strict=True):
+            if lead < 0:
+                break
+            if ours is not theirs:
+                lead -= _catching_up(theirs, ours)
+        if lead >= 0:
+            return True
+    return False
+
+
+@lru_cache(maxsize=4096)
+def _catching_up(behind: Staircase, ahead: Staircase) -> int:
+    """The most that `behind` pays beyond `ahead` for the same deadline."""
+    return max([behind[bisect_left(behind, (due,))][1] - weight for due, weight in ahead])

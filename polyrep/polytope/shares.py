@@ -14,6 +14,8 @@ from polyrep.problem.instance import Component
 # Shares are integers, in weights times this.
 SHARE_SCALE = 1024
 
+_PASSES = 4
+
 
 def costs_to_go(part: Component, prices: Sequence[int]) -> list[int]:
     """Entry t is the part's cheapest way to the end if it is replaced at step t, price included.
@@ -27,16 +29,19 @@ def costs_to_go(part: Component, prices: Sequence[int]) -> list[int]:
 
 
 def shared_costs_to_go(
-    parts: Sequence[Component], weights: Weights, passes: int, budget: Budget
+    parts: Sequence[Component], weights: Weights, budget: Budget, shares: list[list[int]] | None
 ) -> list[list[int]]:
-    """Each part's `costs_to_go` with its shares added, times SHARE_SCALE."""
+    """Each part's `costs_to_go` with its shares added, times SHARE_SCALE.
+
+    Without `shares`, equal ones are improved in a few passes.
+    """
     own = [[weight * SHARE_SCALE for weight in row] for row in weights.parts]
     totals = [weight * SHARE_SCALE for weight in weights.occasions]
-    prices = [
-        [w + total // len(parts) for w, total in zip(row, totals, strict=True)] for row in own
-    ]
+    passes = 0 if shares or len(parts) == 1 or not any(totals) else _PASSES
+    shares = shares or [[total // len(parts) for total in totals]] * len(parts)
+    prices = [list(map(add, row, share)) for row, share in zip(own, shares, strict=True)]
     to_go = [costs_to_go(part, row) for part, row in zip(parts, prices, strict=True)]
-    for _ in range(passes if any(totals) and len(parts) > 1 else 0):
+    for _ in range(passes):
         _rebalance(parts, own, totals, to_go, prices, budget)
         to_go = [costs_to_go(part, row) for part, row in zip(parts, prices, strict=True)]
     return to_go

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from polyrep.errors import InputError
 from polyrep.geometry.inequality import Variable
@@ -16,6 +16,14 @@ from polyrep.storage import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class Stop(NamedTuple):
+    """One occasion: its whole cost, and the names of the parts replaced."""
+
+    step: int
+    cost: Fraction
+    replaced: tuple[str, ...]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -72,6 +80,21 @@ class Schedule:
         """The variables that are 1."""
         replaced = (x_at(i, step) for i, plan in enumerate(self.steps, 1) for step in plan)
         return dict.fromkeys([*replaced, *map(z_at, self.occasions)], 1)
+
+    def stops(self) -> list[Stop]:
+        """The schedule occasion by occasion."""
+        replaced: dict[int, list[Component]] = {step: [] for step in self.occasions}
+        for part, plan in self._plans():
+            for step in plan:
+                replaced.setdefault(step, []).append(part)
+        return [
+            Stop(
+                step,
+                self.instance.occasion_cost_at(step) + sum(part.cost_at(step) for part in parts),
+                tuple(part.name for part in parts),
+            )
+            for step, parts in replaced.items()
+        ]
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The timeline chart, saved as PNG, SVG or PDF if a path is given."""

@@ -10,6 +10,7 @@ from polyrep.polytope.faces import Face
 from polyrep.problem.schedule import Schedule
 from polyrep.report.hull import inequalities_data
 from polyrep.report.layout import Page, counted
+from polyrep.report.plans import plan_data
 
 _EQUATIONS_SHOWN = 20
 
@@ -22,10 +23,6 @@ def runs_text(steps: tuple[int, ...]) -> str:
     runs = ([t for _, t in run] for _, run in groupby(enumerate(steps), lambda p: p[1] - p[0]))
     texts = (f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
     return ", ".join(texts) or "never"
-
-
-def point_data(schedule: Schedule) -> dict[str, object]:
-    return {"replacements": schedule.replacements, "occasions": schedule.occasions}
 
 
 def add_point(page: Page, heading: str, schedule: Schedule) -> None:
@@ -42,7 +39,7 @@ def face_page(face: Face) -> Page:
         "polytope_dimension": face.polytope_dimension,
         "equations": inequalities_data(face.equations),
         "polytope_equations": inequalities_data(face.polytope_equations),
-        "counterexample": point_data(counterexample) if counterexample else None,
+        "counterexample": plan_data(counterexample) if counterexample else None,
     }
     headline = {"facet": "FACET", "valid": "VALID, but no facet", "invalid": "INVALID"}
     page = Page(f"{headline[face.verdict]} (proved): {face.inequality}", data)

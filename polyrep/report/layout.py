@@ -21,8 +21,8 @@ def number(value: Exact | float | None) -> str:
     return f"~{float(value):.7g}"
 
 
-def percent(share: Exact | float | None) -> str:
-    return "-" if share is None else f"{float(share):.1%}"
+def percent(share: Exact | float | None, places: int = 1) -> str:
+    return "-" if share is None else f"{float(share):.{places}%}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -1,6 +1,8 @@
 """Charts. They are built without pyplot, so they need no screen and keep no global state."""
 
 import warnings
+from collections.abc import Mapping
+from fractions import Fraction
 from io import BytesIO
 
 from matplotlib.axes import Axes
@@ -30,6 +32,10 @@ def tidy(axes: Axes, x_label: str, y_label: str = "") -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
+def whole_ticks(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+
+
 def _rendered(figure: Figure, kind: str) -> bytes:
     buffer = BytesIO()
     with warnings.catch_warnings():
@@ -51,6 +57,18 @@ def timeline(schedule: Schedule) -> Figure:
     return figure
 
 
+def timelines(plans: Mapping[Fraction, Schedule], stopped_by: str = "") -> Figure:
+    """One timeline for each occasion cost."""
+    figure = chart(9, min(sum(1 + 0.22 * len(plan.steps) for plan in plans.values()), 100))
+    panels = figure.subplots(len(plans), squeeze=False)[:, 0]
+    for axes, (cost, plan) in zip(panels, plans.items(), strict=True):
+        draw_timeline(axes, plan, f"Occasion cost {number(cost)}")
+        axes.label_outer()
+    if stopped_by:
+        figure.suptitle(f"Partial ({stopped_by}): not all plans are proved optimal")
+    return figure
+
+
 def draw_timeline(axes: Axes, schedule: Schedule, title: str = "") -> None:
     """One row for each part, one vertical line for each occasion, one dot for each replacement."""
     instance = schedule.instance
@@ -62,9 +80,9 @@ def draw_timeline(axes: Axes, schedule: Schedule, title: str = "") -> None:
     names = [name if len(name) <= 32 else name[:31] + "…" for name in schedule.replacements]
     axes.set_yticks(range(rows), names, parse_math=False)
     axes.set(xlim=(0, instance.horizon + 1), ylim=(rows - 0.4, -0.6))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    whole_ticks(axes)
     axes.grid(axis="y", color="#eef0f3")
     axes.set_axisbelow(True)
-    summary = f"cost {number(schedule.cost)}, {counted(len(schedule.occasions), 'occasion')}"
+    summary = f"total {number(schedule.cost)}, {counted(len(schedule.occasions), 'occasion')}"
     axes.set_title(f"{title}: {summary}" if title else summary.capitalize(), loc="left")
     tidy(axes, "step")

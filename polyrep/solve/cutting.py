@@ -75,7 +75,7 @@ class CutPool:
                     found[cut] = None
                 else:
                     found[validated(model, cut, self._budget)] = None
-        chosen = _selected(point, found)
+        chosen = selected(point, found)
         if chosen:
             self.retire()
             self._shelf = [cut for cut in self._shelf if cut not in chosen]
@@ -89,7 +89,7 @@ class CutPool:
         self._shelf = [*self._shelf, *(cut.source for cut in idle if cut.source)][-_SHELF_SIZE:]
 
 
-def _selected(point: Point, cuts: Iterable[Inequality]) -> list[Inequality]:
+def selected(point: Point, cuts: Iterable[Inequality]) -> list[Inequality]:
     """The cuts that lie deepest beyond the point, no two of them nearly parallel."""
     scored = []
     for cut in cuts:

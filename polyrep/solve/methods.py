@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from polyrep.errors import InputError, unknown
 from polyrep.limits import Budget, Progress, stoppable
 from polyrep.problem.instance import Instance
-from polyrep.solve.search import search, simple_bound
+from polyrep.solve.search.driver import search, simple_bound
 from polyrep.solve.solution import Record, Solution
 
 if TYPE_CHECKING:

@@ -1,0 +1,142 @@
+"""Whole solves against CBC, HiGHS and SCIP."""
+
+import random
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache, partial
+from statistics import geometric_mean
+
+import polyrep as pr
+from experiments.harness import (
+    Run,
+    benchmark_instance,
+    benchmark_path,
+    measure,
+    ratio,
+    seconds,
+    table,
+    times,
+    whole_command,
+)
+from experiments.mip_peers import PEERS, Outcome, cbc_with_callback
+
+PEER_LIMIT = 60
+HARD_LIMIT = 20
+PROOF_LIMIT = 300
+
+TEN_PARTS = ["course-t125", "constant-n10-t100", "discounted-n10-t100", "seasonal-n10-t100"]
+LARGER = ["course-t200", "constant-n20-t100", "constant-n20-t200", "course-t400"]
+HARD = ["course-t700", "constant-n40-t100", "constant-n60-t100"]
+
+
+def solved(instance: pr.Instance, **options: object) -> Outcome:
+    found = pr.solve(instance, **options)
+    return Outcome(float(found.cost), float(found.bound), found.is_optimal, found.nodes)
+
+
+def warm_up() -> None:
+    for name in ("course-t200", "seasonal-n10-t100"):
+        pr.solve(benchmark_instance(name))
+    pr.solve(pr.load("example1"), method="branch-and-cut")
+
+
+def ours(instance: pr.Instance, **options: object) -> Run:
+    return measure(partial(solved, instance, **options), 3600, warm_up)
+
+
+def limited(solver: object, name: str, limit: float) -> Run:
+    run = measure(partial(solver, benchmark_instance(name), limit), 2 * limit)
+    is_done = run.finished and run.value.is_optimal
+    return run if is_done else replace(run, seconds=limit, finished=False)
+
+
+@cache
+def peers(name: str, limit: float = PEER_LIMIT) -> list[Run]:
+    return [limited(solver, name, limit) for solver in PEERS.values()]
+
+
+def optimum(runs: list[Run]) -> int:
+    costs = {round(run.value.cost) for run in runs if run.finished}
+    assert len(costs) == 1, costs
+    return costs.pop()
+
+
+def branch_and_cut() -> str:
+    speedups = []
+
+    def row(name: str) -> list[object]:
+        instance, others = benchmark_instance(name), peers(name)
+        cut, plain = (ours(instance, method="branch-and-cut", separators=s) for s in (None, []))
+        callback = limited(cbc_with_callback, name, PEER_LIMIT)
+        optimum([cut, plain, *others])
+        speedups.append(others[0].seconds / cut.seconds)
+        trees = (f"{run} ({run.value.nodes} nodes)" for run in (cut, plain))
+        return [name, *trees, cut.memory, callback, *others, ratio(others[:1], cut)]
+
+    header = ["instance", "with cuts", "without", "memory", "CBC with our cuts", *PEERS]
+    text = table([*header, "against CBC"], map(row, TEN_PARTS))
+    return f"{text}\n\nGeometric mean against CBC: **{times(geometric_mean(speedups))}**."
+
+
+def search_speed() -> str:
+    speedups = []
+
+    def row(name: str) -> list[object]:
+        run, others = ours(benchmark_instance(name)), peers(name)
+        if not name.startswith("seasonal"):
+            speedups.append(min(other.seconds for other in others) / run.seconds)
+        return [name, optimum([run, *others]), run, run.memory, *others, ratio(others, run)]
+
+    header = ["instance", "optimum", "search", "memory", *PEERS, "against the best"]
+    text = table(header, map(row, TEN_PARTS + LARGER))
+    mean = times(geometric_mean(speedups))
+    return f"{text}\n\nGeometric mean over the {len(speedups)} with monotone costs: **{mean}**."
+
+
+def command_speed() -> str:
+    def row(name: str) -> list[object]:
+        with tempfile.TemporaryDirectory() as empty:
+            solve = partial(whole_command, "solve", benchmark_path(name), NUMBA_CACHE_DIR=empty)
+            cold, warm = solve(repeats=1), solve()
+        return [name, seconds(cold), seconds(warm), ratio(peers(name), Run(warm))]
+
+    return table(["instance", "cold", "warm", "warm against the best peer"], map(row, TEN_PARTS))
+
+
+def gap_text(run: Run) -> str:
+    if run.value is None or run.value.cost > 1e15:
+        return "no plan"
+    cost, bound = run.value.cost, max(run.value.bound, 0)
+    if run.value.is_optimal:
+        return f"**{cost:.0f}, proved** in {run}"
+    return f"{bound:.0f} to {cost:.0f} ({1 - bound / cost:.1%})"
+
+
+def hard_instances() -> str:
+    def row(name: str) -> list[object]:
+        instance = benchmark_instance(name)
+        short, long = (ours(instance, time_limit=limit) for limit in (HARD_LIMIT, PROOF_LIMIT))
+        return [name, *map(gap_text, [*peers(name, HARD_LIMIT), short, long]), long.memory]
+
+    short = (f"{solver}, {HARD_LIMIT} s" for solver in [*PEERS, "search"])
+    return table(["instance", *short, f"search, {PROOF_LIMIT} s", "memory"], map(row, HARD))
+
+
+def huge_instance() -> str:
+    def rows() -> Iterator[list[object]]:
+        draw = random.Random(1).randint
+        lives, costs = [draw(10, 300) for _ in range(200)], [draw(10, 200) for _ in range(200)]
+        seasons = [200 + 10 * abs(t % 12 - 6) for t in range(1000)]
+        for shape, fee in (("constant", 200), ("seasonal", seasons)):
+            instance = pr.Instance(lives=lives, costs=costs, occasion_cost=fee, horizon=1000)
+            run = ours(instance, time_limit=10)
+            baseline = pr.solve(instance, time_limit=0).cost
+            yield [shape, gap_text(run), int(baseline), run, run.memory]
+
+    return table(
+        ["occasion cost", "bound and plan", "parts at their limits", "time", "memory"], rows()
+    )
+
+
+EXPERIMENTS = [branch_and_cut, search_speed, command_speed, hard_instances, huge_instance]

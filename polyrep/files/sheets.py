@@ -1,0 +1,126 @@
+"""Grids of cells in CSV, TSV and xlsx files, as people save them."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from polyrep.errors import InputError
+from polyrep.geometry.numbers import exact_text
+from polyrep.storage import PathLike, checked_suffix, read_bytes, read_text, write_atomically
+
+MAX_CELLS = 5_000_000
+MAX_UNPACKED_BYTES = 500_000_000
+
+Value = str | int | Fraction
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to read a file: a sheet of a workbook, or a text split at one delimiter."""
+
+    rows: Sequence[Sequence[object]]
+    sheet: str = ""
+    delimiter: str = ""
+    fault: str = ""  # why the rows end early
+
+
+def read_grids(path: PathLike, encoding: str | None = None) -> Iterator[Grid]:
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or encrypted workbook; save it as plain .xlsx or .csv")
+    if data.startswith(b"PK\x03\x04") or Path(path).suffix.lower() == ".xlsx":
+        yield from _sheets(path, data)
+        return
+    text = read_text(path, encoding)
+    for delimiter in "\t;,|":
+        rows: list[list[str]] = []
+        fault = ""
+        try:
+            rows.extend(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            fault = f"row {len(rows) + 1}: {error}"
+        # An open quote swallows every later row into one cell.
+        if rows and rows[-1] and rows[-1][-1].endswith("\n") and not text.rstrip().endswith('"'):
+            fault = f"row {len(rows)}: a quotation mark is never closed"
+        yield Grid(rows, delimiter=delimiter, fault=fault)
+
+
+def _sheets(path: PathLike, data: bytes) -> list[Grid]:
+    import openpyxl
+
+    grids = []
+    try:
+        if (
+            sum(f.file_size for f in zipfile.ZipFile(io.BytesIO(data)).filelist)
+            > MAX_UNPACKED_BYTES
+        ):
+            raise ValueError(f"it unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB")
+        with warnings.catch_warnings(action="ignore"):
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
+                for stored in (True, False)
+            )
+            for sheet, written in zip(values.worksheets, formulas.worksheets, strict=True):
+                # The size that a workbook states can be too small, which would drop rows.
+                sheet.reset_dimensions()
+                written.reset_dimensions()
+                rows, cells = [], 0
+                for row, source in zip(sheet.values, written.values, strict=True):
+                    # A formula that was never computed shows as itself, not as an empty cell.
+                    rows.append([f if v is None else v for v, f in zip(row, source, strict=True)])
+                    if (cells := cells + len(row) + 1) > MAX_CELLS:
+                        raise ValueError(f"it has more than {MAX_CELLS:,} cells")
+                grids.append(Grid(rows, sheet=sheet.title))
+    except Exception as error:  # openpyxl raises many kinds on damaged files
+        raise InputError(f"{path}: cannot read the workbook: {error}") from None
+    return grids
+
+
+def write_sheets(path: PathLike, sheets: dict[str, list[list[Value]]]) -> None:
+    """Write a workbook, or the first sheet alone as CSV. Text never becomes a formula."""
+    if checked_suffix(path, (".csv", ".xlsx")) == ".xlsx":
+        write_atomically(path, _workbook(sheets))
+        return
+    text = io.StringIO()
+    csv.writer(text).writerows([*map(_csv_cell, row)] for row in next(iter(sheets.values())))
+    # Without the mark, Excel reads UTF-8 as a Windows code page.
+    write_atomically(path, text.getvalue().encode("utf-8-sig"))
+
+
+def _csv_cell(value: Value) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if re.match(r"\s*[-+=@]|[\t\r]", value) else value
+    text = exact_text(value)
+    return repr(float(value)) if "/" in text else text  # a spreadsheet takes 1/3 for a date
+
+
+def _workbook(sheets: dict[str, list[list[Value]]]) -> bytes:
+    import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for r, row in enumerate(rows, 1):
+            for c, value in enumerate(row, 1):
+                cell = sheet.cell(r, c)
+                if isinstance(value, str):
+                    cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub(" ", value), "s"
+                else:
+                    cell.value = int(value) if value.denominator == 1 else float(value)
+                column = sheet.column_dimensions[cell.column_letter]
+                column.width = min(60, max(column.width, len(str(cell.value)) + 2))
+        for cell in sheet[1]:
+            cell.font = Font(bold=True)
+        sheet.freeze_panes = "A2"
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()

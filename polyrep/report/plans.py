@@ -1,0 +1,64 @@
+"""Pages for plans."""
+
+from fractions import Fraction
+
+from polyrep.problem.schedule import Schedule
+from polyrep.report.layout import Page, counted, json_exact, json_number, number, percent
+from polyrep.solve.solution import Solution
+from polyrep.solve.sweep import Sweep
+
+
+def plan_data(schedule: Schedule) -> dict[str, object]:
+    return {"replacements": schedule.replacements, "occasions": schedule.occasions}
+
+
+def _solution_data(solution: Solution) -> dict[str, object]:
+    return {
+        "status": solution.status,
+        "method": solution.method,
+        **json_exact(cost=solution.cost, bound=solution.bound, saving=solution.saving),
+        "gap": json_number(solution.gap),
+        **plan_data(solution.schedule),
+        "nodes": solution.nodes,
+        "seconds": solution.seconds,
+    }
+
+
+def _saving(solution: Solution) -> str:
+    baseline = solution.cost + solution.saving
+    return f"{number(solution.saving)} ({percent(solution.saving / baseline if baseline else 0)})"
+
+
+def solution_page(solution: Solution) -> Page:
+    schedule = solution.schedule
+    kind = "Optimal plan (proved)" if solution.is_optimal else "Best plan found"
+    page = Page(f"{kind} for {schedule.instance}", _solution_data(solution))
+    page.mark(solution.status, solution.is_optimal)
+    page.table(
+        "",
+        ["step", "cost", "replace"],
+        ([stop.step, number(stop.cost), ", ".join(stop.replaced)] for stop in schedule.stops()),
+    )
+    facts = {"cost": f"{number(solution.cost)} in {counted(len(schedule.occasions), 'occasion')}"}
+    if not solution.is_optimal:
+        facts["bound"] = f"{number(solution.bound)} (proved; the gap is {percent(solution.gap, 2)})"
+    facts["saving"] = f"{_saving(solution)} against replacing each part at its limit"
+    facts["method"] = f"{solution.method}, {solution.seconds:.2f} s"
+    page.facts("", facts)
+    return page
+
+
+def sweep_page(sweep: Sweep) -> Page:
+    def row(occasion_cost: Fraction, solution: Solution) -> list[object]:
+        schedule = solution.schedule
+        counts = len(schedule.occasions), sum(map(len, schedule.steps))
+        proof = "optimal" if solution.is_optimal else f"gap {percent(solution.gap, 2)}"
+        return [number(occasion_cost), number(solution.cost), *counts, _saving(solution), proof]
+
+    pairs = sweep.solutions.items()
+    plans = [json_exact(occasion_cost=cost) | _solution_data(solution) for cost, solution in pairs]
+    page = Page("The best plan at each occasion cost", {"plans": plans})
+    page.mark(sweep.status, sweep.status == "complete")
+    header = ["occasion cost", "total", "occasions", "replacements", "saving", "status"]
+    page.table("", header, (row(*pair) for pair in pairs))
+    return page

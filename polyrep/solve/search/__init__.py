@@ -1,0 +1,1 @@
+"""The exact search over sequences of occasions (proofs/search.md)."""

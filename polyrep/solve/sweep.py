@@ -1,0 +1,60 @@
+"""How the best plan changes with the cost of an occasion."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from polyrep.errors import InputError
+from polyrep.geometry.numbers import Number, exact
+from polyrep.limits import Budget, Progress
+from polyrep.problem.instance import Instance
+from polyrep.problem.shown import Shown
+from polyrep.solve.methods import solve
+from polyrep.solve.solution import Solution
+from polyrep.storage import PathLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep(Shown):
+    """A solution for each occasion cost. `status` is `complete` if all are there and optimal."""
+
+    solutions: dict[Fraction, Solution]
+    status: str
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        from polyrep.report.plots import saved, timelines
+
+        plans = {cost: solution.schedule for cost, solution in self.solutions.items()}
+        return saved(timelines(plans, "" if self.status == "complete" else self.status), path)
+
+
+def sweep(
+    instance: Instance,
+    occasion_costs: Iterable[Number],
+    *,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Solve the instance at each occasion cost. The solves share the time limit.
+
+    >>> found = sweep(Instance(lives=[13, 19], costs=[80, 185], horizon=60), [10, 1000])
+    >>> [len(solution.schedule.occasions) for solution in found.solutions.values()]
+    [5, 4]
+    """
+    budget = Budget(time_limit, progress)
+    variants = {d: instance.changed(occasion_cost=d) for d in sorted(map(exact, occasion_costs))}
+    if not variants:
+        raise InputError("a sweep needs at least one occasion cost")
+    solutions: dict[Fraction, Solution] = {}
+    status = "complete"
+    for cost, variant in variants.items():
+        share = budget.share(1 / (len(variants) - len(solutions)))
+        solution = solutions[cost] = solve(variant, **share.as_options())
+        status = status if solution.is_optimal else solution.status
+        if status == "interrupted":
+            break
+    return Sweep(solutions, status)
