@@ -38,8 +38,11 @@ class Run:
     megabytes: float | None = None
     value: Any = None
     finished: bool = True
+    crashed: bool = False
 
     def __str__(self) -> str:
+        if self.crashed:
+            return "crashed"
         return seconds(self.seconds) if self.finished else f"> {self.seconds:g} s"
 
     @property
@@ -64,6 +67,8 @@ def measure(work: Callable[[], Any], limit: float, warm_up: Callable[[], Any] | 
     try:
         receiver.recv()
         return receiver.recv() if receiver.poll(limit) else Run(limit, finished=False)
+    except EOFError:
+        return Run(limit, finished=False, crashed=True)
     finally:
         if process.pid and process.is_alive():
             os.killpg(process.pid, signal.SIGKILL)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polyrep as pr
 from polyrep.geometry.engines import ENGINES, Cone
+from polyrep.limits import Budget
 from polyrep.polytope.dominant import Dominant, homogeneous, time_major
 from polyrep.polytope.enumeration import all_masks
 
@@ -44,7 +45,7 @@ def load_engines() -> None:
 
 def all_points(instance: pr.Instance) -> Cone:
     size = instance.variable_count
-    points = time_major(instance, all_masks(instance))
+    points = time_major(instance, all_masks(instance), Budget())
     return Cone(size + 1, [homogeneous(point, size) for point in points])
 
 
@@ -53,5 +54,5 @@ def on_cone(peer: str, variant: str, cone: Cone) -> int:
 
 
 def on_minimal_schedules(peer: str, variant: str, instance: pr.Instance) -> int:
-    dominant = Dominant(instance)
+    dominant = Dominant(instance, Budget())
     return len(dominant.polytope(VARIANTS[peer][variant](dominant.cone())).rays)

@@ -101,15 +101,13 @@ def cbc_with_callback(instance: pr.Instance, limit: float) -> Outcome:
         def generate_constrs(self, node: Any, depth: int = 0, npass: int = 0) -> None:
             if depth > CUT_DEPTH or npass >= (1 if depth else ROOT_ROUNDS):
                 return
-            columns = node.translate(list(solver.vars))
-            point = pr.Point(
-                instance, [column.x if column is not None else 0 for column in columns]
-            )
-            found = [*window_cuts(point), *zero_half_cuts(point)]
-            for cut in selected(point, found):
-                left = model.sparse(cut)
-                if all(columns[c] is not None for c in left):
-                    node.add_cut(mip.xsum(v * columns[c] for c, v in left.items()) >= cut.rhs)
+            columns = list(node.vars)
+            if len(columns) != len(model.variables):
+                return  # CBC has restarted on a smaller model
+            point = pr.Point(instance, [column.x for column in columns])
+            for cut in selected(point, [*window_cuts(point), *zero_half_cuts(point)]):
+                left = model.sparse(cut).items()
+                node.add_cut(mip.xsum(value * columns[c] for c, value in left) >= cut.rhs)
 
     solver.preprocess, solver.cuts_generator = 0, Generator()
     return run_cbc(solver, limit)

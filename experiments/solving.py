@@ -46,7 +46,7 @@ def ours(instance: pr.Instance, **options: object) -> Run:
 
 
 def limited(solver: object, name: str, limit: float) -> Run:
-    run = measure(partial(solver, benchmark_instance(name), limit), 2 * limit)
+    run = measure(partial(solver, benchmark_instance(name), limit), limit + 15)
     is_done = run.finished and run.value.is_optimal
     return run if is_done else replace(run, seconds=limit, finished=False)
 

@@ -10,24 +10,33 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from polyrep.cuts.derivation import Derivation
+    from polyrep.cuts.families import FAMILIES
+    from polyrep.cuts.family import Family
     from polyrep.cuts.separator import InvalidCut, Point, Separator
     from polyrep.errors import CrossCheckError, InputError, LimitReached, PolyrepError
+    from polyrep.files.atlas import Atlas
     from polyrep.files.certificates import verify
     from polyrep.files.instances import load
+    from polyrep.files.polyhedra import load_polyhedron
     from polyrep.files.saving import save
     from polyrep.geometry.inequality import Inequality
+    from polyrep.geometry.polyhedron import Polyhedron
     from polyrep.polytope.certificate import Certificate
+    from polyrep.polytope.classes import FacetClass
     from polyrep.polytope.enumeration import count_feasible, feasible_points, minimal_schedules
     from polyrep.polytope.faces import Face, check
     from polyrep.polytope.hull import Hull, hull
     from polyrep.polytope.oracle import minimise
+    from polyrep.polytope.rotation import lift
     from polyrep.problem.instance import Component, Instance
     from polyrep.problem.model import Model, x, z
     from polyrep.problem.schedule import Schedule
+    from polyrep.solve.classification import Classification, classify
     from polyrep.solve.gap import Gap, gap
     from polyrep.solve.lp import lp_bound
     from polyrep.solve.methods import solve
     from polyrep.solve.rank_one import derive
+    from polyrep.solve.separation import separate
     from polyrep.solve.solution import Solution
     from polyrep.solve.study import Study, study
     from polyrep.solve.sweep import Sweep, sweep
@@ -39,35 +48,49 @@ else:
 
 _HOMES = {
     "cuts.derivation": "Derivation",
+    "cuts.families": "FAMILIES",
+    "cuts.family": "Family",
     "cuts.separator": "InvalidCut Point Separator",
     "errors": "CrossCheckError InputError LimitReached PolyrepError",
+    "files.atlas": "Atlas",
     "files.certificates": "verify",
     "files.instances": "load",
+    "files.polyhedra": "load_polyhedron",
     "files.saving": "save",
     "geometry.inequality": "Inequality",
+    "geometry.polyhedron": "Polyhedron",
     "polytope.certificate": "Certificate",
+    "polytope.classes": "FacetClass",
     "polytope.enumeration": "count_feasible feasible_points minimal_schedules",
     "polytope.faces": "Face check",
     "polytope.hull": "Hull hull",
     "polytope.oracle": "minimise",
+    "polytope.rotation": "lift",
     "problem.instance": "Component Instance",
     "problem.model": "Model x z",
     "problem.schedule": "Schedule",
+    "solve.classification": "Classification classify",
     "solve.gap": "Gap gap",
     "solve.lp": "lp_bound",
     "solve.methods": "solve",
     "solve.rank_one": "derive",
+    "solve.separation": "separate",
     "solve.solution": "Solution",
     "solve.study": "Study study",
     "solve.sweep": "Sweep sweep",
 }
 
 __all__ = [
+    "FAMILIES",
+    "Atlas",
     "Certificate",
+    "Classification",
     "Component",
     "CrossCheckError",
     "Derivation",
     "Face",
+    "FacetClass",
+    "Family",
     "Gap",
     "Hull",
     "Inequality",
@@ -77,6 +100,7 @@ __all__ = [
     "LimitReached",
     "Model",
     "Point",
+    "Polyhedron",
     "PolyrepError",
     "Schedule",
     "Separator",
@@ -84,16 +108,20 @@ __all__ = [
     "Study",
     "Sweep",
     "check",
+    "classify",
     "count_feasible",
     "derive",
     "feasible_points",
     "gap",
     "hull",
+    "lift",
     "load",
+    "load_polyhedron",
     "lp_bound",
     "minimal_schedules",
     "minimise",
     "save",
+    "separate",
     "solve",
     "study",
     "sweep",

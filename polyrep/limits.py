@@ -105,10 +105,9 @@ def run_killable(work: Callable[[], T], budget: Budget) -> T:
 
 def _serve(work: Callable[[], object], writer: int) -> NoReturn:
     try:
-        # The parent answers Ctrl-C, and C libraries must not write into its JSON.
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        # C libraries must not write into the parent's JSON.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        _die_with_parent()
+        obey_parent()
         try:
             outcome = work()
         except Exception as error:
@@ -119,7 +118,13 @@ def _serve(work: Callable[[], object], writer: int) -> NoReturn:
         os._exit(0)
 
 
-def _die_with_parent() -> None:
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def obey_parent() -> None:
+    """In a child process: leave Ctrl-C to the parent, and die with it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
         import ctypes
 

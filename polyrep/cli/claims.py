@@ -5,7 +5,6 @@ from argparse import Namespace
 import polyrep as pr
 from polyrep.cli.options import (
     Commands,
-    Parser,
     add_instance,
     add_time_limit,
     command,
@@ -19,10 +18,50 @@ from polyrep.cli.output import CLAIM_FALSE, DONE, progress, show, show_page
 def check(options: Namespace) -> int:
     """decide whether an inequality is invalid, valid or a facet"""
     face = pr.check(instance_of(options), options.inequality, **limits_of(options))
-    if options.certificate:
-        face.certificate.save(options.certificate)
-    show(face, options)
+    _present(face, options)
     return DONE if face.is_valid else CLAIM_FALSE
+
+
+def lift(options: Namespace) -> int:
+    """strengthen a valid inequality to a facet"""
+    _present(pr.lift(instance_of(options), options.inequality, **limits_of(options)), options)
+    return DONE
+
+
+def derive(options: Namespace) -> int:
+    """find a Chvátal-Gomory derivation of rank 1 for an inequality"""
+    found = pr.derive(instance_of(options), options.inequality, time_limit=options.time_limit)
+    if found:
+        _present(found, options)
+    else:
+        _say("No derivation of rank 1 exists (proved).", {"rank": None}, options)
+    return DONE if found else CLAIM_FALSE
+
+
+def separate(options: Namespace) -> int:
+    """find a facet that cuts off the LP optimum or a given point, without the hull"""
+    from polyrep.files.instances import load_point
+
+    point = load_point(options.point) if options.point else None
+    if found := pr.separate(instance_of(options), point, **limits_of(options)):
+        _present(found, options)
+    else:
+        _say("No violated facet was found (checked in floating point).", {"verdict": None}, options)
+    return DONE
+
+
+def _present(result: "pr.Face | pr.Derivation", options: Namespace) -> None:
+    show(result, options)
+    if options.certificate:
+        result.certificate.save(options.certificate)
+
+
+def _say(text: str, data: dict[str, object], options: Namespace) -> None:
+    from polyrep.report.layout import Page
+
+    page = Page(text, data)
+    page.mark("complete", True)
+    show_page(page, options)
 
 
 def verify(options: Namespace) -> int:
@@ -37,13 +76,16 @@ def verify(options: Namespace) -> int:
     return DONE if all(verdicts.values()) else CLAIM_FALSE
 
 
-def _add_claim(parser: Parser) -> None:
-    add_instance(parser)
-    parser.add_argument("inequality", metavar="INEQUALITY", help='such as "z[1] + 2 x[2,3] >= 2"')
-    parser.add_argument("--certificate", type=writable(), metavar="FILE", help="save the proof")
-    add_time_limit(parser)
-
-
 def register(commands: Commands) -> None:
-    _add_claim(command(commands, check))
+    for run in (check, lift, derive, separate):
+        parser = command(commands, run)
+        add_instance(parser)
+        if run is separate:
+            parser.add_argument("--point", metavar="FILE", help='JSON such as {"z[1]": "1/2", ...}')
+        else:
+            parser.add_argument(
+                "inequality", metavar="INEQUALITY", help='as "z[1] + 2 x[2,3] >= 2"'
+            )
+        parser.add_argument("--certificate", type=writable(), metavar="FILE", help="save the proof")
+        add_time_limit(parser)
     command(commands, verify).add_argument("certificates", nargs="+", metavar="CERTIFICATE")

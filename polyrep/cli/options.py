@@ -102,6 +102,11 @@ def add_time_limit(parser: Parser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
 
 
+def add_output(parser: Parser, *suffixes: str, required: bool = False) -> None:
+    kind, text = writable(*suffixes), f"save as {', '.join(suffixes)}"
+    parser.add_argument("-o", "--output", type=kind, required=required, metavar="FILE", help=text)
+
+
 def add_plot(parser: Parser) -> None:
     kind = writable(".png", ".svg", ".pdf")
     parser.add_argument("--plot", type=kind, metavar="FILE", help="save a chart as PNG, SVG or PDF")

@@ -6,17 +6,17 @@ import polyrep as pr
 from polyrep.cli.options import (
     Commands,
     add_instance,
+    add_output,
     add_plot,
     add_time_limit,
     command,
     instance_of,
     limits_of,
     words,
-    writable,
 )
 from polyrep.cli.output import show
 
-_CUTS_HELP = "separators out of window, zero-half, subsets and rank-1, or none"
+_CUTS_HELP = "separators out of chain, window, zero-half, subsets and rank-1, or none"
 
 
 def gap(options: Namespace) -> int:
@@ -29,6 +29,8 @@ def gap(options: Namespace) -> int:
         **limits_of(options),
     )
     status = show(found, options)
+    if options.output:
+        pr.save(found, options.output)
     if options.plot:
         found.plot(options.plot)
     return status
@@ -75,7 +77,6 @@ def register(commands: Commands) -> None:
     solve_.add_argument(
         "--memory-limit", type=float, default=1500, metavar="MB", help="default: %(default)s"
     )
-    solve_.add_argument(
-        "-o", "--output", type=writable(".csv", ".xlsx"), metavar="FILE", help="save the plan"
-    )
+    add_output(solve_, ".csv", ".xlsx")
+    add_output(gap_, ".lp", ".mps")
     sweep_.add_argument("--occasion-costs", type=words, required=True, metavar="0,10,1000")

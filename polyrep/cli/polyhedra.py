@@ -8,12 +8,17 @@ from polyrep.cli.options import (
     Commands,
     Parser,
     add_instance,
+    add_output,
+    add_plot,
     add_time_limit,
     command,
     instance_of,
     limits_of,
+    writable,
 )
-from polyrep.cli.output import show
+from polyrep.cli.output import show, show_page
+
+_POLYHEDRA = (".ext", ".ine", ".poi", ".ieq")
 
 
 def study(options: Namespace) -> int:
@@ -22,15 +27,49 @@ def study(options: Namespace) -> int:
 
 
 def hull(options: Namespace) -> int:
-    """every facet and equation of an instance's polytope"""
-    found = pr.hull(instance_of(options), all_points=options.all_points, **_hull_options(options))
-    return show(found, options)
+    """every facet of an instance's polytope, or the other description of a polyhedron's file"""
+    chosen = _hull_options(options)
+    found: pr.Hull | pr.Polyhedron
+    if str(options.instance).lower().endswith(_POLYHEDRA):
+        del chosen["force"]
+        found = pr.load_polyhedron(options.instance, **chosen)
+    else:
+        found = pr.hull(instance_of(options), all_points=options.all_points, **chosen)
+    status = show(found, options)
+    if options.output:
+        pr.save(found, options.output)
+    return status
+
+
+def classes(options: Namespace) -> int:
+    """the new facets by symmetry, with their family, rank and effect on the LP gap"""
+    from polyrep.limits import Budget
+    from polyrep.storage import write_atomically
+
+    budget = Budget(**limits_of(options))
+    found = pr.classify(
+        pr.hull(instance_of(options), **_hull_options(options)), **budget.as_options()
+    )
+    status = show(found, options)
+    if options.latex:
+        write_atomically(options.latex, found.latex())
+    if options.plot:
+        found.plot(options.plot)
+    return status
+
+
+def export(options: Namespace) -> int:
+    """write an instance, its model or its feasible points for another tool"""
+    from polyrep.report.layout import Page
+
+    pr.save(instance_of(options), options.output)
+    return show_page(Page(f"Wrote {options.output}", {"file": options.output}), options)
 
 
 def _add_hull_options(parser: Parser) -> None:
     add_instance(parser)
-    parser.add_argument("--engine", choices=["cdd", "ppl"], help="default: the fastest")
-    parser.add_argument("--cross-check", action="store_true", help="all engines must agree")
+    parser.add_argument("--engine", choices=["cdd", "ppl", "native"], help="default: the fastest")
+    parser.add_argument("--cross-check", action="store_true", help="cddlib and PPL must agree too")
     parser.add_argument("--force", action="store_true", help="try a hull past the size limits")
     add_time_limit(parser)
 
@@ -47,3 +86,11 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--all-points", action="store_true", help="take the slow, plain path over every point"
     )
+    add_output(parser, *_POLYHEDRA, ".lp", ".mps")
+    parser = command(commands, classes)
+    _add_hull_options(parser)
+    parser.add_argument("--latex", type=writable(), metavar="FILE", help="save the table as LaTeX")
+    add_plot(parser)
+    parser = command(commands, export)
+    add_instance(parser)
+    add_output(parser, ".toml", ".json", ".lp", ".mps", ".ext", ".poi", required=True)

@@ -11,7 +11,7 @@ from polyrep.geometry.numbers import Number, exact
 from polyrep.polytope.certificate import Certificate
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.shown import Shown
+from polyrep.shown import Shown
 
 
 class Derivation(Shown):

@@ -11,7 +11,7 @@ from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.geometry.inequality import Inequality
 from polyrep.problem.model import windows
 
-_MOST_CUTS = 300
+_MOST_CUTS = 200
 
 
 class Candidate(NamedTuple):

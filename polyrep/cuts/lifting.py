@@ -23,7 +23,7 @@ def lowered(parts: Sequence[Component], left: Table, rhs: int, free: NDArray[np.
     """
     horizon = left.shape[1]
     shape = tuple(min(part.life, horizon + 1) for part in parts)
-    if prod(shape) * horizon > MAX_TABLE_ENTRIES:
+    if prod(shape) * horizon * 2 ** max(0, len(parts) - 3) > MAX_TABLE_ENTRIES:
         return left
     left = left.copy()
     choices = [np.array([*c, any(c)]) for c in product((False, True), repeat=len(parts))]

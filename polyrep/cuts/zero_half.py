@@ -12,7 +12,7 @@ from polyrep.cuts.halving import Candidate, WindowTable
 from polyrep.cuts.separator import TOLERANCE, Point
 from polyrep.geometry.inequality import Inequality
 
-_SHUFFLES = 4
+_SHUFFLES = 12
 
 
 def zero_half_cuts(point: Point) -> Iterator[Inequality]:

@@ -1,21 +1,49 @@
 """`save`: one function for everything that polyrep writes."""
 
 from polyrep.errors import InputError
+from polyrep.files import polyhedra, solver_formats
 from polyrep.files.instances import save_instance
 from polyrep.files.parts import save_plan
+from polyrep.geometry.polyhedron import Polyhedron
+from polyrep.polytope.hull import Hull
 from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model
+from polyrep.solve.gap import Gap
 from polyrep.solve.solution import Solution
-from polyrep.storage import PathLike
+from polyrep.storage import PathLike, checked_suffix
 
 
-def save(thing: Instance | Solution, path: PathLike) -> None:
+def save(thing: Instance | Solution | Hull | Polyhedron | Gap, path: PathLike) -> None:
     """Write a file atomically, in the format that its name ends in.
 
-    An `Instance` goes to `.toml` or `.json`, and a `Solution` to `.csv` or `.xlsx`.
+    - `Instance`: `.toml`, `.json`; its model as `.lp`, `.mps`; its points as `.ext`, `.poi`.
+    - `Solution`: `.csv`, `.xlsx`.
+    - `Polyhedron`: `.ine`, `.ieq`, `.ext`, `.poi`.
+    - `Hull`: the same, and the model with the new facets as `.lp`, `.mps`.
+    - `Gap`: the model with the cuts as `.lp`, `.mps`.
     """
-    if isinstance(thing, Instance):
-        save_instance(thing, path)
-    elif isinstance(thing, Solution):
+    if isinstance(thing, Solution):
         save_plan(thing, path)
+    elif isinstance(thing, Polyhedron):
+        polyhedra.save_polyhedron(thing, path)
+    elif isinstance(thing, Gap):
+        solver_formats.save_model(Model(thing.instance, thing.formulation), thing.cuts, path)
+    elif isinstance(thing, Hull):
+        suffix = checked_suffix(path, polyhedra.SUFFIXES + solver_formats.SUFFIXES)
+        if suffix in solver_formats.SUFFIXES:
+            solver_formats.save_model(Model(thing.instance), thing.new_facets, path)
+        elif suffix in polyhedra.POINT_SUFFIXES:
+            polyhedra.save_points(thing.instance, path)
+        else:
+            polyhedra.save_facets(thing, path)
+    elif isinstance(thing, Instance):
+        others = polyhedra.POINT_SUFFIXES + solver_formats.SUFFIXES
+        suffix = checked_suffix(path, (".toml", ".json", *others))
+        if suffix in solver_formats.SUFFIXES:
+            solver_formats.save_model(Model(thing), (), path)
+        elif suffix in others:
+            polyhedra.save_points(thing, path)
+        else:
+            save_instance(thing, path)
     else:
         raise InputError(f"there is no file format for a {type(thing).__name__}")

@@ -11,10 +11,13 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from polyrep.errors import InputError, unknown
+from polyrep.errors import CrossCheckError, InputError, unknown
+from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import primitive
 from polyrep.geometry.span import Vector, echelon, reduced
 from polyrep.limits import Budget, run_killable
+
+MAX_COORDINATES = 1_000
 
 
 @dataclass(frozen=True)
@@ -104,3 +107,27 @@ def dual_cone(cone: Cone, engine: str, budget: Budget) -> Cone:
     if threading.current_thread() is threading.main_thread():
         import_module(chosen.module)
     return run_killable(lambda: chosen.dual(cone), budget).canonical()
+
+
+def engine_names(first: str, cross_check: bool) -> tuple[str, ...]:
+    return tuple(dict.fromkeys([first, *(ENGINES if cross_check else ())]))
+
+
+def cross_checked(
+    names: Sequence[str], run: Callable[[str], Cone], variables: Sequence[Variable], budget: Budget
+) -> Cone:
+    """The canonical cone that each of the engines gives. Raises if they differ."""
+    for name in set(names) & set(ENGINES):
+        installed_engine(name)
+    answers = []
+    for name in names:
+        budget.check(f"computing the hull with {name}")
+        answers.append(run(name))
+        one, other = answers[0], answers[-1]
+        if one != other:
+            odd = min({*one.rays, *one.lines} ^ {*other.rays, *other.lines})
+            raise CrossCheckError(
+                f"the engines differ: {names[0]} finds {len(one.rays)} facets and {name} finds "
+                f"{len(other.rays)}; only one has {Inequality.from_vector(odd, variables)}"
+            )
+    return answers[0]

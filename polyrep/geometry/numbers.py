@@ -5,6 +5,7 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from math import gcd, lcm
 from numbers import Rational, Real
+from typing import Any
 
 from polyrep.errors import InputError
 
@@ -62,8 +63,9 @@ def common_denominator(values: Iterable[Exact]) -> int:
 
 def primitive(values: Iterable[Exact]) -> tuple[int, ...]:
     """The positive multiple of a vector whose entries are coprime integers."""
-    entries = list(values)
-    scale = common_denominator(entries)
-    integers = [entry.numerator * (scale // entry.denominator) for entry in entries]
-    divisor = gcd(*integers) or 1
-    return tuple(entry // divisor for entry in integers)
+    entries: list[Any] = list(values)
+    if not all(type(entry) is int for entry in entries):
+        scale = common_denominator(entries)
+        entries = [int(entry.numerator) * (scale // entry.denominator) for entry in entries]
+    divisor = gcd(*entries)
+    return tuple(entries if divisor < 2 else [entry // divisor for entry in entries])

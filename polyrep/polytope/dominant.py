@@ -9,16 +9,22 @@ from collections.abc import Iterator
 from polyrep.errors import CrossCheckError
 from polyrep.geometry.engines import Cone
 from polyrep.geometry.span import Vector, affine_dimension
+from polyrep.limits import Budget
 from polyrep.polytope.enumeration import minimal_masks
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import is_feasible_point
 
 
-def time_major(instance: Instance, points: Iterator[int]) -> list[int]:
+def time_major(instance: Instance, points: Iterator[int], budget: Budget) -> list[int]:
     """Points in the order that keeps an engine's intermediate hulls small."""
-    horizon, size = instance.horizon, instance.variable_count
-    order = [column for step in range(horizon) for column in range(step, size, horizon)]
-    return sorted(points, key=lambda point: [point >> column & 1 for column in order])
+    horizon, lives = instance.horizon, instance.lives
+    rows = [len(lives), *sorted(range(len(lives)), key=lambda row: -lives[row])]
+    order = [row * horizon + step for step in range(horizon) for row in rows]
+    keys = {}
+    for point in points:
+        budget.check()
+        keys[point] = bytes([point >> column & 1 for column in order])
+    return sorted(keys, key=keys.__getitem__)
 
 
 def homogeneous(point: int, size: int) -> Vector:
@@ -28,10 +34,11 @@ def homogeneous(point: int, size: int) -> Vector:
 class Dominant:
     """The minimal schedules of an instance, and the way from their hull back to the polytope."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, budget: Budget) -> None:
         self.instance = instance
+        self._budget = budget
         self.size = instance.variable_count
-        self.points = time_major(instance, minimal_masks(instance))
+        self.points = time_major(instance, minimal_masks(instance), budget)
         self._ones = [
             sum(1 << number for number, point in enumerate(self.points) if point >> column & 1)
             for column in range(self.size)
@@ -62,6 +69,7 @@ class Dominant:
 
     def _stays_a_facet(self, row: Vector) -> bool:
         """It does exactly if each column with coefficient 0 can be raised at a tight point."""
+        self._budget.check()
         tight = self._tight_points(row)
         for column in self._free_columns():
             if row[column + 1] == 0:
@@ -92,6 +100,7 @@ class Dominant:
         if not all(is_feasible_point(self.instance, p) for p in lowered.values()):
             raise CrossCheckError("a column that is not fixed cannot be lowered")
         for column in lowered:
+            self._budget.check()
             # Lowering one column breaks the tightness of its own row only.
             tight = [point for other, point in lowered.items() if other != column]
             if affine_dimension([ones, *tight], self.size) != len(lowered) - 1:

@@ -15,7 +15,7 @@ from polyrep.polytope.tight_points import AffineBasis, Found
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.schedule import Schedule, schedule_at
-from polyrep.problem.shown import Shown
+from polyrep.shown import Shown
 
 MAX_CHECK_VARIABLES = 30_000
 

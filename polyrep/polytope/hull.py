@@ -1,22 +1,34 @@
 """The complete linear description of a replacement polytope."""
 
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 
-from polyrep.errors import CrossCheckError, LimitReached
-from polyrep.geometry.engines import ENGINES, FASTEST_ENGINE, Cone, dual_cone, installed_engine
+from polyrep.errors import InputError, LimitReached, unknown
+from polyrep.geometry.engines import (
+    ENGINES,
+    FASTEST_ENGINE,
+    Cone,
+    cross_checked,
+    dual_cone,
+    engine_names,
+)
 from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.span import echelon, reduced
-from polyrep.limits import Budget, Progress, run_killable
+from polyrep.limits import Budget, Progress
+from polyrep.polytope.classes import FacetClass, facet_classes
 from polyrep.polytope.dominant import Dominant, homogeneous, time_major
 from polyrep.polytope.enumeration import all_masks, count_minimal, count_within
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row
-from polyrep.problem.shown import Shown
+from polyrep.shown import Shown
 
 MAX_HULL_VARIABLES = 120
-MAX_MINIMAL_SCHEDULES = 1_000
+MAX_MINIMAL_SCHEDULES = 2_500
 MAX_PLAIN_POINTS = 50_000
+NATIVE = "native"
+
+_QUICK_IN_PPL = 110  # minimal schedules
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,6 +64,11 @@ class Hull(Shown):
         known = set(self.model_rows.values())
         return tuple(facet for facet in self.facets if facet not in known)
 
+    @cached_property
+    def classes(self) -> tuple[FacetClass, ...]:
+        """The facets' orbits under time reversal and exchanges of like parts."""
+        return facet_classes(self.instance, self.facets)
+
 
 def hull(
     instance: Instance,
@@ -65,33 +82,29 @@ def hull(
 ) -> Hull:
     """The facets of the convex hull of all feasible points (Almgren et al. 2011, section 6).
 
-    `engine` is `ppl` or `cdd`; the default is the fastest. `all_points` takes the plain path
-    over every feasible point. `cross_check` runs every engine and raises `CrossCheckError` if
-    they differ. Raises `LimitReached` at the time limit, and at once for an instance past the
-    size limits unless `force` is set.
+    `engine` is `native`, `ppl` or `cdd`; the default is the fastest. `all_points` takes the
+    plain path over every feasible point. `cross_check` also runs PPL and cddlib, and raises
+    `CrossCheckError` if any differ. Raises `LimitReached` at the time limit, and at once for an
+    instance past the size limits unless `force` is set.
 
     >>> found = hull(Instance(lives=[3, 4], horizon=4))
     >>> found.dimension, len(found.facets), found.new_facets
     (12, 24, (Inequality('z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2'),))
     """
     budget = Budget(time_limit, progress)
-    engines = [engine or FASTEST_ENGINE]
-    if cross_check:
-        engines += [other for other in ENGINES if other not in engines]
-    for name in engines:
-        installed_engine(name)
+    if engine not in (None, NATIVE, *ENGINES):
+        raise unknown("engine", engine, [NATIVE, *ENGINES])
+    if all_points and engine == NATIVE:
+        raise InputError("the native engine starts from the minimal schedules; choose cdd or ppl")
     if not force:
         _refuse_if_out_of_reach(instance, all_points, budget)
+    engines = engine_names(engine or _fastest_engine(instance, all_points), cross_check)
     path = _from_all_points if all_points else _from_minimal_schedules
-    answers = []
-    for name in engines:
-        budget.check(f"computing the hull with {name}")
-        answers.append(path(instance, name, budget))
-        _require_agreement(instance, engines[0], answers[0], name, answers[-1])
     variables = Model(instance).variables
-    facets = (Inequality.from_vector(ray, variables) for ray in answers[0].rays)
-    equations = (Inequality.from_vector(line, variables, True) for line in answers[0].lines)
-    return Hull(instance, tuple(sorted(facets, key=simplicity)), tuple(equations), tuple(engines))
+    found = cross_checked(engines, lambda name: path(instance, name, budget), variables, budget)
+    facets = (Inequality.from_vector(ray, variables) for ray in found.rays)
+    equations = (Inequality.from_vector(line, variables, True) for line in found.lines)
+    return Hull(instance, tuple(sorted(facets, key=simplicity)), tuple(equations), engines)
 
 
 def simplicity(facet: Inequality) -> tuple[object, ...]:
@@ -99,14 +112,30 @@ def simplicity(facet: Inequality) -> tuple[object, ...]:
     return facet.rhs, len(facet.terms), facet.terms
 
 
+def _fastest_engine(instance: Instance, all_points: bool) -> str:
+    """The native one, unless PPL is done before its kernels have loaded."""
+    is_loaded = f"{__package__}.insertion" in sys.modules
+    is_small = (
+        instance.variable_count <= MAX_HULL_VARIABLES and count_minimal(instance) <= _QUICK_IN_PPL
+    )
+    return FASTEST_ENGINE if all_points or (is_small and not is_loaded) else NATIVE
+
+
 def _from_minimal_schedules(instance: Instance, engine: str, budget: Budget) -> Cone:
-    dominant = run_killable(lambda: Dominant(instance), budget)
+    dominant = Dominant(instance, budget)
+    if engine == NATIVE:
+        from polyrep.polytope.insertion import facets_by_insertion
+
+        try:
+            return dominant.polytope(facets_by_insertion(dominant, budget))
+        except OverflowError:
+            engine = FASTEST_ENGINE  # its integers are unbounded
     return dominant.polytope(dual_cone(dominant.cone(), engine, budget))
 
 
 def _from_all_points(instance: Instance, engine: str, budget: Budget) -> Cone:
     size = instance.variable_count
-    points = run_killable(lambda: time_major(instance, all_masks(instance)), budget)
+    points = time_major(instance, all_masks(instance), budget)
     dual = dual_cone(Cone(size + 1, [homogeneous(p, size) for p in points]), engine, budget)
     # The cone over a single point has the facet 1 >= 0, which the point itself has not.
     return Cone(dual.size, tuple(ray for ray in dual.rays if any(ray[1:])), dual.lines)
@@ -125,13 +154,3 @@ def _refuse_if_out_of_reach(instance: Instance, all_points: bool, budget: Budget
     refuse(count_minimal(instance), "minimal schedules", MAX_MINIMAL_SCHEDULES)
     if all_points:
         refuse(count_within(instance, budget), "feasible points", MAX_PLAIN_POINTS)
-
-
-def _require_agreement(instance: Instance, first: str, one: Cone, second: str, other: Cone) -> None:
-    if one != other:
-        odd = min({*one.rays, *one.lines} ^ {*other.rays, *other.lines})
-        row = Inequality.from_vector(odd, Model(instance).variables)
-        raise CrossCheckError(
-            f"the engines differ: {first} finds {len(one.rays)} facets and {second} finds "
-            f"{len(other.rays)}; only one has {row}"
-        )

@@ -45,7 +45,7 @@ class AffineBasis:
 
     def complete(self, objective: Sparse, minimiser: int) -> None:
         """Grow to a basis of the face on which `objective` is least. It must hold all points."""
-        self._explore(objective, minimiser)
+        self.explore(objective, minimiser)
         proved: set[int] = set()
         normals, horizon, batch = self.span.normals, self.instance.horizon, 1
         while open_keys := [key for key in normals if key not in proved]:
@@ -60,7 +60,7 @@ class AffineBasis:
                 proved.update(keys)
                 batch = min(4 * batch, 256)
             else:
-                self._explore(objective, point)
+                self.explore(objective, point)
                 batch = max(1, batch // 2)
 
     def point_off(self, objective: Sparse, normal: Sparse) -> int | None:
@@ -76,7 +76,7 @@ class AffineBasis:
                 return point
         return None
 
-    def _explore(self, objective: Sparse, point: int) -> None:
+    def explore(self, objective: Sparse, point: int) -> None:
         """Add a point and its neighbours on the face, which spares most calls of the oracle."""
         if not self.add(point):
             return

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from polyrep.geometry.inequality import Inequality
+from polyrep.geometry.polyhedron import Polyhedron
 from polyrep.polytope.hull import Hull
 from polyrep.report.layout import Page
 
@@ -48,4 +49,35 @@ def hull_page(hull: Hull) -> Page:
     page.listing("Equations", hull.equations)
     page.listing("Facets of the model", dict.fromkeys(hull.model_rows.values()))
     page.listing("New facets", hull.new_facets)
+    return page
+
+
+def polyhedron_page(found: Polyhedron) -> Page:
+    facets, equations = found.facets, found.equations
+    data: dict[str, object] = {
+        "dimension": found.dimension,
+        "facet_count": len(facets),
+        "engines": found.engines,
+        "facets": inequalities_data(facets),
+        "equations": inequalities_data(equations),
+    }
+    kind = "Unbounded polyhedron" if found.rays or found.lines else "Polytope"
+    page = Page(f"{'Empty polyhedron' if found.dimension < 0 else kind} (proved)", data)
+    page.facts(
+        "",
+        {"dimension": f"{found.dimension} of {len(found.variables)}", "facets": f"{len(facets):,}"},
+    )
+    page.listing("Equations", equations)
+    page.listing("Facets", facets)
+    if not found.given_generators:
+        kinds: dict[str, Iterable[Iterable[object]]] = {
+            "vertices": found.points,
+            "rays": found.rays,
+            "lines": found.lines,
+        }
+        for key, rows in kinds.items():
+            data[key] = texts = [[str(entry) for entry in row] for row in rows]
+            if texts:
+                page.table(f"{key.capitalize()} ({len(texts):,})", (), texts)
+    page.mark("complete", True)
     return page

@@ -11,6 +11,9 @@ _PAGES = {
     "Gap": "gap.gap_page",
     "Solution": "plans.solution_page",
     "Sweep": "plans.sweep_page",
+    "Classification": "classes.classes_page",
+    "Trial": "classes.trial_page",
+    "Polyhedron": "hull.polyhedron_page",
     "Hull": "hull.hull_page",
     "Study": "study.study_page",
 }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from polyrep.cuts.chains import chain_cuts
 from polyrep.cuts.separator import MIN_VIOLATION, Point, Separator, validated
 from polyrep.cuts.windows import window_cuts
 from polyrep.cuts.zero_half import zero_half_cuts
@@ -17,6 +18,7 @@ from polyrep.solve.subset_cuts import subset_cuts
 
 # These build each cut in exact arithmetic. Any other separator's cuts go to the oracle.
 SEPARATORS: dict[str, Separator] = {
+    "chain": chain_cuts,
     "window": window_cuts,
     "zero-half": zero_half_cuts,
     "subsets": subset_cuts,
@@ -47,7 +49,8 @@ def named(separators: Iterable[str | Separator]) -> list[NamedSeparator]:
             return NamedSeparator(separator, SEPARATORS[separator])
         if not callable(separator):
             raise InputError(f"a separator is a name or a function, not {separator!r}")
-        return NamedSeparator(getattr(separator, "__name__", type(separator).__name__), separator)
+        name = getattr(separator, "__name__", getattr(separator, "name", type(separator).__name__))
+        return NamedSeparator(str(name), separator)
 
     if isinstance(separators, str) or callable(separators):
         raise InputError("separators must be a list")

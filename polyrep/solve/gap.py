@@ -10,7 +10,7 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.limits import Budget, Progress, stoppable
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.shown import Shown
+from polyrep.shown import Shown
 from polyrep.solve.cutting import CutPool, NamedSeparator, named
 from polyrep.solve.lp import LpBound, Relaxation
 from polyrep.solve.methods import solve
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 MAX_VARIABLES_FOR_SUBSETS = 200
 
 # The loop has tailed off when this many rounds add less than this share of all the gain.
-_TAIL_ROUNDS = 25
+_TAIL_ROUNDS = 40
 _TAIL_SHARE = Fraction(1, 100)
 
 
@@ -43,6 +43,7 @@ class Gap(Shown):
     """
 
     instance: Instance
+    formulation: str = "strong"
     status: str = "complete"
     ending: str = ""
     lp: LpBound | None = None
@@ -84,14 +85,15 @@ def gap(
 ) -> Gap:
     """Cut at the root, one separator to a round, until no cut is found or the gain tails off.
 
-    `separators` holds functions, and the names `window`, `zero-half`, `subsets` and `rank-1`.
+    `separators` holds functions, and the names `chain`, `window`, `zero-half`, `subsets`
+    and `rank-1`.
     A limit or Ctrl-C gives the bounds reached so far.
 
     >>> found = gap(Instance(lives=[2, 3], horizon=8))
     >>> found.lp_bound, found.cut_bound, found.optimum
     (Fraction(21, 2), Fraction(11, 1), Fraction(11, 1))
     """
-    budget, found = Budget(time_limit, progress), Gap(instance)
+    budget, found = Budget(time_limit, progress), Gap(instance, formulation)
     if separators is None:
         small = instance.variable_count <= MAX_VARIABLES_FOR_SUBSETS
         separators = ["window", "zero-half", *["subsets"] * small]

@@ -13,7 +13,7 @@ from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row
 from polyrep.solve.lp import Relaxation, linear, nearby_fraction, new_cbc_model, silenced
 
-_SECONDS_PER_CALL = 10
+_SECONDS_PER_CALL = 5
 _NEARLY_ONE = 0.99
 
 
@@ -104,7 +104,7 @@ def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[dict[str | Deriv
     solver.add_constr(linear([*multipliers, rhs], [*sides, -1], -_NEARLY_ONE))
     solver.cutoff, solver.preprocess = -0.005, 0
     with silenced():
-        solver.optimize(max_seconds=_SECONDS_PER_CALL, max_solutions=3)
+        solver.optimize(max_seconds=_SECONDS_PER_CALL, max_solutions=2)
     return [
         {
             row.name: nearby_fraction(max(0, u.xi(k)))

@@ -12,7 +12,7 @@ from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
 from polyrep.problem.plans import at_limits, cheapest_plan
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.shown import Shown
+from polyrep.shown import Shown
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,7 +12,7 @@ from polyrep.polytope.hull import MAX_HULL_VARIABLES, Hull, hull
 from polyrep.polytope.propositions import Finding, findings
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.shown import Shown
+from polyrep.shown import Shown
 from polyrep.solve.lp import LpBound, lp_bound
 from polyrep.solve.methods import solve
 

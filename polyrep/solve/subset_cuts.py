@@ -5,8 +5,7 @@ solves an LP with one row for each schedule, and the oracle supplies the rows th
 """
 
 from collections.abc import Iterator
-from itertools import combinations, islice
-from math import comb
+from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,33 +19,54 @@ from polyrep.problem.instance import Component
 from polyrep.problem.plans import cheapest_plan
 from polyrep.solve.lp import linear, new_cbc_model, silenced
 
-_MOST_CUTS = 8
+_MOST_CUTS = 12
+_PATIENCE = 40
 _ONE = 720_720 * 16  # integers stand for fractions of this; small denominators divide it
 
 
 def subset_cuts(point: Point) -> Iterator[Inequality]:
-    """Cuts from the polytopes of two parts, or else of three. None only if none is violated."""
-    instance = point.instance
-    ageing = [i for i, left in enumerate(instance.remaining_lives) if left <= instance.horizon]
+    """Cuts from the polytopes of two or three parts. None only if none is violated."""
+    cuts: list[Inequality] = []
+    for tried, (subset, span) in enumerate(_neighbourhoods(point)):
+        cuts += filter(None, [_separate(point, subset, span)])
+        if len(cuts) == _MOST_CUTS or (cuts and tried >= _PATIENCE):
+            break
+    return iter(cuts)
+
+
+def whole_polytope_cuts(point: Point) -> Iterator[Inequality]:
+    """The same over all parts at once. The work grows exponentially with their number."""
+    return filter(None, [_separate(point, tuple(range(len(point.x))), slice(0, len(point.z)))])
+
+
+def _neighbourhoods(point: Point) -> Iterator[tuple[tuple[int, ...], slice]]:
+    """Subsets with spans of steps. Short spans give sparse cuts fast; the last is the horizon."""
+    instance, horizon = point.instance, point.instance.horizon
+    ageing = [i for i, left in enumerate(instance.remaining_lives) if left <= horizon]
     # Short lives meet most often, so they come first, but not in the same order at each point.
     jitter = point.random.uniform(1, 3, len(instance.lives))
     ageing.sort(key=lambda i: instance.lives[i] * jitter[i])
-    for size in (2, 3):
-        if comb(len(ageing), size):
-            subsets = (
-                (*earlier, last)
-                for count, last in enumerate(ageing)
-                for earlier in combinations(ageing[:count], size - 1)
-            )
-            found = filter(None, (_separate(point, subset) for subset in subsets))
-            if cuts := list(islice(found, _MOST_CUTS)):
-                yield from cuts
-                return
+    for doublings, size in product(range(horizon.bit_length() + 1), (2, 3)):
+        for count, last in enumerate(ageing):
+            for subset in ((*earlier, last) for earlier in combinations(ageing[:count], size - 1)):
+                lives = [instance.lives[i] for i in subset]
+                length = (max(lives) + min(lives)) << doublings
+                if doublings and length >= 2 * horizon:
+                    continue
+                if length >= horizon:
+                    yield subset, slice(0, horizon)
+                    continue
+                stride = length // 2
+                for start in range(-int(point.random.integers(stride)), horizon - stride, stride):
+                    yield subset, slice(max(0, start), start + length)
 
 
-def _separate(point: Point, subset: tuple[int, ...]) -> Inequality | None:
+def _separate(point: Point, subset: tuple[int, ...], span: slice) -> Inequality | None:
     parts = [point.instance.components[i] for i in subset]
-    values = np.vstack([point.x[list(subset)], point.z])
+    if span.start:
+        # Whatever came before, the parts are no better than new.
+        parts = [Component(part.name, part.life) for part in parts]
+    values = np.vstack([point.x[list(subset), span], point.z[span]])
     used = values > TOLERANCE
     used[-1] &= used[:-1].any(axis=0)
     lp = new_cbc_model()
@@ -56,6 +76,8 @@ def _separate(point: Point, subset: tuple[int, ...]) -> Inequality | None:
     left[used] = 0
     while (schedule := _schedule_below(parts, left, _ONE - 200, point)) is not None:
         ones = [columns[column] for column in np.flatnonzero(schedule[used])]
+        if not ones:
+            return None
         lp.add_constr(linear(ones, [1] * len(ones), 1))
         with silenced():
             lp.optimize(relax=True)
@@ -66,7 +88,7 @@ def _separate(point: Point, subset: tuple[int, ...]) -> Inequality | None:
     rhs = _ONE if cheapest is None else int(left[cheapest].sum())
     left = lowered(parts, np.minimum(left, rhs), rhs, ~used)
     full = np.zeros((len(point.x) + 1, len(point.z)), np.int64)
-    full[[*subset, -1]] = left
+    full[[*subset, -1], span] = left
     cut = point.model.from_sparse(dict(enumerate(full.ravel().tolist())), rhs)
     return cut if point.violation(cut) > MIN_VIOLATION * max(1, cut.rhs / 100) else None
 

@@ -9,7 +9,7 @@ from polyrep.errors import InputError
 from polyrep.geometry.numbers import Number, exact
 from polyrep.limits import Budget, Progress
 from polyrep.problem.instance import Instance
-from polyrep.problem.shown import Shown
+from polyrep.shown import Shown
 from polyrep.solve.methods import solve
 from polyrep.solve.solution import Solution
 from polyrep.storage import PathLike

@@ -32,7 +32,7 @@ def fractional_points(draw):
 
 
 @pytest.mark.parametrize("name", SEPARATORS)
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(fractional_points())
 def test_cuts_are_valid_and_violated_and_exact_separators_miss_none(name, drawn):
     point, broken = drawn

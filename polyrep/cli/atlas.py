@@ -1,0 +1,48 @@
+"""The command that fills and queries an atlas."""
+
+from argparse import ArgumentTypeError, Namespace
+
+import polyrep as pr
+from polyrep.cli.options import Commands, add_time_limit, command, limits_of
+from polyrep.cli.output import show_page
+from polyrep.errors import InputError
+
+
+def atlas(options: Namespace) -> int:
+    """compute the hulls of a grid of instances into a store, or query it"""
+    from polyrep.report.atlas import atlas_page
+
+    store, status = pr.Atlas(options.store), "complete"
+    grid = {k: v for k in ("horizons", "lives", "parts") if (v := getattr(options, k)) is not None}
+    if grid and not options.query:
+        if not (options.horizons and options.lives):
+            raise InputError("a sweep needs --horizons and --lives; --query only looks")
+        grid.setdefault("parts", [2])
+        chosen = {k: getattr(options, k) for k in ("retry", "seconds_each", "workers", "scheduler")}
+        status = store.sweep(**grid, **chosen, **limits_of(options))
+    return show_page(atlas_page(store.entries(**grid), status, options.facets), options)
+
+
+def _numbers(text: str) -> list[int]:
+    try:
+        ends = [[int(end) for end in run.split("-", 1)] for run in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"expected numbers such as 2-5,8, not {text!r}") from None
+    if max(map(max, ends)) > 1000:
+        raise ArgumentTypeError("the numbers may go up to 1000")
+    return [number for run in ends for number in range(run[0], run[-1] + 1)]
+
+
+def register(commands: Commands) -> None:
+    parser = command(commands, atlas)
+    parser.add_argument("store", metavar="STORE", help="the atlas's file, such as atlas.db")
+    parser.add_argument("--horizons", type=_numbers, metavar="4-8")
+    parser.add_argument("--lives", type=_numbers, metavar="2-5")
+    parser.add_argument("--parts", type=_numbers, metavar="2,3", help="how many; a sweep takes 2")
+    parser.add_argument("--query", action="store_true", help="show what is stored; compute nothing")
+    parser.add_argument("--facets", action="store_true", help="list the new facets too")
+    parser.add_argument("--retry", action="store_true", help="try again what met a limit")
+    parser.add_argument("--seconds-each", type=float, default=60, metavar="S", help="default: 60")
+    parser.add_argument("--workers", type=int, metavar="K", help="default: one for each core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_time_limit(parser)

@@ -1,0 +1,71 @@
+"""Facets up to the polytope's symmetries, and up to shifts in time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.symmetry import Permutation, orbits
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import windows
+
+
+@dataclass(frozen=True)
+class FacetClass:
+    """An orbit of facets. Classes that are shifts of each other in time share a `pattern`."""
+
+    members: tuple[Inequality, ...]
+
+    @property
+    def representative(self) -> Inequality:
+        return self.members[0]
+
+    @property
+    def size(self) -> int:
+        return len(self.members)
+
+    @property
+    def parts(self) -> tuple[int, ...]:
+        """The parts, counted from 1, whose variables the representative has."""
+        variables = (variable for variable, _ in self.representative.terms)
+        return tuple(sorted({v.indices[0] for v in variables if v.letter != "z"}))
+
+    @property
+    def pattern(self) -> Inequality:
+        """A member, moved so that it starts at step 1."""
+        return min(map(_from_step_one, self.members), key=lambda moved: moved.terms)
+
+
+def _at_step(variable: Variable, step: int) -> Variable:
+    return Variable(variable.letter, (*variable.indices[:-1], step))
+
+
+def _from_step_one(facet: Inequality) -> Inequality:
+    shift = min(variable.indices[-1] for variable, _ in facet.terms) - 1
+    return facet.renamed(lambda variable: _at_step(variable, variable.indices[-1] - shift))
+
+
+def _exchanged(one: int, other: int, variable: Variable) -> Variable:
+    if variable.letter == "z":
+        return variable
+    part, step = variable.indices
+    return Variable(variable.letter, ({one: other, other: one}.get(part, part), step))
+
+
+def symmetries(instance: Instance) -> list[Permutation]:
+    """Generators: exchanges of parts with the same windows, and time reversal if it keeps them."""
+    end = instance.horizon + 1
+    alike: dict[frozenset[range], list[int]] = {}
+    for number, part in enumerate(instance.components, 1):
+        alike.setdefault(frozenset(windows(part, instance.horizon)), []).append(number)
+    generators: list[Permutation] = [
+        partial(_exchanged, *pair) for parts in alike.values() for pair in pairwise(parts)
+    ]
+    if all(range(end - w[-1], end - w[0] + 1) in own for own in alike for w in own):
+        generators.append(lambda variable: _at_step(variable, end - variable.indices[-1]))
+    return generators
+
+
+def facet_classes(instance: Instance, facets: Iterable[Inequality]) -> tuple[FacetClass, ...]:
+    return tuple(FacetClass(tuple(orbit)) for orbit in orbits(facets, symmetries(instance)))

@@ -1,0 +1,148 @@
+"""Facet classes and families as text, LaTeX and pictures."""
+
+from collections import Counter
+from math import ceil
+from typing import TYPE_CHECKING
+
+from polyrep.cuts.family import Trial
+from polyrep.geometry.inequality import Inequality
+from polyrep.report.claims import face_page
+from polyrep.report.layout import Page, counted, json_exact, percent
+from polyrep.solve.classification import Classification
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_PATTERNS_DRAWN = 24
+
+_HEADER = ["pattern", "size", "parts", "family", "rank 1", "gap closed", "representative"]
+
+
+def _pattern_numbers(found: Classification) -> dict[Inequality, int]:
+    patterns = dict.fromkeys(profile.facet_class.pattern for profile in found.profiles)
+    return {pattern: number for number, pattern in enumerate(patterns, 1)}
+
+
+def _rows(found: Classification) -> list[tuple[list[str], Inequality]]:
+    numbers = _pattern_numbers(found)
+    return [
+        (
+            [
+                str(numbers[profile.facet_class.pattern]),
+                str(profile.facet_class.size),
+                ",".join(map(str, profile.facet_class.parts)),
+                profile.family or "-",
+                "yes" if profile.has_rank_one else "no",
+                percent(profile.gap_closed, 0),
+            ],
+            profile.facet_class.representative,
+        )
+        for profile in sorted(found.profiles, key=lambda p: numbers[p.facet_class.pattern])
+    ]
+
+
+def classes_page(found: Classification) -> Page:
+    numbers, hull = _pattern_numbers(found), found.hull
+    classes = [
+        {
+            "representative": str(p.facet_class.representative),
+            "latex": p.facet_class.representative.latex(),
+            "size": p.facet_class.size,
+            "parts": p.facet_class.parts,
+            "pattern": numbers[p.facet_class.pattern],
+            "family": p.family,
+            "has_rank_one": p.has_rank_one,
+            **json_exact(gap_closed=p.gap_closed),
+        }
+        for p in found.profiles
+    ]
+    page = Page(f"Classes of new facets for {hull.instance}", {"classes": classes})
+    page.mark(found.status, found.status == "complete")
+    if classes:
+        page.table("", _HEADER, ([*cells, facet] for cells, facet in _rows(found)))
+    explained = sum(p.facet_class.size for p in found.profiles if p.family)
+    page.note(
+        f"{counted(len(hull.new_facets), 'new facet')}; "
+        f"{counted(len(classes), 'class', 'classes')} in {counted(len(numbers), 'pattern')}. "
+        f"Known families explain {explained:,}."
+    )
+    return page
+
+
+def classes_latex(found: Classification) -> str:
+    rows = [
+        " & ".join([*(cell.replace("%", r"\%") for cell in cells), f"${facet.latex()}$"]) + r" \\"
+        for cells, facet in _rows(found)
+    ]
+    if found.status != "complete":
+        rows.append(rf"\multicolumn{{7}}{{l}}{{Partial: {found.status}.}} \\")
+    return "\n".join(
+        [
+            rf"% polyrep format_version 1: {found.hull.instance}. Needs \usepackage{{longtable}}.",
+            r"\begin{longtable}{rrlllrp{0.4\textwidth}}",
+            " & ".join(_HEADER) + r" \\ \hline \endhead",
+            *rows,
+            "\\end{longtable}\n",
+        ]
+    )
+
+
+def classes_chart(found: Classification) -> "Figure":
+    from polyrep.report.plots import chart
+
+    numbers, instance = _pattern_numbers(found), found.hull.instance
+    drawn = list(numbers)[:MOST_PATTERNS_DRAWN]
+    families = {p.facet_class.pattern: p.family for p in found.profiles}
+    facets = Counter(p.facet_class.pattern for p in found.profiles for _ in p.facet_class.members)
+    columns = min(3, len(drawn)) or 1
+    rows = ceil(len(drawn) / columns) or 1
+    width = max(2.9, 0.3 * instance.horizon + 0.6)
+    figure = chart(max(6, columns * width), 0.5 + rows * (0.95 + 0.28 * len(instance.lives)))
+    for pattern in drawn:
+        axes = figure.add_subplot(rows, columns, numbers[pattern])
+        _draw_grid(axes, pattern, len(instance.lives), instance.horizon)
+        notes = [counted(facets[pattern], "facet"), *filter(None, [families[pattern]])]
+        title = f"{numbers[pattern]}.  sum ≥ {pattern.rhs}  ({', '.join(notes)})"
+        axes.set_title(title, loc="left", fontsize=10)
+    shown = f"{len(drawn)} of {counted(len(numbers), 'pattern')}"
+    partial = f" (partial: {found.status})" * (found.status != "complete")
+    figure.suptitle(f"{str(instance).capitalize()}: {shown}{partial}")
+    return figure
+
+
+def _draw_grid(axes: "Axes", facet: Inequality, parts: int, horizon: int) -> None:
+    from polyrep.report.plots import BLUE, ORANGE
+
+    for (letter, indices), value in facet.terms:
+        row, colour = (parts + 1, ORANGE) if letter == "z" else (indices[0], BLUE)
+        axes.barh(row, 0.9, 0.86, indices[-1] - 0.45, color=colour)
+        axes.text(indices[-1], row, str(value), color="white", ha="center", va="center", fontsize=9)
+    axes.set_yticks(range(1, parts + 2), [*(f"x[{i + 1},t]" for i in range(parts)), "z[t]"])
+    axes.set(xticks=range(1, horizon + 1), xlim=(0.5, horizon + 0.5), ylim=(parts + 1.5, 0.5))
+    axes.set_facecolor("#f3f4f6")
+    axes.tick_params(length=0, labelsize=8)
+    axes.spines[:].set_visible(False)
+
+
+def trial_page(trial: Trial) -> Page:
+    family, found = trial.family, trial.counterexample
+    inner = face_page(found) if found else None
+    data: dict[str, object] = {
+        "family": family.name,
+        "instances": trial.instances,
+        "members": trial.members,
+        "counterexample": inner.data if inner else None,
+    }
+    title = f"Family {family.name!r}: {trial.status}, after {counted(trial.members, 'member')}"
+    page = Page(title, data)
+    page.mark(trial.status, trial.status in ("refuted", "checked", "no members"))
+    if inner:
+        page.note(inner.title)
+        page.sections += inner.sections
+    elif trial.status == "checked":
+        page.note(
+            f"Each is {'a facet' if family.claim == 'facet' else 'valid'} on these cases: up to "
+            f"{trial.max_parts} new parts, horizons up to {trial.max_horizon}. That is no proof."
+        )
+    return page
