@@ -22,7 +22,9 @@ def small_closures() -> str:
             "horizon 24, lives 3, 4, 7": pr.Instance(lives=[3, 4, 7], horizon=24),
         }
         for title, instance in cases.items():
-            gaps = [pr.gap(instance, separators=[name], time_limit=20) for name in SEPARATORS]
+            gaps = [
+                pr.gap(instance, separators=[name], time_limit=FAMILY_LIMIT) for name in SEPARATORS
+            ]
             cells = (f"{closed(gap)} in {len(gap.rounds)}" for gap in gaps)
             yield [title, number(gaps[0].lp_bound), number(gaps[0].optimum), *cells]
 
@@ -34,7 +36,7 @@ def closed(gap: pr.Gap) -> str:
 
 
 def family_gaps() -> str:
-    families = ["window", "zero-half", "subsets"]
+    families = ["chain", "window", "zero-half", "subsets"]
 
     def row(name: str) -> list[object]:
         instance = benchmark_instance(name)

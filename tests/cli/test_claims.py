@@ -36,3 +36,13 @@ def test_an_index_out_of_range_is_pointed_at(run):
 def test_a_stopped_check_gives_no_verdict(run):
     ran = run("check", "course", "z[1] <= 1", "--time-limit", 0, "--json")
     assert (ran.status, ran.data["status"], ran.data.get("verdict")) == (3, "time limit", None)
+
+
+@pytest.mark.parametrize(
+    "words", [["lift", CUT.replace(">= 2", ">= 1")], ["derive", CUT], ["separate"]]
+)
+def test_each_route_leads_to_the_thesis_facet_with_a_certificate(run, tmp_path, words):
+    path = tmp_path / "cut.json"
+    ran = run(words[0], "thesis-example", *words[1:], "--certificate", path, "--json")
+    assert (ran.status, ran.data["inequality"]) == (0, CUT)
+    assert run("verify", path).status == 0

@@ -58,3 +58,20 @@ def test_help_loads_no_heavy_library():
     code = "import sys, polyrep.cli.main as m; m.build_parser(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "mip", "ppl", "numba", "matplotlib", "networkx"} & set(loaded)
+
+
+def test_classes_come_as_json_latex_and_a_picture(run, tmp_path):
+    files = "--latex", tmp_path / "classes.tex", "--plot", tmp_path / "classes.png"
+    classes = run("classes", "example1", "--json", *files).data["classes"]
+    assert sum(each["size"] for each in classes) == 42
+    assert all(each["latex"] in (tmp_path / "classes.tex").read_text() for each in classes)
+    assert (tmp_path / "classes.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_exported_points_come_back_as_the_same_facets(run, tmp_path):
+    assert run("export", "thesis-example", "-o", tmp_path / "a.poi").status == 0
+    assert (
+        run("hull", tmp_path / "a.poi", "-o", tmp_path / "a.ine", "--json").data["facet_count"]
+        == 24
+    )
+    assert len(run("hull", tmp_path / "a.ine", "--json").data["vertices"]) == 387

@@ -7,7 +7,7 @@ from polyrep import x, z
 from polyrep.cuts.halving import WindowTable
 from polyrep.limits import Budget
 from polyrep.solve.cutting import SEPARATORS
-from polyrep.solve.lp import Relaxation
+from polyrep.solve.lp import Relaxation, nearby_fraction
 from tests.strategies import instances
 
 INSTANCES = [
@@ -58,7 +58,7 @@ def test_any_windows_at_any_point_round_to_a_valid_cut(instance, data):
     assert all(cut.holds_at(schedule.point) for schedule in pr.feasible_points(instance))
 
 
-@pytest.mark.parametrize("name", SEPARATORS)
+@pytest.mark.parametrize("name", ["window", "zero-half", "subsets", "rank-1"])
 @pytest.mark.parametrize("example", ["example1", "thesis-example"])
 def test_each_family_closes_the_papers_examples(name, example):
     gap = pr.gap(pr.load(example), separators=[name])
@@ -87,3 +87,32 @@ def test_an_invalid_cut_comes_back_with_its_counterexample(run):
 def test_an_exception_in_a_separator_reaches_the_user(run):
     with pytest.raises(ZeroDivisionError):
         run(pr.load("example1"), separators=[lambda point: 1 / 0])
+
+
+@settings(max_examples=25)
+@given(fractional_points())
+def test_a_violated_chain_is_never_missed(drawn):
+    point, _ = drawn
+    assume(point.instance.starts_new)
+    deepest = max(map(point.violation, pr.FAMILIES["chain"].on(point.instance)), default=0)
+    found = max(map(point.violation, SEPARATORS["chain"](point)), default=0)
+    assert found == pytest.approx(max(deepest, 0), abs=1e-3)
+
+
+@settings(max_examples=25)
+@given(fractional_points())
+def test_a_point_outside_the_polytope_gets_a_violated_facet(drawn):
+    point, _ = drawn
+    values = dict(zip(point.model.variables, map(nearby_fraction, point.values), strict=True))
+    face = pr.separate(point.instance, values)
+    assert face.inequality in pr.hull(point.instance).facets
+    assert face.inequality.slack(values) < 0
+
+
+def test_a_facet_is_separated_far_past_enumeration():
+    instance = pr.load("course")
+    face = pr.separate(instance)
+    assert face.is_facet
+    assert face.certificate.verify()
+    assert not face.inequality.holds_at(pr.lp_bound(instance).point)
+    assert pr.separate(pr.load("fan-module"), objective=z[1]) is None

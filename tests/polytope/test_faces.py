@@ -65,3 +65,18 @@ def test_a_row_of_a_real_instance_is_decided_and_verified():
     face = pr.check(pr.load("course"), sum(pr.x[2, t] for t in range(30, 48)) >= 1)
     assert (face.verdict, face.dimension) == ("facet", 1374)
     assert face.certificate.verify()
+
+
+@given(instances(variables=12), st.data())
+def test_a_valid_inequality_lifts_to_a_facet_that_holds_its_face(instance, data):
+    points = list(pr.feasible_points(instance))
+    claim = data.draw(claims(instance, points))
+    slacks = {p: claim.slack(p.point) for p in points}
+    if min(slacks.values()) < 0 or len(set(slacks.values())) == 1:
+        with pytest.raises(pr.InputError):
+            pr.lift(instance, claim)
+        return
+    face, lowest = pr.lift(instance, claim), min(slacks.values())
+    assert face.is_facet
+    assert face.certificate.verify()
+    assert all(face.inequality.slack(p.point) == 0 for p in points if slacks[p] == lowest)

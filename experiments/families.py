@@ -1,0 +1,77 @@
+"""The atlas, and what it says of the families and of growing instances."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+import polyrep as pr
+from experiments.claims import CERTIFICATES
+from experiments.harness import FIGURES, table
+from polyrep.files.atlas import Entry
+from polyrep.report.layout import percent
+
+
+@cache
+def atlas_entries() -> list[Entry]:
+    with tempfile.TemporaryDirectory() as folder:
+        atlas = pr.Atlas(Path(folder, "atlas.db"))
+        atlas.sweep(horizons=range(2, 9), lives=range(2, 9), parts=[2])
+        atlas.sweep(horizons=range(2, 7), lives=range(2, 7), parts=[3])
+        return atlas.entries()
+
+
+def family_shares() -> str:
+    pr.classify(pr.hull(pr.load("example1"))).plot(FIGURES / "patterns.png")
+    for name, family in pr.FAMILIES.items():
+        instance = pr.Instance(lives=[2, 4, 5], horizon=8)
+        member = max(family.on(instance), key=lambda facet: facet.rhs)
+        pr.check(instance, member).certificate.save(CERTIFICATES / f"family-{name}.json")
+
+    def row(title: str, entries: list[Entry]) -> list[object]:
+        new = sum(entry.new_count for entry in entries)
+        shares = [
+            sum(len(set(e.new_facets) & set(family.on(e.instance))) for e in entries) / new
+            for family in pr.FAMILIES.values()
+        ]
+        return [title, len(entries), new, *map(percent, [*shares, sum(shares)])]
+
+    groups: dict[str, list[Entry]] = {}
+    for entry in sorted(atlas_entries(), key=lambda entry: (len(entry.lives), entry.horizon)):
+        groups.setdefault(f"{len(entry.lives)} parts, horizon {entry.horizon}", []).append(entry)
+    groups["all"] = atlas_entries()
+    rows = (row(title, some) for title, some in groups.items() if any(e.new_count for e in some))
+    return table(["instances", "hulls", "new facets", *pr.FAMILIES, "explained"], rows)
+
+
+def growth() -> str:
+    changes = {
+        "one more step": lambda i: i.changed(horizon=i.horizon + 1),
+        "one more part, of life 2": lambda i: pr.Instance(lives=[*i.lives, 2], horizon=i.horizon),
+        "one more part, of life 3": lambda i: pr.Instance(lives=[*i.lives, 3], horizon=i.horizon),
+    }
+    facets = [(e.instance, f) for e in atlas_entries() if len(e.lives) == 2 for f in e.new_facets]
+
+    def rows() -> Iterator[list[object]]:
+        for title, change in changes.items():
+            lost = [pair for pair in facets if not pr.check(change(pair[0]), pair[1]).is_facet]
+            first = min(lost, key=lambda pair: (pair[0].horizon, pair[1].rhs), default=None)
+            yield [title, len(facets), len(lost), f"{first[0]}: `{first[1]}`" if first else "-"]
+
+    return table(["change", "new facets", "lost", "the smallest that is lost"], rows())
+
+
+def life_two() -> str:
+    def row(life: int) -> list[object]:
+        hulls = [pr.hull(pr.Instance(lives=[2, life], horizon=t)) for t in range(4, 11)]
+        profiles = pr.classify(hulls[-1]).profiles
+        deeper = sum(p.facet_class.size for p in profiles if not p.has_rank_one)
+        largest = max((value for f in hulls[-1].facets for _, value in f.terms), default=0)
+        return [f"2, {life}", *(len(hull.new_facets) for hull in hulls), deeper, largest]
+
+    horizons = (f"T = {t}" for t in range(4, 11))
+    header = ["lives", *horizons, "not of rank 1 (T = 10)", "largest coefficient"]
+    return table(header, map(row, (2, 3, 4, 5)))
+
+
+EXPERIMENTS = [family_shares, growth, life_two]
