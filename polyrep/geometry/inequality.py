@@ -109,6 +109,8 @@ class Inequality:
         terms = _in_reading_order(self.terms)
         plus = [term for term in terms if term.coefficient > 0]
         minus = [Term(variable, -value) for variable, value in terms if value < 0]
+        if self.is_equation and plus and minus and self.rhs == 0:
+            return f"{_sum(plus, name)} = {_sum(minus, name)}"
         if self.is_equation:
             return f"{_sum(terms, name)} = {self.rhs}"
         if minus and not plus:

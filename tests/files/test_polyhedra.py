@@ -92,14 +92,15 @@ def test_a_malformed_file_is_named_by_line_and_cause(tmp_path, name, text, messa
 @pytest.mark.parametrize("tool", ["lrs", "scdd_gmp"])
 @pytest.mark.parametrize(("given", "made"), [("ine", "ext"), ("ext", "ine")])
 def test_lrs_and_cdd_read_what_we_write_and_we_read_their_answer(tmp_path, tool, given, made):
-    program = shutil.which(tool) or shutil.which(tool, path="/usr/lib/cdd-tools")
+    program = shutil.which(tool)
     if not program:
         pytest.skip(f"{tool} is not installed")
     hull = pr.hull(pr.Instance(lives=[2, 3], remaining_lives=[2, 1], horizon=3))
     pr.save(hull, tmp_path / f"a.{given}")
     words = [program, f"a.{given}", *[f"a.{made}"] * (tool == "lrs")]
     subprocess.run(words, cwd=tmp_path, check=True, capture_output=True)
-    answer = pr.load_polyhedron(tmp_path / f"a.{made}")
+    (written,) = tmp_path.glob(f"*.{made}")
+    answer = pr.load_polyhedron(written)
     assert (answer.dimension, len(answer.facets)) == (hull.dimension, len(hull.facets))
     assert len(answer.points) == pr.count_feasible(hull.instance)
 
