@@ -25,10 +25,13 @@ from polyrep.shown import Shown
 
 MAX_HULL_VARIABLES = 120
 MAX_MINIMAL_SCHEDULES = 2_500
+MAX_FEASIBLE_POINTS = 10_000_000
 MAX_PLAIN_POINTS = 50_000
 NATIVE = "native"
 
-_QUICK_IN_PPL = 110  # minimal schedules
+# In minimal schedules.
+_QUICK_IN_PPL = 110
+_ALWAYS_IN_REACH = 200
 
 
 @dataclass(frozen=True, repr=False)
@@ -151,6 +154,8 @@ def _refuse_if_out_of_reach(instance: Instance, all_points: bool, budget: Budget
             )
 
     refuse(instance.variable_count, "variables", MAX_HULL_VARIABLES)
-    refuse(count_minimal(instance), "minimal schedules", MAX_MINIMAL_SCHEDULES)
-    if all_points:
-        refuse(count_within(instance, budget), "feasible points", MAX_PLAIN_POINTS)
+    minimal = count_minimal(instance)
+    refuse(minimal, "minimal schedules", MAX_MINIMAL_SCHEDULES)
+    if all_points or minimal > _ALWAYS_IN_REACH:
+        limit = MAX_PLAIN_POINTS if all_points else MAX_FEASIBLE_POINTS
+        refuse(count_within(instance, budget), "feasible points", limit)

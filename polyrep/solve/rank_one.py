@@ -5,6 +5,8 @@ from fractions import Fraction
 
 from polyrep.cuts.derivation import Derivation
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
+from polyrep.cuts.windows import window_cuts
+from polyrep.cuts.zero_half import zero_half_cuts
 from polyrep.errors import InputError, LimitReached
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact
@@ -74,7 +76,13 @@ def _padded(
 
 
 def rank_one_cuts(point: Point) -> Iterator[Inequality]:
-    """Any cut of rank 1, by the auxiliary MIP of Fischetti and Lodi. For small instances."""
+    """Any cut of rank 1. The MIP runs only once the quick {0, 1/2} separators find none."""
+    halves = [*window_cuts(point), *zero_half_cuts(point)]
+    return iter(halves) if halves else auxiliary_mip_cuts(point)
+
+
+def auxiliary_mip_cuts(point: Point) -> Iterator[Inequality]:
+    """Cuts of rank 1 by the MIP of Fischetti and Lodi. For small instances."""
     rows = [
         row
         for row in point.model.rows

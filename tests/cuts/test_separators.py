@@ -8,6 +8,7 @@ from polyrep.cuts.halving import WindowTable
 from polyrep.limits import Budget
 from polyrep.solve.cutting import SEPARATORS
 from polyrep.solve.lp import Relaxation, nearby_fraction
+from polyrep.solve.rank_one import auxiliary_mip_cuts
 from tests.strategies import instances
 
 INSTANCES = [
@@ -36,7 +37,8 @@ def fractional_points(draw):
 @given(fractional_points())
 def test_cuts_are_valid_and_violated_and_exact_separators_miss_none(name, drawn):
     point, broken = drawn
-    cuts = list(SEPARATORS[name](point))
+    # `rank-1` tries the others first, so test its MIP alone.
+    cuts = list((auxiliary_mip_cuts if name == "rank-1" else SEPARATORS[name])(point))
     minimal = [schedule.point for schedule in pr.minimal_schedules(point.instance)]
     for cut in cuts:
         assert point.violation(cut) > 0

@@ -110,9 +110,17 @@ def test_a_missing_engine_says_how_to_install_it(monkeypatch):
         pr.hull(pr.load("example1"), engine="cdd")
 
 
-def test_a_hull_out_of_reach_is_refused_with_the_override():
-    with pytest.raises(pr.LimitReached, match=r"minimal schedules.*--force"):
-        pr.hull(pr.Instance(lives=[4, 5], horizon=30))
+@pytest.mark.parametrize(
+    ("horizon", "lives", "count"),
+    [
+        (60, [4, 5], "variables"),
+        (30, [4, 5], "minimal schedules"),
+        (8, [3, 4, 5], "feasible points"),
+    ],
+)
+def test_a_hull_out_of_reach_is_refused_with_the_override(horizon, lives, count):
+    with pytest.raises(pr.LimitReached, match=f"{count}.*--force"):
+        pr.hull(pr.Instance(lives=lives, horizon=horizon))
 
 
 def test_the_time_limit_stops_an_engine_inside_c_code():
