@@ -11,6 +11,7 @@ from polyrep.solve.cutting import SEPARATORS
 
 FAMILY_LIMIT = 10
 ROOT_LIMIT = 55
+WIDER = ["zero-half", "window", "chain", "zero-half", "subsets"]
 
 
 def small_closures() -> str:
@@ -58,15 +59,17 @@ def family_gaps() -> str:
 def root_gap() -> str:
     def row(name: str) -> list[object]:
         instance = benchmark_instance(name)
-        gap = pr.gap(instance, time_limit=ROOT_LIMIT)
+        usual, wider = (
+            pr.gap(instance, separators=s, time_limit=ROOT_LIMIT) for s in (None, WIDER)
+        )
         if name == TEN_PARTS[0]:
-            gap.plot(FIGURES / "gap.png")
+            usual.plot(FIGURES / "gap.png")
         cbc = run_cbc(cbc_model(pr.Model(instance)), ROOT_LIMIT, max_nodes=1).bound
-        ours = f"**{closed(gap)}** ({number(gap.cut_bound)})"
-        theirs = f"{percent(gap.share_closed(cbc), 0)} ({number(cbc)})"
-        return [name, ours, len(gap.rounds), f"{gap.rounds[-1].seconds:.0f} s", theirs]
+        ours = (f"**{closed(gap)}** in {gap.rounds[-1].seconds:.0f} s" for gap in (usual, wider))
+        return [name, *ours, percent(usual.share_closed(cbc), 0)]
 
-    return table(["instance", "our cuts", "rounds", "time", "CBC's root"], map(row, TEN_PARTS[:2]))
+    header = ["instance", "default", f"`--cuts {','.join(WIDER)}`", "CBC's root"]
+    return table(header, map(row, TEN_PARTS[:2]))
 
 
 EXPERIMENTS = [small_closures, family_gaps, root_gap]

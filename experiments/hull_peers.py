@@ -2,10 +2,11 @@
 
 import subprocess
 import tempfile
+from math import inf
 from pathlib import Path
 
 import polyrep as pr
-from polyrep.geometry.engines import ENGINES, Cone
+from polyrep.geometry.engines import ENGINES, Cone, dual_by_ppl
 from polyrep.limits import Budget
 from polyrep.polytope.dominant import Dominant, homogeneous, time_major
 from polyrep.polytope.enumeration import all_masks
@@ -20,20 +21,13 @@ def _normaliz(cone: Cone, *options: str) -> Cone:
     return Cone(cone.size, [tuple(map(int, line.split())) for line in lines[: int(count)]])
 
 
-def _ppl_at_once(cone: Cone) -> Cone:
-    import ppl
-
-    rows = ppl.Constraint_System()
-    for ray in cone.rays:
-        rows.insert(ppl.Linear_Expression(ray, 0) >= 0)
-    generators = ppl.C_Polyhedron(rows).minimized_generators()
-    return Cone(cone.size, [tuple(map(int, g.coefficients())) for g in generators if g.is_ray()])
-
-
 # Each peer runs in every variant, and its best time counts.
 VARIANTS = {
     "cddlib": {"our order": ENGINES["cdd"].dual},
-    "PPL": {"our order": ENGINES["ppl"].dual, "its order": _ppl_at_once},
+    "PPL": {
+        "our order": lambda cone: dual_by_ppl(cone, inf),
+        "its order": lambda cone: dual_by_ppl(cone, 0),
+    },
     "Normaliz": {"our order": lambda cone: _normaliz(cone, "-k"), "its order": _normaliz},
 }
 

@@ -48,7 +48,15 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
     Without `encoding`, a byte-order mark decides, then UTF-8, then Windows-1252.
     """
     data = read_bytes(path)
-    encoding = encoding or _detect_encoding(data)
+    is_guessed, encoding = not encoding, encoding or _detect_encoding(data)
+    if is_guessed and encoding == "cp1252":
+        import logging
+
+        logging.getLogger("polyrep").warning(
+            "polyrep: %s is not UTF-8, so it is read as Windows-1252; if names look wrong, "
+            "give --encoding",
+            path,
+        )
     try:
         text = data.decode(encoding)
     except LookupError:

@@ -95,7 +95,7 @@ def instance_from(
 ) -> Instance:
     """The instance that a parsed file describes."""
     if isinstance(document, Mapping):
-        if document.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        if str(document.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
             raise InputError(
                 f"format_version {document['format_version']} is not known to this polyrep, "
                 f"which reads version {FORMAT_VERSION}"

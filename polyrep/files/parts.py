@@ -9,6 +9,8 @@ from polyrep.storage import PathLike, located
 
 PLAN_FORMAT_VERSION = 1
 
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
+
 
 def read_parts(path: PathLike, decimal: str | None, encoding: str | None) -> list[Component]:
     numeric = ("life", "cost", "remaining_life")
@@ -25,6 +27,10 @@ def read_parts(path: PathLike, decimal: str | None, encoding: str | None) -> lis
         for name in (record["name"] for record in table.records):
             if not name.text:
                 raise InputError(f"{name.place}: the cell is empty")
+            if name.text.casefold().rstrip(":") in _TOTALS:
+                raise InputError(
+                    f"{name.place}: {name.text!r} looks like a sum; delete or rename it"
+                )
             if rows.setdefault(name.text, name.row) != name.row:
                 first = rows[name.text]
                 raise InputError(f"{name.place}: duplicate name {name.text!r}, as in row {first}")

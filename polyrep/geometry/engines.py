@@ -35,16 +35,22 @@ class Cone:
         return Cone(self.size, tuple(sorted(ray for ray in rays if any(ray))), lines)
 
 
-def _dual_by_ppl(cone: Cone) -> Cone:
+def dual_by_ppl(cone: Cone, most_in_order: float = 1_500) -> Cone:
     import ppl
 
-    dual = ppl.C_Polyhedron(cone.size, "universe")
+    # PPL sorts the rows that it is given together. Asking it a question after each keeps our
+    # order, which is better for minimal schedules, but with many rows the questions cost more.
+    in_order = len(cone.rays) <= most_in_order
+    dual, together = ppl.C_Polyhedron(cone.size, "universe"), ppl.Constraint_System()
     for line in cone.lines:
         dual.add_constraint(ppl.Linear_Expression(line, 0) == 0)
     for ray in cone.rays:
-        dual.add_constraint(ppl.Linear_Expression(ray, 0) >= 0)
-        # PPL sorts pending rows. Asking it a question makes it take them in our order.
-        dual.is_empty()
+        if in_order:
+            dual.add_constraint(ppl.Linear_Expression(ray, 0) >= 0)
+            dual.is_empty()
+        else:
+            together.insert(ppl.Linear_Expression(ray, 0) >= 0)
+    dual.add_constraints(together)
     rays: list[Vector] = []
     lines: list[Vector] = []
     for generator in dual.minimized_generators():
@@ -81,7 +87,7 @@ class Engine(NamedTuple):
 
 
 ENGINES = {
-    "ppl": Engine("ppl", "pip install passagemath-ppl", _dual_by_ppl),
+    "ppl": Engine("ppl", "pip install passagemath-ppl", dual_by_ppl),
     "cdd": Engine(
         "cdd",
         "install libcdd-dev and libgmp-dev (Debian: apt-get install), then pip install pycddlib",

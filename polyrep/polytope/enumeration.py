@@ -1,9 +1,9 @@
 """The feasible points of an instance: streamed, counted, or only the minimal ones."""
 
 from collections import Counter
-from collections.abc import Iterator
-from functools import reduce
-from itertools import accumulate, product
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial, reduce
+from itertools import accumulate
 from math import prod
 from operator import or_
 
@@ -33,7 +33,6 @@ def minimal_schedules(instance: Instance) -> Iterator[Schedule]:
 def all_masks(instance: Instance) -> Iterator[int]:
     """Depth first over the columns, occasions first. No branch is a dead end."""
     horizon = instance.horizon
-    occasion_start = instance.variable_count - horizon
     # A column must be 1 if it is the last chance of a window that is still empty.
     part_windows = [
         [((1 << len(window)) - 1) << (window[0] - 1) for window in windows(part, horizon)]
@@ -57,18 +56,8 @@ def all_masks(instance: Instance) -> Iterator[int]:
                 stack.append((position + 1, chosen))
 
     for occasions in subsets((1 << horizon) - 1, occasion_windows):
-        # One open iterator per part, so that no part's plans are ever listed.
-        open_parts = [(occasions << occasion_start, subsets(occasions, part_windows[0]))]
-        while open_parts:
-            point, plans = open_parts[-1]
-            if (plan := next(plans, None)) is None:
-                open_parts.pop()
-                continue
-            point |= plan << (len(open_parts) - 1) * horizon
-            if len(open_parts) == len(part_windows):
-                yield point
-            else:
-                open_parts.append((point, subsets(occasions, part_windows[len(open_parts)])))
+        choices = [partial(subsets, occasions, needs) for needs in part_windows]
+        yield from (point_of(plans, occasions, horizon) for plans in _lazy_product(choices))
 
 
 def minimal_plans(part: Component, horizon: int) -> Iterator[int]:
@@ -87,8 +76,23 @@ def minimal_plans(part: Component, horizon: int) -> Iterator[int]:
 
 def minimal_masks(instance: Instance) -> Iterator[int]:
     horizon = instance.horizon
-    for plans in product(*(minimal_plans(part, horizon) for part in instance.components)):
-        yield point_of(plans, reduce(or_, plans), horizon)
+    choices = [partial(minimal_plans, part, horizon) for part in instance.components]
+    return (point_of(plans, reduce(or_, plans), horizon) for plans in _lazy_product(choices))
+
+
+def _lazy_product(choices: Sequence[Callable[[], Iterator[int]]]) -> Iterator[list[int]]:
+    """`itertools.product` would list each factor first, and one part can have too many plans."""
+    chosen: list[int] = []
+    open_choices = [choices[0]()]
+    while open_choices:
+        del chosen[len(open_choices) - 1 :]
+        if (choice := next(open_choices[-1], None)) is None:
+            open_choices.pop()
+        elif len(open_choices) == len(choices):
+            yield [*chosen, choice]
+        else:
+            chosen.append(choice)
+            open_choices.append(choices[len(chosen)]())
 
 
 def count_minimal(instance: Instance) -> int:

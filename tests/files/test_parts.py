@@ -49,6 +49,7 @@ def test_the_table_is_found_in_a_workbook(tmp_path):
         ("19", "soon", r"row 3, column B \(life\): 'soon' is not a number"),
         ("19", "", "row 3, column B.*empty"),
         ("1850", "-1", "row 3, column C.*negative"),
+        ("fan", "Total", "row 3, column A.*looks like a sum"),
         ("fan", "", "row 3, column A.*empty"),
         ("fan", "Düse", "row 3, column A.*duplicate.*row 2"),
         (",4", ",14", "row 2, column D.*longer than life"),
@@ -81,3 +82,11 @@ def test_names_stay_text_in_plans_and_charts(tmp_path):
     assert sum(float(row["cost"]) for row in rows) == pytest.approx(float(solution.cost))
     solution.schedule.plot(tmp_path / "plan.svg")
     assert r"$\bad{$" in (tmp_path / "plan.svg").read_text()
+
+
+def test_a_guessed_code_page_is_announced_and_can_be_named(tmp_path, caplog):
+    content = "name,life,cost\nЩит,2,1\n"
+    assert load(tmp_path, content, "cp1251")[0].name != "Щит"
+    assert "--encoding" in caplog.text
+    named = pr.load(tmp_path / "parts.csv", horizon=4, occasion_cost=1, encoding="cp1251")
+    assert named.components[0].name == "Щит"

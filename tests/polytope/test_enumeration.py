@@ -25,3 +25,4 @@ def test_minimal_schedules_are_those_with_nothing_to_drop(instance):
 
 def test_the_stream_starts_at_once_on_a_large_instance():
     assert next(pr.feasible_points(pr.load("course"))).is_feasible
+    assert next(pr.minimal_schedules(pr.load("course"))).is_feasible

@@ -126,3 +126,8 @@ def test_a_hull_out_of_reach_is_refused_with_the_override(horizon, lives, count)
 def test_the_time_limit_stops_an_engine_inside_c_code():
     with pytest.raises(pr.LimitReached, match="time limit"):
         pr.hull(pr.Instance(lives=[3, 4], horizon=10), engine="cdd", force=True, time_limit=0.3)
+
+
+def test_the_plain_hull_of_many_points_equals_the_fast_one():
+    instance = pr.Instance(lives=[2, 3], horizon=6)
+    assert description(pr.hull(instance, all_points=True)) == description(pr.hull(instance))
