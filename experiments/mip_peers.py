@@ -9,8 +9,8 @@ from polyrep.cuts.windows import window_cuts
 from polyrep.cuts.zero_half import zero_half_cuts
 from polyrep.problem.reductions import candidate_steps
 from polyrep.solve.branch_and_cut import CUT_DEPTH, ROOT_ROUNDS
+from polyrep.solve.cbc import silenced
 from polyrep.solve.cutting import selected
-from polyrep.solve.lp import silenced
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,6 @@
 """The LP relaxation over python-mip. CBC suggests multipliers; integers make them a bound."""
 
-import ctypes
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from operator import mul
@@ -19,26 +16,12 @@ from polyrep.limits import Budget
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, windows
+from polyrep.solve.cbc import linear, new_cbc_model, silenced
 
 MAX_LP_ENTRIES = 3_000_000
 
 _FIXED_POINT_BITS = 40
 _LARGEST_LP_COST_BITS = 10
-
-
-@contextmanager
-def silenced() -> Iterator[None]:
-    """CBC writes to file descriptor 1 whatever its verbosity."""
-    kept, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(sink, 1)
-        yield
-    finally:
-        with suppress(OSError, TypeError):
-            ctypes.CDLL(None).fflush(None)
-        os.dup2(kept, 1)
-        os.close(kept)
-        os.close(sink)
 
 
 @dataclass(eq=False)
@@ -76,21 +59,6 @@ class LpBound:
     value: Fraction
     point: dict[Variable, Fraction]
     is_exact: bool
-
-
-def new_cbc_model() -> Any:
-    with silenced():
-        import mip
-
-        solver = mip.Model(solver_name=mip.CBC)
-    solver.verbose, solver.threads = 0, 1
-    return solver
-
-
-def linear(columns: Sequence[Any], values: Sequence[float], rhs: float, sense: str = ">") -> Any:
-    import mip
-
-    return mip.LinExpr(columns, values, -rhs, sense)
 
 
 class Relaxation:

@@ -13,7 +13,8 @@ from polyrep.geometry.numbers import Exact
 from polyrep.limits import Budget, run_killable
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row
-from polyrep.solve.lp import Relaxation, linear, nearby_fraction, new_cbc_model, silenced
+from polyrep.solve.cbc import linear, new_cbc_model, silenced
+from polyrep.solve.lp import Relaxation, nearby_fraction
 
 _SECONDS_PER_CALL = 5
 _NEARLY_ONE = 0.99

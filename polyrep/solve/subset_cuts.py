@@ -17,7 +17,7 @@ from polyrep.polytope.ages import cheapest_occasions
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Component
 from polyrep.problem.plans import cheapest_plan
-from polyrep.solve.lp import linear, new_cbc_model, silenced
+from polyrep.solve.cbc import linear, new_cbc_model, silenced
 
 _MOST_CUTS = 12
 _PATIENCE = 40
