@@ -22,7 +22,7 @@ class Outcome:
 
 
 def _structural_rows(model: pr.Model) -> list[tuple[dict[int, int], int]]:
-    rows = (row.inequality for row in model.rows if row.kind not in ("nonnegative", "upper"))
+    rows = (row.inequality for row in model.structural_rows())
     return [(model.sparse(row), row.rhs) for row in rows]
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
+from polyrep.cuts.separator import TOLERANCE, Point
 from polyrep.errors import InputError, unknown
 from polyrep.geometry.inequality import Inequality
 from polyrep.limits import Budget, Progress, stoppable
@@ -13,9 +14,6 @@ from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.shown import Shown
 from polyrep.storage import located
-
-if TYPE_CHECKING:
-    from polyrep.cuts.separator import Point
 
 
 @dataclass(frozen=True)
@@ -52,8 +50,8 @@ class Family:
         with located(f"family {self.name!r} on {instance}"):
             yield from map(model.inequality, self.members(instance) or ())
 
-    def __call__(self, point: "Point") -> Iterator[Inequality]:
-        return (member for member in self.on(point.instance) if point.violation(member) > 1e-6)
+    def __call__(self, point: Point) -> Iterator[Inequality]:
+        return (member for member in self.on(point.instance) if point.violation(member) > TOLERANCE)
 
     def refute(
         self,

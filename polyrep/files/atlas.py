@@ -147,7 +147,7 @@ class Atlas:
             raise InputError(
                 f"the grid needs 1 to {MAX_GRID:,} instances with lives up to the horizon"
             )
-        Budget(seconds_each)
+        Budget(seconds_each)  # refuses a bad value here, not in every worker
         budget = Budget(time_limit, progress)
         with stoppable() as stop, executor(workers, scheduler) as pool, self._opened(True) as store:
             done = {

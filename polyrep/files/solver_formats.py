@@ -16,8 +16,9 @@ Rows = dict[str, Inequality]
 
 
 def save_model(model: Model, cuts: Iterable[Inequality], path: PathLike) -> None:
-    structural = (row for row in model.iter_rows() if row.kind not in ("nonnegative", "upper"))
-    rows = {_name(Variable(row.kind, row.indices)): row.inequality for row in structural}
+    rows = {
+        _name(Variable(row.kind, row.indices)): row.inequality for row in model.structural_rows()
+    }
     rows |= {f"cut_{number}": cut for number, cut in enumerate(cuts, 1)}
     lines = _lp_lines if checked_suffix(path, SUFFIXES) == ".lp" else _mps_lines
     write_atomically(path, "\n".join(lines(model, rows)) + "\n")

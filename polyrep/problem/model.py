@@ -104,9 +104,13 @@ class Model:
     def rows(self) -> tuple[Row, ...]:
         return tuple(self.iter_rows())
 
-    def iter_rows(self) -> Iterator[Row]:
+    def structural_rows(self) -> Iterator[Row]:
+        """The rows that a solver needs beside the bounds 0 and 1."""
         yield from self._window_rows()
         yield from self._link_rows()
+
+    def iter_rows(self) -> Iterator[Row]:
+        yield from self.structural_rows()
         yield from map(_bound_row, self.variables)
 
     def _window_rows(self) -> Iterator[Row]:

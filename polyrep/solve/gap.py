@@ -103,9 +103,10 @@ def gap(
         relaxation = Relaxation(model, budget)
         _cut(found, relaxation, turns, rounds, budget)
     found.ending = found.ending or stop.detail or str(stop.reason)
-    found.status = stop.reason or (found.solution.status if found.solution else "complete")
-    if found.status == "optimal":
-        found.status = "complete"
+    if stop.reason:
+        found.status = stop.reason
+    elif found.solution and not found.solution.is_optimal:
+        found.status = found.solution.status
     return found
 
 

@@ -86,10 +86,9 @@ class Relaxation:
         self.cuts: list[LpRow] = []
         self._rows: list[LpRow] = []
         self._counting_rows: list[LpRow] = []
-        for row in model.iter_rows():
-            if row.kind not in ("nonnegative", "upper"):
-                self._rows.append(self._add(model.sparse(row.inequality), row.inequality))
-                budget.check()
+        for row in model.structural_rows():
+            self._rows.append(self._add(model.sparse(row.inequality), row.inequality))
+            budget.check()
 
     def _add(self, left: Mapping[int, int], source: Inequality | None) -> LpRow:
         rhs, values = source.rhs if source else 0, list(left.values())

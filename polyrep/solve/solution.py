@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import ceil
 
 from polyrep.errors import CrossCheckError
@@ -43,7 +44,7 @@ class Solution(Shown):
         """The share of the cost that a better plan might still save."""
         return (self.cost - self.bound) / self.cost if self.cost else Fraction()
 
-    @property
+    @cached_property
     def saving(self) -> Fraction:
         """What the plan saves against replacing each part at its limit."""
         return at_limits(self.schedule.instance).cost - self.cost
