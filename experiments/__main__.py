@@ -3,12 +3,12 @@
 import argparse
 import time
 
-from experiments import claims, cutting, families, hulls, papers, solving
+from experiments import claims, cutting, families, fronts, hulls, papers, solving
 from experiments.harness import publish
 
 EXPERIMENTS = {
     experiment.__name__.replace("_", "-"): experiment
-    for module in (papers, hulls, claims, families, cutting, solving)
+    for module in (papers, hulls, claims, families, cutting, solving, fronts)
     for experiment in module.EXPERIMENTS
 }
 

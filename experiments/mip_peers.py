@@ -39,8 +39,8 @@ def highs_model(model: pr.Model) -> Any:
     return highs
 
 
-def highs(instance: pr.Instance, limit: float) -> Outcome:
-    solver = highs_model(pr.Model(instance))
+def highs(instance: pr.Instance, limit: float, formulation: str = "strong") -> Outcome:
+    solver = highs_model(pr.Model(instance, formulation))
     solver.setOptionValue("time_limit", float(limit))
     solver.run()
     info = solver.getInfo()

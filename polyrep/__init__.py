@@ -29,12 +29,13 @@ if TYPE_CHECKING:
     from polyrep.polytope.oracle import minimise
     from polyrep.polytope.rotation import lift
     from polyrep.problem.instance import Component, Instance
-    from polyrep.problem.model import Model, x, z
+    from polyrep.problem.model import Model, x, y, z
     from polyrep.problem.schedule import Schedule
     from polyrep.solve.classification import Classification, classify
     from polyrep.solve.gap import Gap, gap
     from polyrep.solve.lp import lp_bound
     from polyrep.solve.methods import solve
+    from polyrep.solve.pareto import Front, pareto
     from polyrep.solve.rank_one import derive
     from polyrep.solve.separation import separate
     from polyrep.solve.solution import Solution
@@ -67,12 +68,13 @@ _HOMES = {
     "polytope.oracle": "minimise",
     "polytope.rotation": "lift",
     "problem.instance": "Component Instance",
-    "problem.model": "Model x z",
+    "problem.model": "Model x y z",
     "problem.schedule": "Schedule",
     "solve.classification": "Classification classify",
     "solve.gap": "Gap gap",
     "solve.lp": "lp_bound",
     "solve.methods": "solve",
+    "solve.pareto": "Front pareto",
     "solve.rank_one": "derive",
     "solve.separation": "separate",
     "solve.solution": "Solution",
@@ -91,6 +93,7 @@ __all__ = [
     "Face",
     "FacetClass",
     "Family",
+    "Front",
     "Gap",
     "Hull",
     "Inequality",
@@ -120,6 +123,7 @@ __all__ = [
     "lp_bound",
     "minimal_schedules",
     "minimise",
+    "pareto",
     "save",
     "separate",
     "solve",
@@ -127,6 +131,7 @@ __all__ = [
     "sweep",
     "verify",
     "x",
+    "y",
     "z",
 ]
 

@@ -34,7 +34,9 @@ def unknown(kind: str, word: object, known: Iterable[str]) -> InputError:
     """The error for a misspelt word, with the nearest known one."""
     from difflib import get_close_matches
 
-    choices = list(known)
-    nearest = get_close_matches(str(word).lower(), choices, n=1, cutoff=0.5)
-    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(choices)}"
+    choices = {choice.lower(): choice for choice in known}
+    if nearest := get_close_matches(str(word).lower(), choices, n=1, cutoff=0.5):
+        hint = f"did you mean {choices[nearest[0]]!r}?"
+    else:
+        hint = f"choose from {', '.join([*choices.values()][:20])}{', ...' * (len(choices) > 20)}"
     return InputError(f"unknown {kind} {word!r}; {hint}")

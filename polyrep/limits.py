@@ -55,6 +55,12 @@ class Budget:
         return {"time_limit": self.remaining, "progress": self._progress}
 
 
+def memory_bytes(megabytes: float) -> int:
+    if not 1 <= megabytes < 1e9:
+        raise InputError(f"the memory limit must be at least 1 MB, not {megabytes}")
+    return int(megabytes * 2**20)
+
+
 class Stop:
     """Why a `stoppable` block ended early: `reason` is None if it ran to its end."""
 

@@ -28,10 +28,51 @@ def schedules(instance):
     for occasions in subsets(instance.steps):
         choices = [plans(part, occasions, instance.horizon) for part in instance.components]
         for steps in product(*choices):
-            yield pr.Schedule(instance, steps, occasions)
+            if not instance.has_dismounting:
+                yield pr.Schedule(instance, steps, occasions)
+                continue
+            for sets in product(*(dismount_sets(instance, steps, t) for t in occasions)):
+                off = [
+                    [t for t, names in zip(occasions, sets, strict=True) if part.name in names]
+                    for part in instance.components
+                ]
+                yield pr.Schedule(instance, steps, occasions, off)
+
+
+def dismount_sets(instance, steps, t):
+    """The sets of names that hold the parts replaced at t and all they require, smallest first."""
+    parts = instance.components
+    replaced = {part.name for part, plan in zip(parts, steps, strict=True) if t in plan}
+    for chosen in subsets(parts):
+        names = {part.name for part in chosen}
+        if replaced <= names and all(set(part.requires) <= names for part in chosen):
+            yield names
+
+
+def outcomes(instance):
+    """Each combination of the parts' plans, with its cost of work and its cost of occasions."""
+    parts = instance.components
+    for steps in product(*(plans(part, instance.steps, instance.horizon) for part in parts)):
+        used = {t for plan in steps for t in plan}
+        work = sum(p.cost_at(t) for p, plan in zip(parts, steps, strict=True) for t in plan)
+        for t in used:
+            off = next(dismount_sets(instance, steps, t))
+            work += sum(part.dismount_cost_at(t) for part in parts if part.name in off)
+        yield steps, work, sum(map(instance.occasion_cost_at, used))
+
+
+def nondominated(pairs):
+    """Both entries are to be small."""
+    pairs = set(pairs)
+    return sorted(
+        p for p in pairs if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in pairs)
+    )
 
 
 def optimum(instance):
+    if instance.has_dismounting:
+        return min(work + occasions for _, work, occasions in outcomes(instance))
+
     def cost(occasions):
         total = sum(map(instance.occasion_cost_at, occasions))
         for part in instance.components:

@@ -49,3 +49,29 @@ def claims(draw, instance, points):
     left = pr.Inequality(draw(objectives(instance, draw(st.sampled_from([0, -3])))), 0)
     lowest = min(left.slack(schedule.point) for schedule in points)
     return pr.Inequality(left.coefficients, lowest + draw(st.sampled_from([0, 0, 0, -1, 1])))
+
+
+@st.composite
+def nested_instances(draw, steps=8, parts=3, shapes=SHAPES, cycles=True, min_life=1):
+    """Chains, forks and cycles of requirements. `steps` bounds the horizon times the parts."""
+    count = parts - draw(st.sampled_from([0, 0, 0, 1, parts - 1]))
+    horizon = max(1, min(steps // count, 7) - draw(st.sampled_from([0, 0, 0, 1])))
+    price = costs(horizon, draw(st.sampled_from(shapes)))
+    order, components = draw(st.permutations(range(count))), []
+    for i in range(count):
+        life = draw(st.sampled_from([2, 3, 2, 4, min_life, horizon + 1, horizon + 3]))
+        others = (
+            range(count) if cycles and draw(st.integers(0, 4)) == 0 else order[: order.index(i)]
+        )
+        components.append(
+            pr.Component(
+                f"p{i}",
+                life,
+                draw(price),
+                remaining_life=life
+                - draw(st.sampled_from([0, 0, 1, life])) % (life - min_life + 1),
+                dismount_cost=draw(price if i else price.filter(bool)),
+                requires=[f"p{j}" for j in others if draw(st.integers(0, 2)) < 2],
+            )
+        )
+    return pr.Instance(components, horizon=horizon, occasion_cost=draw(price))

@@ -35,17 +35,23 @@ def _lowest_terms(row: Row) -> Row:
 
 
 def _model_row(polytope: Polytope, name: str) -> Row:
-    match = re.fullmatch(r"([a-z]+)\[(?:(\d{1,9}),)?(\d{1,9})\]", name)
-    kind, i, t = match.groups() if match else ("", None, "0")
-    x, z = polytope.columns.get(f"x[{i},{t}]"), polytope.columns.get(f"z[{t}]")
+    match = re.fullmatch(r"([a-z]+)\[(?:(\d{1,9}),)?(?:(\d{1,9}),)?(\d{1,9})\]", name)
+    kind, i, j, t = match.groups() if match else ("", None, None, "0")
+    names = f"x[{i},{t}]", f"y[{i},{t}]", f"y[{j},{t}]", f"z[{t}]"
+    x, y, other, z = map(polytope.columns.get, names)
     if kind == "upper" and i is None and z is not None:
         return Row({z: -1}, -1, False)
-    if i and x is not None and z is not None:
+    is_required = i and j and i != j and (int(i) - 1, int(j) - 1) in polytope.requirements
+    if kind == "requires" and is_required and y is not None and other is not None:
+        return Row({other: 1, y: -1}, 0, False)
+    if i and j is None and x is not None and z is not None:
         length = (polytope.first if t == "1" else polytope.lives)[int(i) - 1]
         if kind == "window" and int(t) + length - 1 <= polytope.horizon:
             return Row(dict.fromkeys(range(x, x + length), 1), 1, False)
         if kind == "link":
-            return Row({z: 1, x: -1}, 0, False)
+            return Row({z: 1, x if y is None else y: -1}, 0, False)
+        if kind == "dismount" and y is not None:
+            return Row({y: 1, x: -1}, 0, False)
         if kind == "nonnegative":
             return Row({x: 1}, 0, False)
     raise Rejected(f"the model has no row {name}")

@@ -26,7 +26,7 @@ class CommandParser(Parser):
         if self._is_parsing:
             return super().parse_known_args(args, namespace)
         # argparse takes a word with a space for a positional, whatever it starts with.
-        spaced = [f"{w} " if re.match(r"-([\d.]|[xyz]\[).*=", w) else w for w in args]
+        spaced = [f"{w} " if re.match(r"-([\d.]|[xyz]\[).*[=,]", w) else w for w in args]
         self._is_parsing = True
         try:
             return self.parse_known_intermixed_args(spaced, namespace)
@@ -75,7 +75,7 @@ def add_instance(parser: Parser) -> None:
         nargs="?",
         metavar="INSTANCE",
         help="a TOML or JSON file, a parts table (CSV, TSV, xlsx), "
-        "or example1, thesis-example, fan-module or course",
+        "or example1, thesis-example, fan-module, course, dismounting or wind-turbine",
     )
     group.add_argument(
         "--lives", type=whole_numbers, metavar="2,3", help="in place of INSTANCE, with unit costs"
@@ -100,6 +100,20 @@ def instance_of(options: Namespace) -> "pr.Instance":
 
 def add_time_limit(parser: Parser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds")
+
+
+def add_memory_limit(parser: Parser) -> None:
+    text = "for the search's own data; default: %(default)s"
+    parser.add_argument("--memory-limit", type=float, default=1500, metavar="MB", help=text)
+
+
+def add_formulation(parser: Parser) -> None:
+    parser.add_argument(
+        "--formulation",
+        choices=["strong", "aggregated", "S1", "S2"],
+        default="strong",
+        help="with dismounting, strong is S1",
+    )
 
 
 def add_output(parser: Parser, *suffixes: str, required: bool = False) -> None:

@@ -5,7 +5,9 @@ from argparse import Namespace
 import polyrep as pr
 from polyrep.cli.options import (
     Commands,
+    add_formulation,
     add_instance,
+    add_memory_limit,
     add_output,
     add_plot,
     add_time_limit,
@@ -14,7 +16,8 @@ from polyrep.cli.options import (
     limits_of,
     words,
 )
-from polyrep.cli.output import show
+from polyrep.cli.output import show, show_page
+from polyrep.errors import InputError
 
 _CUTS_HELP = "separators out of chain, window, zero-half, subsets and rank-1, or none"
 
@@ -63,20 +66,57 @@ def sweep(options: Namespace) -> int:
     return status
 
 
+def pareto(options: Namespace) -> int:
+    """every best trade-off between cost and occasions, or cost and remaining life"""
+    from polyrep.report.fronts import front_page
+
+    if options.against == "occasions":
+        options.occasion_cost = options.occasion_cost or 0
+    is_named = options.weights in (None, "equal", "1/life")
+    front = pr.pareto(
+        instance_of(options),
+        options.against,
+        weights=options.weights if is_named else words(options.weights),
+        once_at_end=options.once_at_end,
+        memory_limit=options.memory_limit,
+        **limits_of(options),
+    )
+    picked = options.pick if options.pick in range(1, len(front.points) + 1) else None
+    status = show_page(front_page(front, picked), options)
+    if picked != options.pick:
+        raise InputError(f"--pick {options.pick}: the points are 1 to {len(front.points)}")
+    result = front.points[picked - 1].schedule if picked else front
+    if options.output:
+        pr.save(result, options.output)
+    if options.plot:
+        result.plot(options.plot)
+    return status
+
+
 def register(commands: Commands) -> None:
-    parsers = gap_, solve_, sweep_ = [command(commands, run) for run in (gap, solve, sweep)]
+    parsers = [command(commands, run) for run in (gap, solve, sweep, pareto)]
+    gap_, solve_, sweep_, pareto_ = parsers
     for parser in parsers:
         add_instance(parser)
         add_time_limit(parser)
         add_plot(parser)
     for parser in (gap_, solve_):
         parser.add_argument("--cuts", type=words, metavar="A,B", help=_CUTS_HELP)
-    gap_.add_argument("--formulation", choices=["strong", "aggregated"], default="strong")
+    add_formulation(gap_)
     gap_.add_argument("--rounds", type=int, metavar="K", help="default: until the gain tails off")
     solve_.add_argument("--method", choices=["auto", "search", "branch-and-cut"], default="auto")
-    solve_.add_argument(
-        "--memory-limit", type=float, default=1500, metavar="MB", help="default: %(default)s"
-    )
-    add_output(solve_, ".csv", ".xlsx")
+    for parser in (solve_, pareto_):
+        add_memory_limit(parser)
+        add_output(parser, ".csv", ".xlsx")
     add_output(gap_, ".lp", ".mps")
     sweep_.add_argument("--occasion-costs", type=words, required=True, metavar="0,10,1000")
+    pareto_.add_argument("--against", choices=["occasions", "remaining-life"], required=True)
+    pareto_.add_argument(
+        "--weights", metavar="W", help="of the remaining lives: equal, 1/life, or as 1,2,1/3"
+    )
+    pareto_.add_argument(
+        "--once-at-end", action="store_true", help="one replacement in each part's last life span"
+    )
+    pareto_.add_argument(
+        "--pick", type=int, metavar="K", help="show point K's plan; -o and --plot then save that"
+    )

@@ -7,6 +7,7 @@ import polyrep as pr
 from polyrep.cli.options import (
     Commands,
     Parser,
+    add_formulation,
     add_instance,
     add_output,
     add_plot,
@@ -62,7 +63,9 @@ def export(options: Namespace) -> int:
     """write an instance, its model or its feasible points for another tool"""
     from polyrep.report.layout import Page
 
-    pr.save(instance_of(options), options.output)
+    instance = instance_of(options)
+    is_model = options.output.lower().endswith((".lp", ".mps"))
+    pr.save(pr.Model(instance, options.formulation) if is_model else instance, options.output)
     return show_page(Page(f"Wrote {options.output}", {"file": options.output}), options)
 
 
@@ -93,4 +96,5 @@ def register(commands: Commands) -> None:
     add_plot(parser)
     parser = command(commands, export)
     add_instance(parser)
+    add_formulation(parser)
     add_output(parser, ".toml", ".json", ".lp", ".mps", ".ext", ".poi", required=True)

@@ -26,7 +26,8 @@ class Point:
     """A point of the relaxation, in floating point.
 
     `values` lists the columns of `Model(instance)`, or maps variables to numbers.
-    `x` (parts by steps) and `z` are arrays, so they count from 0.
+    `x` (parts by steps) and `z` are arrays, so they count from 0. So is `y`, which repeats `x`
+    for a part that has no y of its own.
 
     >>> from polyrep import z
     >>> Point(Instance(lives=[2], horizon=2), [0.5, 0.5, 0.5, 0.5]).value(z[1] + 2 * z[2])
@@ -35,22 +36,23 @@ class Point:
 
     def __init__(
         self,
-        instance: Instance,
+        instance: Instance | Model,
         values: Sequence[float] | NDArray[np.float64] | Mapping[Variable, Number],
     ) -> None:
-        self.instance = instance
+        self.model = instance if isinstance(instance, Model) else Model(instance)
+        self.instance = self.model.instance
         self.budget = Budget()
         if isinstance(values, Mapping):
             values = [float(exact(values.get(v, 0))) for v in self.model.variables]
         self.values = np.asarray(values, dtype=np.float64)
-        if self.values.shape != (instance.variable_count,) or not np.isfinite(self.values).all():
-            raise InputError(f"a point needs {instance.variable_count} finite values")
-        grid = self.values.reshape(-1, instance.horizon)
-        self.x, self.z = grid[:-1], grid[-1]
-
-    @cached_property
-    def model(self) -> Model:
-        return Model(self.instance)
+        size = len(self.model.variables)
+        if self.values.shape != (size,) or not np.isfinite(self.values).all():
+            raise InputError(f"a point needs {size} finite values")
+        horizon, count = self.instance.horizon, len(self.instance.components)
+        grid = self.values.reshape(-1, horizon)
+        self.x, self.y, self.z = grid[:count], grid[:count].copy(), grid[-1]
+        for row in range(count, len(grid) - 1):
+            self.y[self.model.variables[row * horizon].indices[0] - 1] = grid[row]
 
     @cached_property
     def random(self) -> np.random.Generator:
@@ -92,6 +94,6 @@ class InvalidCut(InputError):
 def validated(model: Model, cut: Inequality | str, budget: Budget) -> Inequality:
     """A user's cut, once the oracle has proved it valid."""
     inequality = model.inequality(cut)
-    if (point := violating_point(model, inequality, budget)) is not None:
+    if (point := violating_point(Model(model.instance), inequality, budget)) is not None:
         raise InvalidCut(inequality, schedule_at(model.instance, point))
     return inequality

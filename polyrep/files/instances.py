@@ -18,7 +18,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 _BUNDLED = Path(__file__).parent / "bundled"
 _INSTANCE_KEYS = ("horizon", "occasion_cost", "components")
 _COMPONENT_KEYS = ("name", "life", "cost")
-_OPTIONAL_COMPONENT_KEYS = ("remaining_life",)
+_OPTIONAL_COMPONENT_KEYS = ("remaining_life", "dismount_cost", "requires")
 
 
 def bundled_names() -> list[str]:
@@ -146,6 +146,10 @@ def _component_keys(part: Component) -> dict[str, object]:
     keys = {"name": part.name, "life": part.life, "cost": _stored(part.cost)}
     if part.remaining_life != part.life:
         keys["remaining_life"] = part.remaining_life
+    if part.dismount_cost:
+        keys["dismount_cost"] = _stored(part.dismount_cost)
+    if part.requires:
+        keys["requires"] = list(part.requires)
     return keys
 
 

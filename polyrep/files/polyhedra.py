@@ -70,7 +70,8 @@ def save_facets(hull: Hull, path: PathLike) -> None:
 
 def _order(instance: Instance) -> str:
     last, parts = instance.horizon, len(instance.components)
-    return f"coordinates: x[1,1] to x[1,{last}], on to x[{parts},{last}], then z[1] to z[{last}]"
+    y = "y in the same order, then " * instance.has_dismounting
+    return f"coordinates: x[1,1] to x[1,{last}], on to x[{parts},{last}], then {y}z[1] to z[{last}]"
 
 
 def _write(path: PathLike, cone: Cone, valid: Sequence[Exact] | None, comments: list[str]) -> None:

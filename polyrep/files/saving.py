@@ -1,29 +1,39 @@
 """`save`: one function for everything that polyrep writes."""
 
 from polyrep.errors import InputError
-from polyrep.files import polyhedra, solver_formats
+from polyrep.files import plans, polyhedra, solver_formats
 from polyrep.files.instances import save_instance
-from polyrep.files.parts import save_plan
 from polyrep.geometry.polyhedron import Polyhedron
 from polyrep.polytope.hull import Hull
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
+from polyrep.problem.schedule import Schedule
 from polyrep.solve.gap import Gap
+from polyrep.solve.pareto import Front
 from polyrep.solve.solution import Solution
 from polyrep.storage import PathLike, checked_suffix
 
+Savable = Instance | Model | Schedule | Solution | Front | Hull | Polyhedron | Gap
 
-def save(thing: Instance | Solution | Hull | Polyhedron | Gap, path: PathLike) -> None:
+
+def save(thing: Savable, path: PathLike) -> None:
     """Write a file atomically, in the format that its name ends in.
 
     - `Instance`: `.toml`, `.json`; its model as `.lp`, `.mps`; its points as `.ext`, `.poi`.
-    - `Solution`: `.csv`, `.xlsx`.
+    - `Model`: `.lp`, `.mps`.
+    - `Solution`, `Schedule`, `Front`: `.csv`, `.xlsx`.
     - `Polyhedron`: `.ine`, `.ieq`, `.ext`, `.poi`.
     - `Hull`: the same, and the model with the new facets as `.lp`, `.mps`.
     - `Gap`: the model with the cuts as `.lp`, `.mps`.
     """
     if isinstance(thing, Solution):
-        save_plan(thing, path)
+        plans.save_solution(thing, path)
+    elif isinstance(thing, Schedule):
+        plans.save_schedule(thing, path)
+    elif isinstance(thing, Front):
+        plans.save_front(thing, path)
+    elif isinstance(thing, Model):
+        solver_formats.save_model(thing, (), path)
     elif isinstance(thing, Polyhedron):
         polyhedra.save_polyhedron(thing, path)
     elif isinstance(thing, Gap):

@@ -14,12 +14,13 @@ _RIVALS = 64  # a state is compared with this many of the cheapest
 Deadlines = tuple[int, ...]
 
 
-class _Trail(NamedTuple):
+class Trail(NamedTuple):
     step: int
-    earlier: "_Trail | None"
+    earlier: "Trail | None"
+    dismounted: int = 0
 
 
-States = dict[Deadlines, tuple[int, _Trail | None]]
+States = dict[Deadlines, tuple[int, Trail | None]]
 
 
 def cheapest_occasions(
@@ -30,7 +31,7 @@ def cheapest_occasions(
     None if no schedule weighs less than `below`. A low value makes the search much faster.
     """
     horizon = len(weights.occasions)
-    caps = [_next_free_steps(row, weights.occasions) for row in weights.parts]
+    caps = [next_free_steps(row, weights.occasions) for row in weights.parts]
     start = tuple(min(p.remaining_life, cap[0]) for p, cap in zip(parts, caps, strict=True))
     states: States = {start: (0, None)}
     for step, price, *prices in zip(
@@ -47,16 +48,16 @@ def cheapest_occasions(
             continue
         budget.check()
         held: States = {
-            due: (w + price, _Trail(step, trail) if price else trail)
+            due: (w + price, Trail(step, trail) if price else trail)
             for due, (w, trail) in states.items()
         }
         for number, (deadline, part_price) in enumerate(zip(renewed, prices, strict=True)):
-            held = _after_deciding(held, number, step, deadline, part_price)
+            held = after_deciding(held, number, step, deadline, part_price)
         if price:
             for due, state in states.items():
                 if min(due) > step and (due not in held or state[0] <= held[due][0]):
                     held[due] = state
-        states = _undominated({due: state for due, state in held.items() if state[0] < below})
+        states = undominated({due: state for due, state in held.items() if state[0] < below})
         if not states:
             return None
     occasions = [step for step, price in enumerate(weights.occasions, 1) if not price]
@@ -71,7 +72,7 @@ def _weight(state: tuple[int, object]) -> int:
     return state[0]
 
 
-def _next_free_steps(prices: Sequence[int], occasions: Sequence[int]) -> list[int]:
+def next_free_steps(prices: Sequence[int], occasions: Sequence[int]) -> list[int]:
     """Entry t is the first step after t with a free replacement. No later deadline is better."""
     following = [len(prices) + 1]
     for step in range(len(prices), 0, -1):
@@ -79,7 +80,7 @@ def _next_free_steps(prices: Sequence[int], occasions: Sequence[int]) -> list[in
     return following[::-1]
 
 
-def _after_deciding(states: States, number: int, step: int, deadline: int, price: int) -> States:
+def after_deciding(states: States, number: int, step: int, deadline: int, price: int) -> States:
     following: States = {due: s for due, s in states.items() if due[number] > step} if price else {}
     for due, (weight, trail) in states.items():
         replaced = (*due[:number], deadline, *due[number + 1 :])
@@ -88,7 +89,7 @@ def _after_deciding(states: States, number: int, step: int, deadline: int, price
     return following
 
 
-def _undominated(states: States) -> States:
+def undominated(states: States) -> States:
     kept: States = {}
     rivals: list[Deadlines] = []
     for due in sorted(states, key=lambda due: (states[due][0], -sum(due))):

@@ -9,7 +9,7 @@ from polyrep import checker
 from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.span import bits
 from polyrep.polytope.tight_points import Found
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import Model
 from polyrep.storage import PathLike, write_atomically
 
@@ -24,7 +24,11 @@ class Certificate:
     def of(
         instance: Instance, inequality: Inequality, claim: str, **evidence: object
     ) -> "Certificate":
-        parts = [{"life": p.life, "remaining_life": p.remaining_life} for p in instance.components]
+        parts: list[dict[str, object]] = [
+            {"life": p.life, "remaining_life": p.remaining_life} for p in instance.components
+        ]
+        for i, part in enumerate(parts if instance.has_dismounting else ()):
+            part["requires"] = sorted(j + 1 for j in nesting_of(instance).graph[i])
         document = {
             "format": checker.FORMAT,
             "format_version": checker.FORMAT_VERSION,

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.symmetry import Permutation, orbits
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import windows
 
 
@@ -53,16 +53,25 @@ def _exchanged(one: int, other: int, variable: Variable) -> Variable:
     return Variable(variable.letter, ({one: other, other: one}.get(part, part), step))
 
 
+def _surroundings(instance: Instance, part: int) -> tuple[int, int]:
+    """Parts can trade places if they require, and are required by, the same others."""
+    if not instance.has_dismounting:
+        return 0, 0
+    nesting = nesting_of(instance)
+    return nesting.taken_off[part] ^ 1 << part, nesting.reached[part] ^ 1 << part
+
+
 def symmetries(instance: Instance) -> list[Permutation]:
     """Generators: exchanges of parts with the same windows, and time reversal if it keeps them."""
     end = instance.horizon + 1
-    alike: dict[frozenset[range], list[int]] = {}
+    alike: dict[tuple[frozenset[range], tuple[int, int]], list[int]] = {}
     for number, part in enumerate(instance.components, 1):
-        alike.setdefault(frozenset(windows(part, instance.horizon)), []).append(number)
+        key = frozenset(windows(part, instance.horizon)), _surroundings(instance, number - 1)
+        alike.setdefault(key, []).append(number)
     generators: list[Permutation] = [
         partial(_exchanged, *pair) for parts in alike.values() for pair in pairwise(parts)
     ]
-    if all(range(end - w[-1], end - w[0] + 1) in own for own in alike for w in own):
+    if all(range(end - w[-1], end - w[0] + 1) in own for own, _ in alike for w in own):
         generators.append(lambda variable: _at_step(variable, end - variable.indices[-1]))
     return generators
 

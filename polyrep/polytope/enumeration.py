@@ -8,12 +8,14 @@ from math import prod
 from operator import or_
 
 from polyrep.errors import LimitReached
+from polyrep.geometry.span import bits
 from polyrep.limits import Budget
-from polyrep.problem.instance import Component, Instance
+from polyrep.problem.instance import Component, Instance, nesting_of
 from polyrep.problem.model import windows
 from polyrep.problem.schedule import Schedule, point_of, schedule_at
 
 MAX_COUNTING_STATES = 1_000_000
+MAX_COUNTING_NESTED = 60
 
 
 def feasible_points(instance: Instance) -> Iterator[Schedule]:
@@ -57,7 +59,34 @@ def all_masks(instance: Instance) -> Iterator[int]:
 
     for occasions in subsets((1 << horizon) - 1, occasion_windows):
         choices = [partial(subsets, occasions, needs) for needs in part_windows]
-        yield from (point_of(plans, occasions, horizon) for plans in _lazy_product(choices))
+        for plans in _lazy_product(choices):
+            yield from _with_dismounts(instance, plans, occasions, 0)
+
+
+def _with_dismounts(
+    instance: Instance, plans: list[int], occasions: int, optional: int
+) -> Iterator[int]:
+    """The points with these plans, and an occasion wherever a part is off.
+
+    Any part may be off without need at `occasions`, and the parts `optional` at any step.
+    """
+    horizon = instance.horizon
+    if not instance.has_dismounting:
+        yield point_of(plans, occasions or reduce(or_, plans), horizon)
+        return
+    nesting, count = nesting_of(instance), len(plans)
+
+    def columns(position: int) -> Iterator[int]:
+        is_open = occasions >> position & 1
+        replaced = sum((plan >> position & 1) << i for i, plan in enumerate(plans))
+        among = nesting.everything if is_open else optional
+        for off, _ in nesting.choices(nesting.closure(replaced), among):
+            rows = [*(count + i for i in bits(off)), *[2 * count] * bool(off or is_open)]
+            yield sum(1 << row * horizon + position for row in rows)
+
+    replacements = point_of(plans, 0, horizon)
+    steps = [partial(columns, position) for position in range(horizon)]
+    yield from (replacements + sum(chosen) for chosen in _lazy_product(steps))
 
 
 def minimal_plans(part: Component, horizon: int) -> Iterator[int]:
@@ -74,10 +103,11 @@ def minimal_plans(part: Component, horizon: int) -> Iterator[int]:
                 stack.append((plan | 1 << (step - 1), deadline, step + part.life))
 
 
-def minimal_masks(instance: Instance) -> Iterator[int]:
-    horizon = instance.horizon
-    choices = [partial(minimal_plans, part, horizon) for part in instance.components]
-    return (point_of(plans, reduce(or_, plans), horizon) for plans in _lazy_product(choices))
+def minimal_masks(instance: Instance, optional: int = 0) -> Iterator[int]:
+    """The parts in the mask `optional` may be dismounted at any step, without need."""
+    choices = [partial(minimal_plans, part, instance.horizon) for part in instance.components]
+    for plans in _lazy_product(choices):
+        yield from _with_dismounts(instance, plans, 0, optional)
 
 
 def _lazy_product(choices: Sequence[Callable[[], Iterator[int]]]) -> Iterator[list[int]]:
@@ -135,17 +165,26 @@ def count_within(instance: Instance, budget: Budget) -> int:
         raise LimitReached(
             "size limit", f"counting needs more than {MAX_COUNTING_STATES:,} vectors of deadlines"
         )
+    nesting = nesting_of(instance) if instance.has_dismounting else None
+    if nesting and len(instance.lives) > MAX_COUNTING_NESTED:
+        raise LimitReached("size limit", f"counting takes {MAX_COUNTING_NESTED} nested parts")
     states = Counter({tuple(min(left, never) for left in instance.remaining_lives): 1})
     for step in instance.steps:
-        idle = Counter({due: ways for due, ways in states.items() if min(due) > step})
+        # Within a step, a state also has the parts that its replacements have taken off.
+        held = Counter({(due, 0): ways for due, ways in states.items()})
         for number, life in enumerate(instance.lives):
             budget.check(f"counting points: step {step} of {instance.horizon}")
             renewed = (min(step + life, never),)
-            following: Counter[tuple[int, ...]] = Counter()
-            for due, ways in states.items():
-                following[due[:number] + renewed + due[number + 1 :]] += ways
+            taken_off = nesting.taken_off[number] if nesting else 0
+            following: Counter[tuple[tuple[int, ...], int]] = Counter()
+            for (due, off), ways in held.items():
+                following[due[:number] + renewed + due[number + 1 :], off | taken_off] += ways
                 if due[number] > step:
-                    following[due] += ways
-            states = following
-        states.update(idle)
+                    following[due, off] += ways
+            held = following
+        states = Counter({due: ways for due, ways in states.items() if min(due) > step})
+        for (due, off), ways in held.items():
+            states[due] += ways * (
+                nesting.count_choices(nesting.everything & ~off) if nesting else 1
+            )
     return states.total()

@@ -3,6 +3,7 @@
 import sys
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from polyrep.errors import InputError, LimitReached, unknown
 from polyrep.geometry.engines import (
@@ -17,8 +18,8 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.span import echelon, reduced
 from polyrep.limits import Budget, Progress
 from polyrep.polytope.classes import FacetClass, facet_classes
-from polyrep.polytope.dominant import Dominant, homogeneous, time_major
-from polyrep.polytope.enumeration import all_masks, count_minimal, count_within
+from polyrep.polytope.dominant import Dominant, homogeneous, tangled_parts, time_major
+from polyrep.polytope.enumeration import all_masks, count_minimal, count_within, minimal_masks
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row
 from polyrep.shown import Shown
@@ -52,7 +53,7 @@ class Hull(Shown):
 
     @cached_property
     def model_rows(self) -> dict[Row, Inequality]:
-        """The rows of model (1) that define a facet, each with that facet."""
+        """The rows of the model that define a facet, each with that facet."""
         model = Model(self.instance)
         basis = echelon(equation.vector(model.variables) for equation in self.equations)
         facets = {facet.vector(model.variables): facet for facet in self.facets}
@@ -99,6 +100,8 @@ def hull(
         raise unknown("engine", engine, [NATIVE, *ENGINES])
     if all_points and engine == NATIVE:
         raise InputError("the native engine starts from the minimal schedules; choose cdd or ppl")
+    if instance.has_dismounting and engine == NATIVE:
+        raise InputError("the native engine does not know dismounting; choose cdd or ppl")
     if not force:
         _refuse_if_out_of_reach(instance, all_points, budget)
     engines = engine_names(engine or _fastest_engine(instance, all_points), cross_check)
@@ -121,7 +124,8 @@ def _fastest_engine(instance: Instance, all_points: bool) -> str:
     is_small = (
         instance.variable_count <= MAX_HULL_VARIABLES and count_minimal(instance) <= _QUICK_IN_PPL
     )
-    return FASTEST_ENGINE if all_points or (is_small and not is_loaded) else NATIVE
+    is_plain = not (all_points or instance.has_dismounting)
+    return NATIVE if is_plain and (is_loaded or not is_small) else FASTEST_ENGINE
 
 
 def _from_minimal_schedules(instance: Instance, engine: str, budget: Budget) -> Cone:
@@ -156,6 +160,10 @@ def _refuse_if_out_of_reach(instance: Instance, all_points: bool, budget: Budget
     refuse(instance.variable_count, "variables", MAX_HULL_VARIABLES)
     minimal = count_minimal(instance)
     refuse(minimal, "minimal schedules", MAX_MINIMAL_SCHEDULES)
+    if tangled := tangled_parts(instance):
+        starts = islice(minimal_masks(instance, tangled), MAX_MINIMAL_SCHEDULES + 1)
+        minimal = sum(1 for _ in starts)
+        refuse(minimal, "or more points to start from", MAX_MINIMAL_SCHEDULES)
     if all_points or minimal > _ALWAYS_IN_REACH:
         limit = MAX_PLAIN_POINTS if all_points else MAX_FEASIBLE_POINTS
         refuse(count_within(instance, budget), "feasible points", limit)

@@ -11,6 +11,7 @@ from polyrep.geometry.numbers import Number, exact
 from polyrep.limits import Budget, Progress
 from polyrep.polytope.ages import cheapest_occasions
 from polyrep.polytope.branching import OccasionSearch
+from polyrep.polytope.nested_oracle import best_nested_point
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Component, Instance
 from polyrep.problem.model import Model
@@ -56,6 +57,8 @@ def value_at(objective: Mapping[int, int], point: int) -> int:
 
 def best_point(instance: Instance, objective: Mapping[int, int], budget: Budget) -> int:
     """A minimiser of a sparse objective over the columns, with every free column raised."""
+    if instance.has_dismounting:
+        return best_nested_point(instance, objective, budget)
     horizon, part_count = instance.horizon, len(instance.components)
     # A replacement that pays is made at every occasion, so its reward moves to the occasion.
     occasion_weights = [0] * horizon

@@ -1,9 +1,10 @@
-"""Propositions 4 to 8 of Almgren et al. (2011), read off a computed hull."""
+"""Which rows are facets: Propositions 4 to 8 of Almgren et al. (2011), and with dismounting."""
 
 from dataclasses import dataclass
 
 from polyrep.polytope.hull import Hull
-from polyrep.problem.model import Model, Row
+from polyrep.problem.instance import Instance, nesting_of
+from polyrep.problem.model import Model, Row, windows
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Finding:
 def findings(hull: Hull) -> tuple[Finding, ...]:
     instance = hull.instance
     hypothesis = "every part starts new and has a life of at least 2"
-    met = instance.starts_new and min(instance.lives) >= 2
+    hypothesis += ", without dismounting" * instance.has_dismounting
+    met = instance.starts_new and min(instance.lives) >= 2 and not instance.has_dismounting
     model = Model(instance)
 
     def rows_are_facets(number: int, statement: str, rows: list[Row]) -> Finding:
@@ -42,3 +44,29 @@ def findings(hull: Hull) -> tuple[Finding, ...]:
         rows_are_facets(7, "x >= 0 are facets at life 3 or more", long_lived),
         rows_are_facets(8, "z <= 1 are facets", of_kind("upper")),
     )
+
+
+def proved_facet_rows(instance: Instance) -> tuple[Row, ...] | None:
+    """The rows of model S1 that are facets, by Theorem 1 of proofs/dismounting.md.
+
+    None unless each remaining life is 2 or more and no two parts require each other.
+    """
+    nesting, count = nesting_of(instance), len(instance.components)
+    if min(instance.remaining_lives) < 2 or any(
+        nesting.together(i) != 1 << i for i in range(count)
+    ):
+        return None
+    paired = [
+        {t for window in windows(part, instance.horizon) if len(window) == 2 for t in window}
+        for part in instance.components
+    ]
+
+    def is_facet(row: Row) -> bool:
+        part = row.indices[0] - 1
+        if row.kind == "link":
+            return not nesting.covers[part]
+        if row.kind == "requires":
+            return row.indices[1] - 1 in nesting.covers[part]
+        return row.kind != "nonnegative" or row.indices[1] not in paired[part]
+
+    return tuple(filter(is_facet, Model(instance).rows))

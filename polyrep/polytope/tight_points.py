@@ -7,7 +7,7 @@ from polyrep.geometry.span import Span, Sparse, difference
 from polyrep.limits import Budget
 from polyrep.polytope.oracle import best_point, value_at
 from polyrep.problem.instance import Instance
-from polyrep.problem.schedule import is_feasible_point
+from polyrep.problem.schedule import is_feasible_point, rows_below
 
 
 class Found(NamedTuple):
@@ -23,6 +23,7 @@ class AffineBasis:
         self.budget = budget
         self.span = Span(instance.variable_count)
         self.found: list[Found] = []
+        self._below = rows_below(instance)
 
     @property
     def dimension(self) -> int:
@@ -102,10 +103,19 @@ class AffineBasis:
             step = [column for column in range(position, size, horizon) if digits[column] == state]
             if not sum(objective.get(column, 0) for column in step):
                 yield flipping(step)
+        replacements = len(self.instance.components) * horizon
+        for column in undecided:
+            if replacements <= column < size - horizon and digits[column] == "1":
+                inside = (
+                    row * horizon + column % horizon for row in self._below[column // horizon]
+                )
+                step = [other for other in inside if digits[other] == "1"]
+                if not sum(objective.get(other, 0) for other in step):
+                    yield flipping(step)
         # A replacement slides to a step of the same price, taking its occasion along if need be.
         entering: dict[tuple[int, int], list[list[int]]] = {}
         leaving = []
-        for column in range(size - horizon) if objective else ():
+        for column in range(replacements) if objective else ():
             occasion = size - horizon + column % horizon
             if column in objective or occasion in objective:
                 if digits[column] == "0":

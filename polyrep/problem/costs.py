@@ -9,6 +9,7 @@ from operator import ge, le
 
 from polyrep.geometry.numbers import common_denominator
 from polyrep.problem.instance import Instance
+from polyrep.problem.schedule import needed_dismounts
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,14 @@ class Weights:
     parts: Sequence[Sequence[int]]
     occasions: Sequence[int]
     unit: Fraction = Fraction(1)
+    dismounts: Sequence[Sequence[int]] = ()
 
     @staticmethod
     def of(instance: Instance) -> "Weights":
-        costs = [*(part.cost for part in instance.components), instance.occasion_cost]
+        count = len(instance.components)
+        costs = [part.cost for part in instance.components]
+        costs += [part.dismount_cost for part in instance.components if instance.has_dismounting]
+        costs.append(instance.occasion_cost)
         listed = [cost if isinstance(cost, tuple) else (cost,) for cost in costs]
         scale = common_denominator(value for row in listed for value in row)
         rows = [[v.numerator * (scale // v.denominator) for v in row] for row in listed]
@@ -29,11 +34,12 @@ class Weights:
         *parts, occasions = (
             [value // divisor for value in row] * (instance.horizon // len(row)) for row in rows
         )
-        return Weights(parts, occasions, Fraction(divisor, scale))
+        return Weights(parts[:count], occasions, Fraction(divisor, scale), parts[count:])
 
     @property
     def rows(self) -> list[Sequence[int]]:
-        return [*self.parts, self.occasions]
+        """In the order of the polytope's columns."""
+        return [*self.parts, *self.dismounts, self.occasions]
 
     @cached_property
     def never_rise(self) -> bool:
@@ -43,8 +49,9 @@ class Weights:
     def never_fall(self) -> bool:
         return all(all(map(le, row, row[1:])) for row in self.rows)
 
-    def total(self, plans: Sequence[Sequence[int]]) -> int:
-        """The weight of the parts' plans, with one occasion for each step that they use."""
+    def total(self, instance: Instance, plans: Sequence[Sequence[int]]) -> int:
+        """The weight of the parts' plans, with the dismounting and the occasions that they need."""
         used = {step for plan in plans for step in plan}
-        rows = zip([*plans, used], self.rows, strict=True)
+        dismounted = needed_dismounts(instance, plans) if self.dismounts else ()
+        rows = zip([*plans, *dismounted, used], self.rows, strict=True)
         return sum(row[step - 1] for steps, row in rows for step in steps)

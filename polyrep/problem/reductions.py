@@ -1,10 +1,8 @@
 """What monotone costs allow (Proposition 2 of Almgren et al.; proofs/monotone.md)."""
 
-from dataclasses import replace
-
 from polyrep.errors import InputError
 from polyrep.problem.costs import Weights
-from polyrep.problem.instance import Cost, Instance
+from polyrep.problem.instance import Instance, with_cost_lists
 
 
 def useful_steps(instance: Instance) -> list[int]:
@@ -27,15 +25,12 @@ def time_reversed(instance: Instance) -> Instance:
     """The instance with step t and step `horizon + 1 - t` exchanged. Rising costs then fall."""
     if not instance.starts_new:
         raise InputError("time can be reversed only if every part starts new")
+    return with_cost_lists(instance, lambda costs: costs[::-1], instance.horizon)
 
-    def backwards(cost: Cost) -> Cost:
-        return cost[::-1] if isinstance(cost, tuple) else cost
 
-    return Instance(
-        [replace(part, cost=backwards(part.cost)) for part in instance.components],
-        horizon=instance.horizon,
-        occasion_cost=backwards(instance.occasion_cost),
-    )
+def is_easier_backwards(instance: Instance, weights: Weights) -> bool:
+    """Whether some cost rises with time, but none would once time is reversed."""
+    return not weights.never_rise and weights.never_fall and instance.starts_new
 
 
 def candidate_steps(instance: Instance) -> list[int]:
@@ -43,6 +38,6 @@ def candidate_steps(instance: Instance) -> list[int]:
     weights = Weights.of(instance)
     if weights.never_rise:
         return useful_steps(instance)
-    if weights.never_fall and instance.starts_new:
+    if is_easier_backwards(instance, weights):
         return [instance.horizon + 1 - step for step in reversed(useful_steps(instance))]
     return list(instance.steps)

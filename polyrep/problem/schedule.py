@@ -1,5 +1,6 @@
 """Schedules: which part is replaced when."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,27 +11,31 @@ from typing import TYPE_CHECKING, NamedTuple
 from polyrep.errors import InputError
 from polyrep.geometry.inequality import Variable
 from polyrep.geometry.span import bits
-from polyrep.problem.instance import Component, Instance
-from polyrep.problem.model import x_at, z_at
+from polyrep.problem.instance import Component, Instance, assign, nesting_of
+from polyrep.problem.model import x_at, y_at, z_at
 from polyrep.storage import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Plans = tuple[tuple[int, ...], ...]
+
 
 class Stop(NamedTuple):
-    """One occasion: its whole cost, and the names of the parts replaced."""
+    """One occasion: its whole cost, and the names of the parts replaced and only dismounted."""
 
     step: int
     cost: Fraction
     replaced: tuple[str, ...]
+    dismounted: tuple[str, ...]
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule:
     """The steps at which each part is replaced, in the order of the instance's components.
 
-    `occasions` defaults to the steps with a replacement. A point of the polytope may have more.
+    `occasions` defaults to the steps with a replacement, and `dismounts`, the steps at which each
+    part is off, to what the replacements need. A point of the polytope may have more of both.
 
     >>> Schedule(Instance(lives=[2, 3], horizon=4), [[2, 4], [2]]).cost
     Fraction(5, 1)
@@ -39,61 +44,84 @@ class Schedule:
     instance: Instance
     steps: tuple[tuple[int, ...], ...]
     occasions: tuple[int, ...]
+    dismounts: tuple[tuple[int, ...], ...]
 
     def __init__(
         self,
         instance: Instance,
         steps: Iterable[Iterable[int]],
         occasions: Iterable[int] | None = None,
+        dismounts: Iterable[Iterable[int]] | None = None,
     ) -> None:
-        plans = tuple(tuple(sorted(set(map(int, plan)))) for plan in steps)
-        used = {step for plan in plans for step in plan}
+        plans = _sorted_plans(instance, steps)
+        off = needed_dismounts(instance, plans)
+        if dismounts is not None and instance.has_dismounting:
+            off = _sorted_plans(instance, dismounts)
+        used = {step for plan in plans + off for step in plan}
         stops = used if occasions is None else set(map(int, occasions))
-        if len(plans) != len(instance.components):
-            raise InputError(f"{len(plans)} lists of steps for {len(instance.components)} parts")
         if outside := [step for step in used | stops if step not in instance.steps]:
             raise InputError(f"step {outside[0]} is outside the horizon 1 to {instance.horizon}")
-        object.__setattr__(self, "instance", instance)
-        object.__setattr__(self, "steps", plans)
-        object.__setattr__(self, "occasions", tuple(sorted(stops)))
+        assign(self, instance=instance, steps=plans, occasions=tuple(sorted(stops)), dismounts=off)
 
     @property
     def replacements(self) -> dict[str, tuple[int, ...]]:
         """Each part's name with its steps."""
         return {part.name: plan for part, plan in self._plans()}
 
+    @property
+    def only_dismounted(self) -> dict[str, tuple[int, ...]]:
+        """Each part's name with the steps at which it comes off and goes back on."""
+        return {
+            part.name: tuple(sorted({*off} - {*plan}))
+            for (part, plan), off in zip(self._plans(), self.dismounts, strict=True)
+        }
+
+    @property
+    def remaining_lives(self) -> dict[str, int]:
+        """Each part's name with the steps from the horizon to its next deadline."""
+        return {
+            part.name: (plan[-1] + part.life if plan else part.remaining_life)
+            - self.instance.horizon
+            for part, plan in self._plans()
+        }
+
     @cached_property
     def cost(self) -> Fraction:
-        parts = sum(part.cost_at(step) for part, plan in self._plans() for step in plan)
-        return parts + sum(map(self.instance.occasion_cost_at, self.occasions), Fraction())
+        return sum((stop.cost for stop in self.stops()), Fraction())
 
     @property
     def is_feasible(self) -> bool:
-        occasions, horizon = set(self.occasions), self.instance.horizon
-        return all(
-            occasions.issuperset(plan) and keeps_limits(part, plan, horizon)
-            for part, plan in self._plans()
+        occasions, instance = set(self.occasions), self.instance
+        return needed_dismounts(instance, self.dismounts) == self.dismounts and all(
+            {*plan} <= {*off} <= occasions and keeps_limits(part, plan, instance.horizon)
+            for (part, plan), off in zip(self._plans(), self.dismounts, strict=True)
         )
 
     @cached_property
     def point(self) -> dict[Variable, int]:
         """The variables that are 1."""
-        replaced = (x_at(i, step) for i, plan in enumerate(self.steps, 1) for step in plan)
-        return dict.fromkeys([*replaced, *map(z_at, self.occasions)], 1)
+        ones = [x_at(i, step) for i, plan in enumerate(self.steps, 1) for step in plan]
+        if self.instance.has_dismounting:
+            ones += [y_at(i, step) for i, off in enumerate(self.dismounts, 1) for step in off]
+        return dict.fromkeys([*ones, *map(z_at, self.occasions)], 1)
 
     def stops(self) -> list[Stop]:
         """The schedule occasion by occasion."""
-        replaced: dict[int, list[Component]] = {step: [] for step in self.occasions}
-        for part, plan in self._plans():
+        costs = defaultdict(
+            Fraction, {t: self.instance.occasion_cost_at(t) for t in self.occasions}
+        )
+        replaced, dismounted = (defaultdict[int, list[str]](list) for _ in range(2))
+        for (part, plan), off in zip(self._plans(), self.dismounts, strict=True):
             for step in plan:
-                replaced.setdefault(step, []).append(part)
+                costs[step] += part.cost_at(step)
+                replaced[step].append(part.name)
+            for step in off if self.instance.has_dismounting else ():
+                costs[step] += part.dismount_cost_at(step)
+                if replaced[step][-1:] != [part.name]:
+                    dismounted[step].append(part.name)
         return [
-            Stop(
-                step,
-                self.instance.occasion_cost_at(step) + sum(part.cost_at(step) for part in parts),
-                tuple(part.name for part in parts),
-            )
-            for step, parts in replaced.items()
+            Stop(step, costs[step], tuple(replaced[step]), tuple(dismounted[step]))
+            for step in sorted(costs)
         ]
 
     def plot(self, path: PathLike | None = None) -> "Figure":
@@ -106,7 +134,26 @@ class Schedule:
         return zip(self.instance.components, self.steps, strict=True)
 
     def __repr__(self) -> str:
-        return f"Schedule({self.replacements}, occasions={self.occasions})"
+        extra = {name: steps for name, steps in self.only_dismounted.items() if steps}
+        dismounted = f", only_dismounted={extra}" if extra else ""
+        return f"Schedule({self.replacements}, occasions={self.occasions}{dismounted})"
+
+
+def _sorted_plans(instance: Instance, steps: Iterable[Iterable[int]]) -> Plans:
+    plans = tuple(tuple(sorted(set(map(int, plan)))) for plan in steps)
+    if len(plans) != len(instance.components):
+        raise InputError(f"{len(plans)} lists of steps for {len(instance.components)} parts")
+    return plans
+
+
+def needed_dismounts(instance: Instance, plans: Sequence[Sequence[int]]) -> Plans:
+    """The steps at which each part must be off for these sorted plans."""
+    if not instance.has_dismounting:
+        return tuple(map(tuple, plans))
+    return tuple(
+        tuple(sorted({step for i in bits(parts) for step in plans[i]}))
+        for parts in nesting_of(instance).reached
+    )
 
 
 def keeps_limits(part: Component, plan: Sequence[int], horizon: int) -> bool:
@@ -118,9 +165,11 @@ def keeps_limits(part: Component, plan: Sequence[int], horizon: int) -> bool:
 def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | None = None) -> bool:
     """Feasibility of a 0/1 point. With `changed`, it was feasible before those columns flipped."""
     horizon, parts = instance.horizon, instance.components
-    occasions = point >> len(parts) * horizon
+    occasions = point >> instance.variable_count - horizon
+    if instance.has_dismounting and not _dismounts_suffice(instance, rows_of(instance, point)):
+        return False
     rows = {len(parts)} if changed is None else {column // horizon for column in changed}
-    for number in range(len(parts)) if len(parts) in rows else rows:
+    for number in range(len(parts)) if max(rows, default=0) >= len(parts) else rows:
         part, plan = parts[number], point >> number * horizon & ((1 << horizon) - 1)
         digits = f"{plan:0{horizon}b}"
         if (
@@ -132,6 +181,15 @@ def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | N
     return True
 
 
+def _dismounts_suffice(instance: Instance, rows: list[int]) -> bool:
+    count, requirements = len(instance.components), nesting_of(instance).graph.edges
+    off = rows[count:-1]
+    return not (
+        any(rows[i] & ~off[i] or off[i] & ~rows[-1] for i in range(count))
+        or any(off[i] & ~off[j] for i, j in requirements)
+    )
+
+
 def steps_of(mask: int) -> list[int]:
     return [position + 1 for position in bits(mask)]
 
@@ -140,16 +198,29 @@ def mask_of(steps: Iterable[int]) -> int:
     return sum(1 << (step - 1) for step in steps)
 
 
+def rows_of(instance: Instance, point: int) -> list[int]:
+    """A 0/1 point as masks of steps: for each part's x, then for each y, then for z."""
+    starts = range(0, instance.variable_count, instance.horizon)
+    return [point >> start & ((1 << instance.horizon) - 1) for start in starts]
+
+
+def point_of(rows: Iterable[int], occasions: int, horizon: int) -> int:
+    """The inverse of `rows_of`."""
+    return sum(mask << (row * horizon) for row, mask in enumerate([*rows, occasions]))
+
+
 def schedule_at(instance: Instance, point: int) -> Schedule:
     """The schedule of a 0/1 point, given as the bit mask of the model's columns."""
-    horizon = instance.horizon
-    *plans, occasions = (
-        steps_of(point >> start & ((1 << horizon) - 1))
-        for start in range(0, instance.variable_count, horizon)
-    )
-    return Schedule(instance, plans, occasions)
+    *rows, occasions = map(steps_of, rows_of(instance, point))
+    count = len(instance.components)
+    return Schedule(instance, rows[:count], occasions, rows[count:] or None)
 
 
-def point_of(plans: Iterable[int], occasions: int, horizon: int) -> int:
-    """The 0/1 point made of one mask of steps for each part and one for the occasions."""
-    return sum(mask << (row * horizon) for row, mask in enumerate([*plans, occasions]))
+def rows_below(instance: Instance) -> list[list[int]]:
+    """For each row, itself and the rows that must be 0 at a step where it is."""
+    count = len(instance.components)
+    below = [[i] for i in range(count)]
+    if instance.has_dismounting:
+        reached = ([*bits(parts)] for parts in nesting_of(instance).reached)
+        below += [[*parts, *(count + i for i in parts)] for parts in reached]
+    return [*below, list(range(len(below) + 1))]

@@ -27,6 +27,8 @@ def runs_text(steps: tuple[int, ...]) -> str:
 
 def add_point(page: Page, heading: str, schedule: Schedule) -> None:
     rows = {f"x[{i},t] = 1 at": runs_text(steps) for i, steps in enumerate(schedule.steps, 1)}
+    for i, steps in enumerate(schedule.dismounts if schedule.instance.has_dismounting else (), 1):
+        rows[f"y[{i},t] = 1 at"] = runs_text(steps)
     page.facts(heading, rows | {"z[t] = 1 at": runs_text(schedule.occasions)})
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from polyrep.cuts.family import Trial
 from polyrep.geometry.inequality import Inequality
+from polyrep.problem.model import Model, row_name
 from polyrep.report.claims import face_page
 from polyrep.report.layout import Page, counted, json_exact, percent
 from polyrep.solve.classification import Classification
@@ -95,13 +96,14 @@ def classes_chart(found: Classification) -> "Figure":
     drawn = list(numbers)[:MOST_PATTERNS_DRAWN]
     families = {p.facet_class.pattern: p.family for p in found.profiles}
     facets = Counter(p.facet_class.pattern for p in found.profiles for _ in p.facet_class.members)
+    names = [row_name(v) for v in Model(instance).variables[:: instance.horizon]]
     columns = min(3, len(drawn)) or 1
     rows = ceil(len(drawn) / columns) or 1
     width = max(2.9, 0.3 * instance.horizon + 0.6)
-    figure = chart(max(6, columns * width), 0.5 + rows * (0.95 + 0.28 * len(instance.lives)))
+    figure = chart(max(6, columns * width), 0.5 + rows * (0.67 + 0.28 * len(names)))
     for pattern in drawn:
         axes = figure.add_subplot(rows, columns, numbers[pattern])
-        _draw_grid(axes, pattern, len(instance.lives), instance.horizon)
+        _draw_grid(axes, pattern, names, instance.horizon)
         notes = [counted(facets[pattern], "facet"), *filter(None, [families[pattern]])]
         title = f"{numbers[pattern]}.  sum ≥ {pattern.rhs}  ({', '.join(notes)})"
         axes.set_title(title, loc="left", fontsize=10)
@@ -111,15 +113,16 @@ def classes_chart(found: Classification) -> "Figure":
     return figure
 
 
-def _draw_grid(axes: "Axes", facet: Inequality, parts: int, horizon: int) -> None:
-    from polyrep.report.plots import BLUE, ORANGE
+def _draw_grid(axes: "Axes", facet: Inequality, names: list[str], horizon: int) -> None:
+    from polyrep.report.plots import BLUE, GREEN, ORANGE
 
-    for (letter, indices), value in facet.terms:
-        row, colour = (parts + 1, ORANGE) if letter == "z" else (indices[0], BLUE)
+    for variable, value in facet.terms:
+        row, indices = names.index(row_name(variable)) + 1, variable.indices
+        colour = {"x": BLUE, "y": GREEN, "z": ORANGE}[variable.letter]
         axes.barh(row, 0.9, 0.86, indices[-1] - 0.45, color=colour)
         axes.text(indices[-1], row, str(value), color="white", ha="center", va="center", fontsize=9)
-    axes.set_yticks(range(1, parts + 2), [*(f"x[{i + 1},t]" for i in range(parts)), "z[t]"])
-    axes.set(xticks=range(1, horizon + 1), xlim=(0.5, horizon + 0.5), ylim=(parts + 1.5, 0.5))
+    axes.set_yticks(range(1, len(names) + 1), names)
+    axes.set(xticks=range(1, horizon + 1), xlim=(0.5, horizon + 0.5), ylim=(len(names) + 0.5, 0.5))
     axes.set_facecolor("#f3f4f6")
     axes.tick_params(length=0, labelsize=8)
     axes.spines[:].set_visible(False)

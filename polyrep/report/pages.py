@@ -8,6 +8,7 @@ from polyrep.report.layout import Page
 _PAGES = {
     "Derivation": "claims.derivation_page",
     "Face": "claims.face_page",
+    "Front": "fronts.front_page",
     "Gap": "gap.gap_page",
     "Solution": "plans.solution_page",
     "Sweep": "plans.sweep_page",

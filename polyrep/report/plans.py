@@ -9,7 +9,20 @@ from polyrep.solve.sweep import Sweep
 
 
 def plan_data(schedule: Schedule) -> dict[str, object]:
-    return {"replacements": schedule.replacements, "occasions": schedule.occasions}
+    return {
+        "replacements": schedule.replacements,
+        "only_dismounted": schedule.only_dismounted,
+        "occasions": schedule.occasions,
+    }
+
+
+def add_stops(page: Page, heading: str, schedule: Schedule) -> None:
+    header = ["step", "cost", "replace", *["only dismount"] * schedule.instance.has_dismounting]
+    rows = (
+        [step, number(cost), ", ".join(replaced), ", ".join(dismounted)][: len(header)]
+        for step, cost, replaced, dismounted in schedule.stops()
+    )
+    page.table(heading, header, rows)
 
 
 def _solution_data(solution: Solution) -> dict[str, object]:
@@ -34,11 +47,7 @@ def solution_page(solution: Solution) -> Page:
     kind = "Optimal plan (proved)" if solution.is_optimal else "Best plan found"
     page = Page(f"{kind} for {schedule.instance}", _solution_data(solution))
     page.mark(solution.status, solution.is_optimal)
-    page.table(
-        "",
-        ["step", "cost", "replace"],
-        ([stop.step, number(stop.cost), ", ".join(stop.replaced)] for stop in schedule.stops()),
-    )
+    add_stops(page, "", schedule)
     facts = {"cost": f"{number(solution.cost)} in {counted(len(schedule.occasions), 'occasion')}"}
     if not solution.is_optimal:
         facts["bound"] = f"{number(solution.bound)} (proved; the gap is {percent(solution.gap, 2)})"

@@ -77,6 +77,11 @@ def draw_timeline(axes: Axes, schedule: Schedule, title: str = "") -> None:
     axes.vlines(schedule.occasions, -0.6, rows - 0.4, color=GREY, linewidth=1.2, zorder=1)
     dots = [(step, row) for row, steps in enumerate(schedule.steps) for step in steps]
     axes.scatter([d[0] for d in dots], [d[1] for d in dots], size, BLUE, label="replaced", zorder=3)
+    extra = schedule.only_dismounted.values()
+    if rings := [(step, row) for row, steps in enumerate(extra) for step in steps]:
+        places = [r[0] for r in rings], [r[1] for r in rings]
+        axes.scatter(*places, size, "white", edgecolors=ORANGE, label="only dismounted", zorder=3)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
     names = [name if len(name) <= 32 else name[:31] + "…" for name in schedule.replacements]
     axes.set_yticks(range(rows), names, parse_math=False)
     axes.set(xlim=(0, instance.horizon + 1), ylim=(rows - 0.4, -0.6))

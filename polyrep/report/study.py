@@ -6,13 +6,21 @@ from dataclasses import asdict
 from polyrep.geometry.inequality import Variable
 from polyrep.geometry.numbers import Exact
 from polyrep.problem.instance import Instance
-from polyrep.problem.model import x_at, z_at
+from polyrep.problem.model import Model, Row, row_name
 from polyrep.report.hull import hull_data, hull_facts
 from polyrep.report.layout import Page, counted, json_exact, number, percent
 from polyrep.solve.lp import LpBound
 from polyrep.solve.study import Study
 
 _FACETS_SHOWN = 8
+_WIDEST_GRID = 24
+_FORMS = {
+    "link": "y[{0},t] <= z[t]",
+    "dismount": "x[i,t] <= y[i,t]",
+    "requires": "y[{0},t] <= y[{1},t]",
+    "nonnegative": "x[i,t] >= 0",
+    "upper": "z[t] <= 1",
+}
 
 
 def study_page(study: Study) -> Page:
@@ -26,11 +34,27 @@ def study_page(study: Study) -> Page:
         page.facts("Polytope", facts | (hull_facts(study.hull) if study.hull else {}))
     if study.hull:
         page.listing("Equations", study.hull.equations, _FACETS_SHOWN)
+    if study.instance.has_dismounting and study.facet_rows is not None:
+        _add_rows(page, study, study.facet_rows)
+    elif study.hull:
         _add_propositions(page, study)
     if study.lp and study.aggregated_lp:
         _add_gap(page, study, study.lp, study.aggregated_lp)
     page.mark(study.status, study.status == "complete", study.detail)
     return page
+
+
+def _add_rows(page: Page, study: Study, facet_rows: tuple[Row, ...]) -> None:
+    groups: dict[str, list[bool]] = {}
+    facets = set(facet_rows)
+    for row in Model(study.instance).rows:
+        name = "windows" if row.kind == "window" else _FORMS[row.kind].format(*row.indices)
+        groups.setdefault(name, []).append(row in facets)
+    source = "read off the hull" if study.hull else "by the theorem in proofs/dismounting.md"
+    page.facts(
+        f"Rows of model S1 that are facets (proved, {source})",
+        {name: f"{sum(found):,} of {len(found):,}" for name, found in groups.items()},
+    )
 
 
 def _add_propositions(page: Page, study: Study) -> None:
@@ -59,8 +83,9 @@ def _add_gap(page: Page, study: Study, lp: LpBound, aggregated: LpBound) -> None
         gap = study.optimum - lp.value
         facts["gap"] = f"{number(gap)} ({percent(gap / study.optimum)})"
     page.facts("LP gap", facts)
-    if any(value.denominator > 1 for value in lp.point.values()):
-        add_grid(page, "The fractional optimum", study.instance, lp.point)
+    is_fractional = any(value.denominator > 1 for value in lp.point.values())
+    if is_fractional and study.instance.horizon <= _WIDEST_GRID:
+        _add_grid(page, "The fractional optimum", study.instance, lp.point)
     page.listing(
         f"It is cut off by {counted(len(study.violated_facets), 'facet')}",
         (f"{facet}   (short by {gap})" for facet, gap in study.violated_facets.items()),
@@ -68,13 +93,14 @@ def _add_gap(page: Page, study: Study, lp: LpBound, aggregated: LpBound) -> None
     )
 
 
-def add_grid(page: Page, heading: str, instance: Instance, point: Mapping[Variable, Exact]) -> None:
+def _add_grid(
+    page: Page, heading: str, instance: Instance, point: Mapping[Variable, Exact]
+) -> None:
     """A point with one row for each part and one column for each step."""
-    steps = instance.steps
-    rows = {f"x[{i},t]": [x_at(i, t) for t in steps] for i in range(1, len(instance.lives) + 1)}
-    rows["z[t]"] = [z_at(t) for t in steps]
-    cells = ([name, *(point.get(v) or "." for v in row)] for name, row in rows.items())
-    page.table(heading, ["t", *map(str, steps)], cells)
+    rows: dict[str, list[object]] = {}
+    for variable in Model(instance).variables:
+        rows.setdefault(row_name(variable), []).append(point.get(variable) or ".")
+    page.table(heading, ["t", *map(str, instance.steps)], ([n, *row] for n, row in rows.items()))
 
 
 def _data(study: Study) -> dict[str, object]:
@@ -91,6 +117,7 @@ def _data(study: Study) -> dict[str, object]:
         "lp_point": {str(v): str(value) for v, value in lp.point.items()} if lp else None,
         "replacements": study.schedule.replacements if study.schedule else None,
         "propositions": [asdict(finding) for finding in study.propositions],
+        "facet_rows": study.facet_rows and [row.name for row in study.facet_rows],
         "violated_facets": [str(facet) for facet in study.violated_facets] if study.hull else None,
         **(hull_data(study.hull) if study.hull else {"dimension": None, "facet_count": None}),
     }

@@ -2,14 +2,15 @@
 
 It branches on z alone (Proposition 1), through the number of occasions up to a step. That
 splits plans far more evenly than one z does, since a forbidden occasion just moves next door.
-Only bounds that are proved in integers prune.
+Only bounds that are proved in integers prune. With dismounting, z does not settle the rest,
+so the search finishes each leaf.
 """
 
 import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,7 @@ from polyrep.solve.solution import Record
 ROOT_ROUNDS = 4
 CUT_DEPTH = 1
 
+_FIRST_BEAM = 16
 _WHOLE = 1e-5
 _OFFSETS = (0.5, 0.25, 0.75, 0.1, 0.9, 0.37, 0.63)
 
@@ -48,6 +50,7 @@ class _Tree:
     def __init__(self, record: Record, separators: Sequence[NamedSeparator], memory: int) -> None:
         self._record, self._separators, self._budget = record, separators, record.budget
         instance = self._instance = record.instance
+        self._memory = memory
         self._lp = Relaxation(Model(instance), self._budget)
         self._lp.add_occasion_counts()
         self._pool = CutPool(self._lp, self._budget)
@@ -62,6 +65,7 @@ class _Tree:
         root[1, 0, np.array(candidate_steps(self._instance), np.intp) - 1] = 1
         root[1, 1] = horizon
         waiting = [_Node(Fraction(), 0, root)]
+        self._search_nested(None, _FIRST_BEAM)
         while waiting:
             node: _Node | None = heapq.heappop(waiting)
             # Dive: a child's LP starts from its parent's basis.
@@ -88,7 +92,9 @@ class _Tree:
             return []
         fewest, most = node.bounds[:, 1]
         if (fewest == most).all():
-            record.offer((np.flatnonzero(np.diff(most, prepend=0)) + 1).tolist())
+            occasions = (np.flatnonzero(np.diff(most, prepend=0)) + 1).tolist()
+            record.offer(occasions)
+            self._search_nested(occasions)
             return []
         step = self._branching_step(counts, fewest < most)
         split = int(np.clip(np.floor(counts[step] + _WHOLE), fewest[step], most[step] - 1))
@@ -100,9 +106,15 @@ class _Tree:
             children.append(_Node(bound, node.depth + 1, bounds, origin))
         return children[::-1] if counts[step] - split > 0.5 else children
 
+    def _search_nested(self, steps: Sequence[int] | None, widest: float = inf) -> None:
+        if self._instance.has_dismounting:
+            from polyrep.solve.search.nested import search_nested
+
+            search_nested(self._record, self._memory, steps, widest)
+
     def _solve(self, node: _Node) -> LpSolution:
         lower, upper = node.bounds
-        parts = len(self._instance.components)
+        parts = self._instance.variable_count // self._instance.horizon - 1
         self._lp.restrict(
             np.concatenate([np.zeros(parts * self._instance.horizon, np.int64), *lower]),
             np.concatenate([np.tile(upper[0], parts), *upper]),

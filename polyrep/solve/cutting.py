@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from polyrep.cuts.chains import chain_cuts
+from polyrep.cuts.levels import on_each_level
 from polyrep.cuts.separator import MIN_VIOLATION, Point, Separator, validated
 from polyrep.cuts.windows import window_cuts
 from polyrep.cuts.zero_half import zero_half_cuts
@@ -18,10 +19,10 @@ from polyrep.solve.subset_cuts import subset_cuts
 
 # These build each cut in exact arithmetic. Any other separator's cuts go to the oracle.
 SEPARATORS: dict[str, Separator] = {
-    "chain": chain_cuts,
-    "window": window_cuts,
-    "zero-half": zero_half_cuts,
-    "subsets": subset_cuts,
+    "chain": on_each_level(chain_cuts),
+    "window": on_each_level(window_cuts),
+    "zero-half": on_each_level(zero_half_cuts),
+    "subsets": on_each_level(subset_cuts),
     "rank-1": rank_one_cuts,
 }
 
@@ -69,8 +70,8 @@ class CutPool:
     def cut(self, solution: LpSolution, separators: Sequence[NamedSeparator]) -> int:
         """Add the best cuts for this solution, and return their number. Solve again after it."""
         model = self._lp.model
-        point = Point(model.instance, solution.values[: len(model.variables)])
-        point.model, point.budget = model, self._budget
+        point = Point(model, solution.values[: len(model.variables)])
+        point.budget = self._budget
         found = dict.fromkeys(self._shelf)
         for separator in separators:
             for cut in separator.separate(point) or ():

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_VARIABLES_FOR_SUBSETS = 200
+_ALWAYS_CERTIFIED_VARIABLES = 200
 
 # The loop has tailed off when this many rounds add less than this share of all the gain.
 _TAIL_ROUNDS = 40
@@ -129,7 +130,9 @@ def _cut(
             solution = lp.solve(budget)
             bound = solution.bound * lp.unit
             # Fixed point loses a hair. Fractions win it back where they can, but take longer.
-            if found.instance.variable_count <= MAX_VARIABLES_FOR_SUBSETS or _nearly(found, bound):
+            if found.instance.variable_count <= _ALWAYS_CERTIFIED_VARIABLES or _nearly(
+                found, bound
+            ):
                 bound = lp.certified(solution).value
             if bound >= found.cut_bound:
                 found.cut_bound = bound

@@ -76,6 +76,8 @@ class Relaxation:
         weights = Weights.of(model.instance)
         self.unit = Fraction(1) if objective else weights.unit
         self._costs = list(objective or (weight for row in weights.rows for weight in row))
+        if model.formulation == "S2" and not objective:
+            self._costs = [int(cost / self.unit) for cost in model.costs]
         cost_bits = max(map(abs, self._costs)).bit_length()
         self._lp_unit = Fraction(2) ** max(0, cost_bits - _LARGEST_LP_COST_BITS)
         self._scale = Fraction(2) ** (_FIXED_POINT_BITS - cost_bits)
@@ -199,7 +201,8 @@ def nearby_fraction(value: float) -> Fraction:
 def lp_entries(instance: Instance) -> int:
     """About how many non-zeros the LP has."""
     covering = (len(windows(part, instance.horizon)) * part.life for part in instance.components)
-    return sum(covering) + 2 * instance.variable_count
+    requirements = sum(len(part.requires) for part in instance.components) * instance.horizon
+    return sum(covering) + 2 * (instance.variable_count + requirements)
 
 
 def _refuse_if_too_large(instance: Instance) -> None:
@@ -212,7 +215,7 @@ def _refuse_if_too_large(instance: Instance) -> None:
 def lp_bound(
     instance: Instance, *, formulation: str = "strong", time_limit: float | None = None
 ) -> LpBound:
-    """The optimum of model (1) without integrality. `formulation` may be `aggregated`.
+    """The optimum of model (1) without integrality. The formulations are those of `Model`.
 
     >>> lp_bound(Instance(lives=[2, 3], horizon=8)).value
     Fraction(21, 2)

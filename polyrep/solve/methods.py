@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from polyrep.errors import InputError, unknown
-from polyrep.limits import Budget, Progress, stoppable
+from polyrep.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.problem.instance import Instance
 from polyrep.solve.search.driver import search, simple_bound
 from polyrep.solve.solution import Record, Solution
@@ -39,11 +39,9 @@ def solve(
         raise unknown("method", method, METHODS)
     if method == "search" and separators is not None:
         raise InputError("separators need the method branch-and-cut")
-    if not 1 <= memory_limit < 1e9:
-        raise InputError(f"the memory limit must be at least 1 MB, not {memory_limit}")
     if method == "auto":
         method = "search" if separators is None else "branch-and-cut"
-    record, memory = Record(instance, Budget(time_limit, progress)), int(memory_limit * 2**20)
+    record, memory = Record(instance, Budget(time_limit, progress)), memory_bytes(memory_limit)
     with stoppable() as stop:
         record.raise_bound(simple_bound(record))
         if method == "search":

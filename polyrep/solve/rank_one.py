@@ -1,9 +1,12 @@
 """Chvátal-Gomory cuts of rank 1: a derivation for an inequality, and separation."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from math import ceil
 
 from polyrep.cuts.derivation import Derivation
+from polyrep.cuts.levels import on_each_level
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.cuts.windows import window_cuts
 from polyrep.cuts.zero_half import zero_half_cuts
@@ -65,20 +68,27 @@ def _padded(
     for row, price in prices.items():
         use(price, names[row])
     for variable in model.variables:
-        gap, step = excess.get(variable, 0), variable.indices[-1]
-        at = f"[{variable.indices[0] if variable.letter == 'x' else 1},{step}]"
+        gap, letter = excess.get(variable, 0), variable.letter
+        ladder = _ladder(model, 1 if letter == "z" else variable.indices[0], variable.indices[-1])
+        rung = {"x": 1, "y": 2, "z": len(ladder) - 1}[letter]
         if gap > 0:
-            use(gap, f"link{at}" if variable.letter == "x" else f"upper[{step}]")
+            use(gap, ladder[rung])
         elif gap <= -1:
-            use(-gap, f"nonnegative{at}", *[f"link{at}"] * (variable.letter == "z"))
+            use(-gap, *ladder[:rung])
     if surplus > 0:
-        use(surplus, "nonnegative[1,1]", "link[1,1]", "upper[1]")  # they sum to 0 >= -1
+        use(surplus, *_ladder(model, 1, 1))  # they sum to 0 >= -1
     return multipliers
+
+
+def _ladder(model: Model, part: int, step: int) -> list[str]:
+    """The rows of `0 <= x <= y <= z <= 1`."""
+    kinds = ["nonnegative", *["dismount"] * model.instance.has_dismounting, "link"]
+    return [*(f"{kind}[{part},{step}]" for kind in kinds), f"upper[{step}]"]
 
 
 def rank_one_cuts(point: Point) -> Iterator[Inequality]:
     """Any cut of rank 1. The MIP runs only once the quick {0, 1/2} separators find none."""
-    halves = [*window_cuts(point), *zero_half_cuts(point)]
+    halves = [*on_each_level(window_cuts)(point), *on_each_level(zero_half_cuts)(point)]
     return iter(halves) if halves else auxiliary_mip_cuts(point)
 
 
@@ -90,12 +100,21 @@ def auxiliary_mip_cuts(point: Point) -> Iterator[Inequality]:
         if row.kind != "nonnegative" and point.violation(row.inequality) > TOLERANCE - 1
     ]
     for found in run_killable(lambda: _auxiliary_solutions(point, rows), point.budget):
-        cut = Derivation(point.instance, found).inequality
+        cut = _rounded_sum(rows, found)
         if point.violation(cut) > MIN_VIOLATION:
             yield cut
 
 
-def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[dict[str | Derivation, Fraction]]:
+def _rounded_sum(rows: list[Row], multipliers: list[Fraction]) -> Inequality:
+    left, rhs = defaultdict[Variable, Fraction](Fraction), Fraction()
+    for row, multiplier in zip(rows, multipliers, strict=True):
+        rhs += multiplier * row.inequality.rhs
+        for variable, value in row.inequality.terms:
+            left[variable] += multiplier * value
+    return Inequality({variable: ceil(value) for variable, value in left.items()}, ceil(rhs))
+
+
+def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[list[Fraction]]:
     solver = new_cbc_model()
     # A small price on each multiplier prefers sparse derivations.
     multipliers = [solver.add_var(ub=_NEARLY_ONE, obj=1e-4) for _ in rows]
@@ -114,10 +133,5 @@ def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[dict[str | Deriv
     solver.cutoff, solver.preprocess = -0.005, 0
     with silenced():
         solver.optimize(max_seconds=_SECONDS_PER_CALL, max_solutions=2)
-    return [
-        {
-            row.name: nearby_fraction(max(0, u.xi(k)))
-            for row, u in zip(rows, multipliers, strict=True)
-        }
-        for k in range(solver.num_solutions)
-    ]
+    found = range(solver.num_solutions)
+    return [[nearby_fraction(max(0, u.xi(k))) for u in multipliers] for k in found]

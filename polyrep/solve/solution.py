@@ -60,7 +60,7 @@ class Record:
         self.nodes = 0
         self.bound = 0
         plans: Sequence[Sequence[int]] = at_limits(instance).steps
-        self._best = self.weights.total(plans), plans
+        self._best = self.weights.total(instance, plans), plans
 
     @property
     def weight(self) -> int:
@@ -74,17 +74,19 @@ class Record:
     def is_closed(self) -> bool:
         return self.bound >= self.weight
 
-    def offer(self, occasions: Sequence[int]) -> int | None:
-        """Keep the best plan on these occasions if it is a record. Returns its weight."""
+    def offer(self, occasions: Sequence[int]) -> None:
+        """Offer each part's cheapest plan on these occasions: the best, if no part is nested."""
         plans = []
         for part, row in zip(self.instance.components, self.weights.parts, strict=True):
             if (plan := cheapest_plan(part, row, occasions)) is None:
-                return None
+                return
             plans.append(plan.steps)
-        weight = self.weights.total(plans)
-        if weight < self.weight:
+        self.offer_plans(plans)
+
+    def offer_plans(self, plans: Sequence[Sequence[int]]) -> None:
+        """Keep the parts' feasible plans if they are a record."""
+        if (weight := self.weights.total(self.instance, plans)) < self.weight:
             self._best = weight, plans
-        return weight
 
     def raise_bound(self, bound: Exact) -> None:
         """`bound` must hold for every plan that beats the record."""

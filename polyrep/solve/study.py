@@ -9,12 +9,15 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.limits import Budget, Progress, stoppable
 from polyrep.polytope.enumeration import count_minimal, count_within
 from polyrep.polytope.hull import MAX_HULL_VARIABLES, Hull, hull
-from polyrep.polytope.propositions import Finding, findings
+from polyrep.polytope.propositions import Finding, findings, proved_facet_rows
 from polyrep.problem.instance import Instance
+from polyrep.problem.model import Row
 from polyrep.problem.schedule import Schedule
 from polyrep.shown import Shown
 from polyrep.solve.lp import LpBound, lp_bound
 from polyrep.solve.methods import solve
+
+_MAX_VARIABLES_SOLVED = 1_000
 
 
 @dataclass(repr=False)
@@ -30,6 +33,7 @@ class Study(Shown):
     lp: LpBound | None = None
     aggregated_lp: LpBound | None = None
     schedule: Schedule | None = None
+    facet_rows: tuple[Row, ...] | None = None
 
     @property
     def optimum(self) -> Fraction | None:
@@ -69,17 +73,21 @@ def study(
     found = Study(instance)
     with stoppable() as stop:
         # The cheap results come first, so that a hull that stops leaves them standing.
-        if instance.variable_count <= MAX_HULL_VARIABLES or force:
+        is_small = instance.variable_count <= MAX_HULL_VARIABLES or force
+        if is_small or instance.variable_count <= _MAX_VARIABLES_SOLVED:
             budget.check("solving the LP and the integer program")
-            found.minimal_schedules = count_minimal(instance)
+            if instance.has_dismounting:
+                found.facet_rows = proved_facet_rows(instance)
             found.lp = lp_bound(instance, time_limit=budget.remaining)
             found.aggregated_lp = lp_bound(
                 instance, formulation="aggregated", time_limit=budget.remaining
             )
-            solution = solve(instance, separators=[], **budget.as_options())
+            solution = solve(instance, **budget.as_options())
             if not solution.is_optimal:
                 raise LimitReached(solution.status)
             found.schedule = solution.schedule
+        if is_small:
+            found.minimal_schedules = count_minimal(instance)
             found.feasible_points = count_within(instance, budget)
         found.hull = hull(
             instance,
@@ -89,5 +97,6 @@ def study(
             time_limit=budget.remaining,
             progress=progress,
         )
+        found.facet_rows = tuple(found.hull.model_rows)
     found.status, found.detail = stop.reason or "complete", stop.detail
     return found

@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from polyrep.cuts.lifting import lowered
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.geometry.inequality import Inequality
+from polyrep.geometry.span import bits
 from polyrep.polytope.ages import cheapest_occasions
+from polyrep.polytope.oracle import best_point, value_at
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Component
 from polyrep.problem.plans import cheapest_plan
@@ -36,7 +38,28 @@ def subset_cuts(point: Point) -> Iterator[Inequality]:
 
 def whole_polytope_cuts(point: Point) -> Iterator[Inequality]:
     """The same over all parts at once. The work grows exponentially with their number."""
+    if point.instance.has_dismounting:
+        return _cuts_of_any_sign(point)
     return filter(None, [_separate(point, tuple(range(len(point.x))), slice(0, len(point.z)))])
+
+
+def _cuts_of_any_sign(point: Point) -> Iterator[Inequality]:
+    """The deepest cut with coefficients from -1 to 1, as facets with y can have negative ones."""
+    lp = new_cbc_model()
+    columns = [lp.add_var(lb=-1, ub=1, obj=value) for value in point.values]
+    rhs = lp.add_var(lb=-len(columns), ub=len(columns), obj=-1)
+    while True:
+        with silenced():
+            lp.optimize(relax=True)
+        if lp.objective_value is None or lp.objective_value > -MIN_VIOLATION:
+            return
+        left = {c: round(column.x * _ONE) for c, column in enumerate(columns)}
+        lowest = best_point(point.instance, left, point.budget)
+        if value_at(left, lowest) > (rhs.x + lp.objective_value / 2) * _ONE:
+            yield point.model.from_sparse(left, value_at(left, lowest))
+            return
+        ones = [columns[c] for c in bits(lowest)]
+        lp.add_constr(linear([*ones, rhs], [*[1] * len(ones), -1], 0))
 
 
 def _neighbourhoods(point: Point) -> Iterator[tuple[tuple[int, ...], slice]]:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from polyrep.geometry.engines import FASTEST_ENGINE, Cone, dual_cone
 from polyrep.limits import Budget
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, require_independent_parts
 from polyrep.problem.model import Model, x_at, z_at
 
 
@@ -31,6 +31,7 @@ def fixed_occasion_vertices(
     instance: Instance, part: int, occasions: Collection[int], *, time_limit: float | None = None
 ) -> list[tuple[Fraction, ...]]:
     """The exact vertices of the relaxation of one part's x, with z fixed to `occasions`."""
+    require_independent_parts(instance, "Proposition 1")
     variables = [x_at(part, t) for t in instance.steps]
     held = dict.fromkeys(map(z_at, occasions), 1)
     rows = [

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from polyrep.errors import InputError
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, require_independent_parts
 from polyrep.problem.plans import greedy_plan
 from polyrep.problem.reductions import time_reversed, useful_steps
 from polyrep.problem.schedule import Schedule
@@ -32,6 +32,7 @@ def greedy_schedule(instance: Instance, occasions: Iterable[int]) -> Schedule | 
 
     If no part's cost rises with time, no schedule with these occasions is cheaper.
     """
+    require_independent_parts(instance, "Proposition 3")
     held = sorted(occasions)
     plans = [greedy_plan(part, held, instance.horizon) for part in instance.components]
     feasible = [plan for plan in plans if plan is not None]

@@ -7,6 +7,7 @@ from contextlib import suppress
 from polyrep.errors import LimitReached
 from polyrep.polytope.branching import OccasionSearch
 from polyrep.problem.costs import Weights
+from polyrep.problem.reductions import is_easier_backwards
 from polyrep.solve.solution import Record
 
 _COMPILED_BITS = 48
@@ -14,14 +15,20 @@ _COMPILED_BITS = 48
 
 def simple_bound(record: Record) -> int:
     """The fewest replacements and occasions that the lives allow, each at its lowest weight."""
-    instance, rows = record.instance, record.weights.rows
+    instance, weights = record.instance, record.weights
     counts = [
         len(range(p.remaining_life, instance.horizon + 1, p.life)) for p in instance.components
     ]
-    return sum(n * min(row) for n, row in zip([*counts, max(counts)], rows, strict=True))
+    counts += [*counts[: len(weights.dismounts)], max(counts)]
+    return sum(n * min(row) for n, row in zip(counts, weights.rows, strict=True))
 
 
 def search(record: Record, memory: int) -> None:
+    if record.instance.has_dismounting:
+        from polyrep.solve.search.nested import search_nested
+
+        search_nested(record, memory)
+        return
     run = _Run(record, memory)
     if not record.is_closed and (labels := run.labels_worth_trying()):
         # At the time limit, the check below raises again.
@@ -40,9 +47,7 @@ class _Run:
         self._parts = record.instance.components
         self.labels_in_memory = memory // (200 + 150 * len(self._parts))
         weights = record.weights
-        self._backwards = (
-            not weights.never_rise and weights.never_fall and record.instance.starts_new
-        )
+        self._backwards = is_easier_backwards(record.instance, weights)
         if self._backwards:
             weights = Weights([row[::-1] for row in weights.parts], weights.occasions[::-1])
         self._weights = weights

@@ -4,13 +4,25 @@ Each part's shortest path is softened into a sum over all its plans at some temp
 by step, the occasion's cost is shared so that the parts agree on how likely the step is. As
 the temperature falls, the shares approach the LP's duals. They need only be feasible to give
 a true bound, and `exact_shares` makes them so.
+
+A gate is any cost that parts share: the occasion, or the dismounting of a part that others
+require. The parts behind gate g are `members[starts[g] : starts[g + 1]]`. Each has a row
+of shares there.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from polyrep.compiling import Array, compiled
+from polyrep.limits import Budget
 
 _NEVER = -1e300
+_EAGERNESS = 1.6  # above 1, each update overshoots, which converges faster
+
+# Before the sweep of each of these widths the duals take this many passes, cooling between two
+# temperatures, as shares of the mean fee. An instance that is soon solved never pays for more.
+_COOLING = {16: (30, 0.1, 0.01), 1024: (250, 0.02, 0.001)}
 
 
 @compiled
@@ -39,43 +51,69 @@ def _push(window: Array, position: int, life: int, value: float) -> float:
 @compiled
 def balance(
     prices: Array,
-    fees: Array,
+    endings: Array,
     lives: Array,
     firsts: Array,
+    fees: Array,
+    starts: Array,
+    members: Array,
     shares: Array,
     heat: float,
-    eager: float,
 ) -> None:
-    """One pass over the steps. `eager` above 1 overshoots each update, which converges faster."""
+    """One pass over the steps.
+
+    `endings[i, t]` is what it costs that step t is the part's last replacement, or with t = 0
+    that it has none. It counts only if the part then outlives the horizon.
+    """
     parts, horizon = prices.shape
+    paid = prices.copy()
+    for row in range(len(members)):
+        for t in range(horizon):
+            paid[members[row], t] += shares[row, t]
     windows = np.empty((parts, lives.max() + 1))
     ahead, total, behind = np.empty((parts, horizon)), np.empty(parts), np.empty(parts)
     for i in range(parts):
         windows[i] = _NEVER
-        ways, total[i] = _push(windows[i], 0, lives[i], 0.0), 0.0 if firsts[i] > horizon else _NEVER
+        ways, total[i] = _NEVER, -endings[i, 0] / heat if firsts[i] > horizon else _NEVER
         for t in range(horizon - 1, -1, -1):
-            ahead[i, t] = ways
-            through = ways - (prices[i, t] + shares[i, t]) / heat
-            ways = _push(windows[i], horizon - t, lives[i], through)
+            is_last = t + lives[i] >= horizon
+            ahead[i, t] = _log_add(ways, -endings[i, t + 1] / heat) if is_last else ways
+            through = ahead[i, t] - paid[i, t] / heat
+            ways = _push(windows[i], horizon - 1 - t, lives[i], through)
             if t < firsts[i]:
                 total[i] = _log_add(total[i], through)
         windows[i] = _NEVER
         behind[i] = _NEVER
-    gains, without = np.empty(parts), np.empty(parts)
+    gains, without = np.empty(len(members)), np.empty(parts)
     for t in range(horizon):
-        highest = _NEVER
         for i in range(parts):
             behind[i] = _log_add(behind[i], 0.0) if t < firsts[i] else behind[i]
-            through = behind[i] + ahead[i, t] - (prices[i, t] + shares[i, t]) / heat
+            through = behind[i] + ahead[i, t] - paid[i, t] / heat
             without[i] = total[i] + np.log(max(-np.expm1(through - total[i]), 1e-9))
-            gains[i] = shares[i, t] + eager * heat * (through - without[i])
-            highest = max(highest, gains[i])
-        level = _water_level(gains, highest, fees[t])
+        for gate in range(len(fees)):
+            highest = _NEVER
+            for row in range(starts[gate], starts[gate + 1]):
+                i = members[row]
+                odds = heat * (behind[i] + ahead[i, t] - without[i]) - paid[i, t]
+                gains[row] = shares[row, t] + _EAGERNESS * odds
+                highest = max(highest, gains[row])
+            level = _water_level(gains[starts[gate] : starts[gate + 1]], highest, fees[gate, t])
+            for row in range(starts[gate], starts[gate + 1]):
+                paid[members[row], t] += max(0.0, gains[row] - level) - shares[row, t]
+                shares[row, t] = max(0.0, gains[row] - level)
         for i in range(parts):
-            shares[i, t] = max(0.0, gains[i] - level)
-            arriving = behind[i] - (prices[i, t] + shares[i, t]) / heat
+            arriving = behind[i] - paid[i, t] / heat
             total[i] = _log_add(without[i], arriving + ahead[i, t])
             behind[i] = _push(windows[i], t, lives[i], arriving)
+
+
+def temperatures(width: int, usual_fee: float, budget: Budget) -> Iterator[float]:
+    """The heat of each pass that is due before a sweep of this width, within the budget."""
+    passes, hot, cold = _COOLING.get(width, (0, 0, 0))
+    seconds, done = budget.remaining + 1e-9, 0
+    while passes and usual_fee and (progress := max(done / passes, budget.elapsed / seconds)) < 1:
+        yield usual_fee * hot * (cold / hot) ** progress
+        done += 1
 
 
 @compiled
@@ -95,7 +133,8 @@ def _water_level(gains: Array, highest: float, fee: float) -> float:
 
 def exact_shares(shares: Array, fees: Array) -> Array:
     """Integers that are not negative and sum to at most the fee at each step."""
-    whole = np.clip(np.nan_to_num(shares), 0, fees).astype(np.int64)
+    clipped = np.clip(np.nan_to_num(shares), 0, fees.astype(float))
+    whole = np.frompyfunc(int, 1, 1)(clipped) if fees.dtype == object else clipped.astype(np.int64)
     taken = np.minimum(np.cumsum(whole, axis=0), fees)
     return np.asarray(np.diff(taken, axis=0, prepend=0))
 

@@ -18,11 +18,6 @@ from polyrep.solve.search import deadlines, duals, staircases
 _WIDENING = 4
 _CHUNK = 4096
 
-# Before the sweep of each of these widths the duals take this many passes, cooling between two
-# temperatures, as shares of the mean fee. An instance that is soon solved never pays for more.
-_COOLING = {16: (30, 0.1, 0.01), 1024: (250, 0.02, 0.001)}
-_EAGERNESS = 1.6
-
 
 @dataclass
 class _Layer:
@@ -66,21 +61,20 @@ class CompiledSearch:
         self._sweep(1)
         width = 16
         while self.bound < self.weight:
-            if width in _COOLING:
-                self._cool(*_COOLING[width], budget.share(1 / 3))
+            self._cool(width, budget.share(1 / 3))
             self._sweep(width)
             width *= _WIDENING
 
-    def _cool(self, passes: int, hot: float, cold: float, budget: Budget) -> None:
-        usual_fee = float(self._fees.mean())
-        prices, fees = self._prices.astype(float), self._fees.astype(float)
-        seconds, done = budget.remaining + 1e-9, 0
-        while usual_fee and (progress := max(done / passes, budget.elapsed / seconds)) < 1:
+    def _cool(self, width: int, budget: Budget) -> None:
+        count, prices, fees = len(self._lives), self._prices.astype(float), self._fees.astype(float)
+        paths = prices, np.zeros((count, self._end)), self._lives, self._firsts
+        gate = fees[None, :], np.array([0, count]), np.arange(count)
+        heat = None
+        for heat in duals.temperatures(width, float(fees.mean()), budget):
             self._report()
-            heat = usual_fee * hot * (cold / hot) ** progress
-            duals.balance(prices, fees, self._lives, self._firsts, self._soft, heat, _EAGERNESS)
-            done += 1
-        self._take_shares()
+            duals.balance(*paths, *gate, self._soft, heat)
+        if heat:
+            self._take_shares()
 
     def _take_shares(self) -> None:
         self.shares = duals.exact_shares(self._soft * SHARE_SCALE, self._fees * SHARE_SCALE)

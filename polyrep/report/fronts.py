@@ -1,0 +1,79 @@
+"""Fronts as tables and charts."""
+
+from typing import TYPE_CHECKING
+
+from polyrep.report.layout import Page, counted, json_exact, number
+from polyrep.report.plans import add_stops, plan_data
+from polyrep.solve.pareto import Front, FrontPoint
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_NUMBERED = 40
+
+
+def _labels(front: Front) -> tuple[str, str]:
+    if front.weights is None:
+        return "cost without occasions", "occasions"
+    is_plain = set(front.weights) == {1}
+    return "cost", "remaining life" if is_plain else "weighted remaining life"
+
+
+def _point_data(point: FrontPoint) -> dict[str, object]:
+    return {
+        **json_exact(cost=point.cost, value=point.value),
+        "is_proved": point.is_proved,
+        **plan_data(point.schedule),
+        "remaining_lives": point.schedule.remaining_lives,
+    }
+
+
+def front_page(front: Front, picked: int | None = None) -> Page:
+    """`picked` is the number of a point, from 1, whose plan is shown too."""
+    is_complete, (cost, value) = front.status == "complete", _labels(front)
+    data: dict[str, object] = {
+        "against": front.against,
+        "weights": front.weights and [str(weight) for weight in front.weights],
+        "once_at_end": front.once_at_end,
+        "points": [_point_data(point) for point in front.points],
+    }
+    kind = "Complete front (proved)" if is_complete else "Best points found"
+    page = Page(f"{kind} for {front.instance}{', with row (19)' * front.once_at_end}", data)
+    page.mark(front.status, is_complete)
+    header = ["point", cost, value]
+    rows: list[list[object]] = []
+    for k, point in enumerate(front.points, 1):
+        rows.append([k, number(point.cost), number(point.value)])
+        rows[-1] += [len(point.schedule.occasions)] * (front.weights is not None)
+        rows[-1] += ["yes" if point.is_proved else "no"] * (not is_complete)
+    header += ["occasions"] * (front.weights is not None) + ["proved"] * (not is_complete)
+    page.table("", header, rows)
+    if picked:
+        page.data["picked"] = _point_data(front.points[picked - 1])
+        add_stops(page, f"The plan of point {picked}", front.points[picked - 1].schedule)
+    return page
+
+
+def front_chart(front: Front) -> "Figure":
+    from polyrep.report.plots import BLUE, GREY, chart, tidy, whole_ticks
+
+    figure = chart(7.5, 4.5)
+    axes = figure.add_subplot()
+    values, costs = ([float(getattr(p, key)) for p in front.points] for key in ("value", "cost"))
+    axes.step(values, costs, where="pre", color=GREY, zorder=1)
+    fills = [BLUE if point.is_proved else "white" for point in front.points]
+    axes.scatter(values, costs, 30 if len(costs) <= 100 else 8, fills, edgecolors=BLUE, zorder=2)
+    side = 1 if front.weights is None else -1
+    for k, place in enumerate(zip(values, costs, strict=True), 1):
+        if len(costs) <= _MOST_NUMBERED:
+            axes.annotate(
+                str(k), place, (7 * side, 5), textcoords="offset points", size=8, ha="center"
+            )
+    if all(point.value.denominator == 1 for point in front.points):
+        whole_ticks(axes)
+    tidy(axes, *_labels(front)[::-1])
+    title = f"Complete front: {counted(len(costs), 'point')}"
+    if front.status != "complete":
+        title = f"Partial front ({front.status}): hollow points are not proved"
+    axes.set_title(title + ", with row (19)" * front.once_at_end, loc="left")
+    return figure
