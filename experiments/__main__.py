@@ -3,12 +3,22 @@
 import argparse
 import time
 
-from experiments import claims, cutting, families, fronts, hulls, papers, solving
+from experiments import (
+    claims,
+    cutting,
+    families,
+    fronts,
+    hulls,
+    papers,
+    policies,
+    solving,
+    two_stage,
+)
 from experiments.harness import publish
 
 EXPERIMENTS = {
     experiment.__name__.replace("_", "-"): experiment
-    for module in (papers, hulls, claims, families, cutting, solving, fronts)
+    for module in (papers, hulls, claims, families, cutting, solving, fronts, policies, two_stage)
     for experiment in module.EXPERIMENTS
 }
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from polyrep.files.saving import save
     from polyrep.geometry.inequality import Inequality
     from polyrep.geometry.polyhedron import Polyhedron
+    from polyrep.lives.discretisation import Discretisation, discretise
     from polyrep.polytope.certificate import Certificate
     from polyrep.polytope.classes import FacetClass
     from polyrep.polytope.enumeration import count_feasible, feasible_points, minimal_schedules
@@ -28,7 +29,9 @@ if TYPE_CHECKING:
     from polyrep.polytope.hull import Hull, hull
     from polyrep.polytope.oracle import minimise
     from polyrep.polytope.rotation import lift
-    from polyrep.problem.instance import Component, Instance
+    from polyrep.problem.component import Component
+    from polyrep.problem.distribution import Distribution
+    from polyrep.problem.instance import Instance
     from polyrep.problem.model import Model, x, y, z
     from polyrep.problem.schedule import Schedule
     from polyrep.solve.classification import Classification, classify
@@ -41,6 +44,10 @@ if TYPE_CHECKING:
     from polyrep.solve.solution import Solution
     from polyrep.solve.study import Study, study
     from polyrep.solve.sweep import Sweep, sweep
+    from polyrep.stochastic.decision import Decision, decide
+    from polyrep.stochastic.narrow_tree import discretisation_error
+    from polyrep.stochastic.simulation import Simulation, simulate
+    from polyrep.stochastic.system import Situation
 else:
     # `solve` names a package and a function. Python binds a package only when it first loads
     # it, so load it now and free the name.
@@ -60,6 +67,7 @@ _HOMES = {
     "files.saving": "save",
     "geometry.inequality": "Inequality",
     "geometry.polyhedron": "Polyhedron",
+    "lives.discretisation": "Discretisation discretise",
     "polytope.certificate": "Certificate",
     "polytope.classes": "FacetClass",
     "polytope.enumeration": "count_feasible feasible_points minimal_schedules",
@@ -67,7 +75,9 @@ _HOMES = {
     "polytope.hull": "Hull hull",
     "polytope.oracle": "minimise",
     "polytope.rotation": "lift",
-    "problem.instance": "Component Instance",
+    "problem.component": "Component",
+    "problem.distribution": "Distribution",
+    "problem.instance": "Instance",
     "problem.model": "Model x y z",
     "problem.schedule": "Schedule",
     "solve.classification": "Classification classify",
@@ -80,6 +90,10 @@ _HOMES = {
     "solve.solution": "Solution",
     "solve.study": "Study study",
     "solve.sweep": "Sweep sweep",
+    "stochastic.decision": "Decision decide",
+    "stochastic.narrow_tree": "discretisation_error",
+    "stochastic.simulation": "Simulation simulate",
+    "stochastic.system": "Situation",
 }
 
 __all__ = [
@@ -89,7 +103,10 @@ __all__ = [
     "Classification",
     "Component",
     "CrossCheckError",
+    "Decision",
     "Derivation",
+    "Discretisation",
+    "Distribution",
     "Face",
     "FacetClass",
     "Family",
@@ -107,13 +124,18 @@ __all__ = [
     "PolyrepError",
     "Schedule",
     "Separator",
+    "Simulation",
+    "Situation",
     "Solution",
     "Study",
     "Sweep",
     "check",
     "classify",
     "count_feasible",
+    "decide",
     "derive",
+    "discretisation_error",
+    "discretise",
     "feasible_points",
     "gap",
     "hull",
@@ -126,6 +148,7 @@ __all__ = [
     "pareto",
     "save",
     "separate",
+    "simulate",
     "solve",
     "study",
     "sweep",

@@ -50,6 +50,10 @@ class Budget:
         """A budget for one phase of the work."""
         return Budget(min(self.remaining * fraction, at_most), self._progress)
 
+    def quiet(self) -> "Budget":
+        """The same limit, for inner work whose own progress would only confuse."""
+        return Budget(self.remaining, lambda _: self.check() if self.remaining else None)
+
     def as_options(self) -> dict[str, Any]:
         """What is left, as the keywords that public functions take."""
         return {"time_limit": self.remaining, "progress": self._progress}

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, ProcessPoolExecutor, wait
 from contextlib import contextmanager
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 from polyrep.errors import InputError, LimitReached
 from polyrep.limits import Budget, core_count, obey_parent
@@ -51,6 +52,28 @@ def _cluster(address: str) -> Iterator[Executor]:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         yield client.get_executor(pure=False)
+
+
+_inherited: dict[int, Callable[[Any], Any]] = {}
+
+
+@contextmanager
+def inherited(
+    work: Callable[[Task], Result], scheduler: str | None
+) -> Iterator[Callable[[Task], Result]]:
+    """`work` in a form that reaches workers started within the block, even if it holds a lambda."""
+    if scheduler or sys.platform != "linux":
+        yield work
+        return
+    _inherited[id(work)] = work
+    try:
+        yield partial(_run_inherited, id(work))
+    finally:
+        del _inherited[id(work)]
+
+
+def _run_inherited(key: int, task: object) -> Any:
+    return _inherited[key](task)
 
 
 def as_finished(

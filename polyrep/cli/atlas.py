@@ -3,7 +3,7 @@
 from argparse import ArgumentTypeError, Namespace
 
 import polyrep as pr
-from polyrep.cli.options import Commands, add_time_limit, command, limits_of
+from polyrep.cli.options import Commands, add_time_limit, add_workers, command, limits_of
 from polyrep.cli.output import show_page
 from polyrep.errors import InputError
 
@@ -43,6 +43,5 @@ def register(commands: Commands) -> None:
     parser.add_argument("--facets", action="store_true", help="list the new facets too")
     parser.add_argument("--retry", action="store_true", help="try again what met a limit")
     parser.add_argument("--seconds-each", type=float, default=60, metavar="S", help="default: 60")
-    parser.add_argument("--workers", type=int, metavar="K", help="default: one for each core")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_workers(parser)
     add_time_limit(parser)

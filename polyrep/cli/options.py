@@ -82,6 +82,12 @@ def add_instance(parser: Parser) -> None:
     )
     group.add_argument("--horizon", type=int, metavar="T", help="the number of steps")
     group.add_argument("--occasion-cost", metavar="D", help="the fixed cost of an occasion")
+    group.add_argument("--step-length", metavar="L", help="in the time unit of ages and laws")
+    group.add_argument("--life-quantile", metavar="Q", help="fix random lives here, not at means")
+    add_table_options(group)
+
+
+def add_table_options(group: Any) -> None:
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="a table's . or ,")
     group.add_argument("--encoding", metavar="NAME", help="a text file's, such as cp1250")
 
@@ -90,7 +96,7 @@ def instance_of(options: Namespace) -> "pr.Instance":
     if (options.instance is None) == (options.lives is None):
         raise InputError("give either INSTANCE, or --lives with --horizon")
     if options.lives is None:
-        keys = ("horizon", "occasion_cost", "decimal", "encoding")
+        keys = ("horizon", "occasion_cost", "step_length", "life_quantile", "decimal", "encoding")
         return pr.load(options.instance, **{key: getattr(options, key) for key in keys})
     if options.horizon is None:
         raise InputError("--lives needs --horizon")
@@ -105,6 +111,11 @@ def add_time_limit(parser: Parser) -> None:
 def add_memory_limit(parser: Parser) -> None:
     text = "for the search's own data; default: %(default)s"
     parser.add_argument("--memory-limit", type=float, default=1500, metavar="MB", help=text)
+
+
+def add_workers(parser: Parser) -> None:
+    parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="send the work to a Dask cluster")
 
 
 def add_formulation(parser: Parser) -> None:

@@ -12,7 +12,8 @@ import numpy as np
 from polyrep.cuts.separator import Point
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.span import bits
-from polyrep.problem.instance import Component, Instance, nesting_of
+from polyrep.problem.component import Component
+from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import x_at, y_at
 
 PlainSeparator = Callable[[Point], Iterable[Inequality]]

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
-from polyrep.problem.instance import Component
+from polyrep.problem.component import Component
 
 MAX_TABLE_ENTRIES = 20_000_000
 

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from polyrep.errors import InputError, unknown
-from polyrep.geometry.numbers import exact_text
-from polyrep.problem.instance import Component, Cost, CostLike, Instance, exact_cost, whole_number
+from polyrep.geometry.numbers import Number, exact_text
+from polyrep.problem.component import Component
+from polyrep.problem.instance import Instance
+from polyrep.problem.values import Cost, CostLike
 from polyrep.storage import PathLike, checked_suffix, located, read_text, write_atomically
 
 FORMAT_VERSION = 1
@@ -18,7 +20,10 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 _BUNDLED = Path(__file__).parent / "bundled"
 _INSTANCE_KEYS = ("horizon", "occasion_cost", "components")
 _COMPONENT_KEYS = ("name", "life", "cost")
-_OPTIONAL_COMPONENT_KEYS = ("remaining_life", "dismount_cost", "requires")
+_OPTIONAL_INSTANCE_KEYS = ("format_version", "step_length", "life_quantile")
+_OPTIONAL_COMPONENT_KEYS = (
+    "remaining_life", "dismount_cost", "requires", "age", "failed", "corrective_cost"
+)  # fmt: skip
 
 
 def bundled_names() -> list[str]:
@@ -30,29 +35,38 @@ def load(
     *,
     horizon: int | None = None,
     occasion_cost: CostLike | None = None,
+    step_length: Number | None = None,
+    life_quantile: Number | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
     """The instance in a TOML or JSON file or a parts table, or a bundled one by name.
 
-    `horizon` and `occasion_cost` override a file, and a parts table needs both. `decimal` is a
-    table's decimal mark, needed only where its numbers are ambiguous.
+    The settings of `Instance` override a file, and a parts table needs `horizon` and
+    `occasion_cost`. `decimal` is a table's decimal mark, needed only where numbers are ambiguous.
 
     >>> print(load("example1"))
     horizon 8, lives 2, 3
     """
     path = _resolve(source)
+    given = {
+        "horizon": horizon,
+        "occasion_cost": occasion_cost,
+        "step_length": step_length,
+        "life_quantile": life_quantile,
+    }
+    settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     if path.suffix.lower() in TABLE_SUFFIXES:
         from polyrep.files.parts import read_parts
 
         parts = read_parts(path, decimal, encoding)
         if horizon is None or occasion_cost is None:
             raise InputError(f"{source}: a parts table needs --horizon and --occasion-cost")
-        return Instance(parts, horizon=horizon, occasion_cost=occasion_cost)
+        return Instance(parts, **settings)
     text = read_text(path, encoding)
     with located(source):
         document = _parse(text, path.suffix.lower())
-        return instance_from(document, horizon=horizon, occasion_cost=occasion_cost)
+        return _instance_from(document, settings)
 
 
 def load_point(path: PathLike) -> dict[Any, Any]:
@@ -90,34 +104,29 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return dict(pairs)
 
 
-def instance_from(
-    document: object, *, horizon: int | None = None, occasion_cost: CostLike | None = None
-) -> Instance:
-    """The instance that a parsed file describes."""
+def _instance_from(document: object, settings: dict[str, Any]) -> Instance:
     if isinstance(document, Mapping):
         if str(document.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
             raise InputError(
                 f"format_version {document['format_version']} is not known to this polyrep, "
                 f"which reads version {FORMAT_VERSION}"
             )
-        overrides = {"horizon": horizon, "occasion_cost": occasion_cost}
-        document = {k: v for k, v in overrides.items() if v is not None} | dict(document)
-    fields = _fields(document, _INSTANCE_KEYS, ("format_version",))
+        document = settings | dict(document)
+    fields = _fields(document, _INSTANCE_KEYS, _OPTIONAL_INSTANCE_KEYS)
     if not isinstance(fields["components"], list):
         raise InputError("components must be a list of tables, each under [[components]]")
     components = []
     for number, entry in enumerate(fields["components"], 1):
         with located(f"component {number}"):
             keys = _fields(entry, _COMPONENT_KEYS, _OPTIONAL_COMPONENT_KEYS)
+            if "age" in keys and "remaining_life" in keys:
+                raise InputError("give age or remaining_life, not both")
         components.append(Component(**keys))
-    instance = Instance(
-        components,
-        horizon=whole_number("horizon", fields["horizon"]),
-        occasion_cost=exact_cost("occasion_cost", fields["occasion_cost"]),
-    )
-    if horizon is None and occasion_cost is None:
-        return instance
-    return instance.changed(horizon=horizon, occasion_cost=occasion_cost)
+    fields = {k: v for k, v in fields.items() if k not in ("format_version", "components")}
+    # The file's own horizon goes first, as its cost lists must match that one.
+    fields.update((k, v) for k, v in settings.items() if k in _OPTIONAL_INSTANCE_KEYS)
+    instance = Instance(components, **fields)
+    return instance.changed(**settings) if settings else instance
 
 
 def _fields(table: object, required: tuple[str, ...], optional: tuple[str, ...]) -> dict[str, Any]:
@@ -132,25 +141,34 @@ def _fields(table: object, required: tuple[str, ...], optional: tuple[str, ...])
     return dict(table)
 
 
-def document_of(instance: Instance) -> dict[str, Any]:
-    """The inverse of `instance_from`."""
-    return {
+def _document_of(instance: Instance) -> dict[str, Any]:
+    document = {
         "format_version": FORMAT_VERSION,
         "horizon": instance.horizon,
         "occasion_cost": _stored(instance.occasion_cost),
-        "components": [_component_keys(part) for part in instance.components],
     }
+    if instance.step_length != 1:
+        document["step_length"] = _stored(instance.step_length)
+    if instance.life_quantile:
+        document["life_quantile"] = _stored(instance.life_quantile)
+    return document | {"components": [_component_keys(part) for part in instance.components]}
 
 
 def _component_keys(part: Component) -> dict[str, object]:
     keys = {"name": part.name, "life": part.life, "cost": _stored(part.cost)}
-    if part.remaining_life != part.life:
+    if part.distribution:
+        keys["life"] = {"distribution": part.distribution.family, **part.distribution.parameters}
+    elif part.remaining_life != part.life and not (part.age or part.failed):
         keys["remaining_life"] = part.remaining_life
-    if part.dismount_cost:
-        keys["dismount_cost"] = _stored(part.dismount_cost)
-    if part.requires:
-        keys["requires"] = list(part.requires)
-    return keys
+    if part.corrective_cost is not None:
+        keys["corrective_cost"] = _stored(part.corrective_cost)
+    optional = {
+        "dismount_cost": _stored(part.dismount_cost),
+        "requires": list(part.requires),
+        "age": _stored(part.age),
+        "failed": part.failed,
+    }
+    return keys | {key: value for key, value in optional.items() if value}
 
 
 def _stored(cost: Cost) -> object:
@@ -164,12 +182,18 @@ def _stored(cost: Cost) -> object:
 
 def save_instance(instance: Instance, path: PathLike) -> None:
     """Write an instance as `.toml` or `.json`."""
-    document = document_of(instance)
+    document = _document_of(instance)
     if checked_suffix(path, (".toml", ".json")) == ".json":
         write_atomically(path, json.dumps(document, indent=2, ensure_ascii=False) + "\n")
     else:
         import tomli_w
 
+        def line(entry: tuple[str, Any]) -> str:
+            key, value = entry
+            if not isinstance(value, dict):
+                return tomli_w.dumps({key: value})
+            return f"{key} = {{ {', '.join(tomli_w.dumps(value).splitlines())} }}\n"
+
         components = document.pop("components")
-        tables = ("\n[[components]]\n" + tomli_w.dumps(keys) for keys in components)
+        tables = ("\n[[components]]\n" + "".join(map(line, keys.items())) for keys in components)
         write_atomically(path, tomli_w.dumps(document) + "".join(tables))

@@ -6,23 +6,35 @@ from typing import Any
 
 from polyrep.errors import InputError, unknown
 from polyrep.files.tables import Cell, Table, read_table
-from polyrep.problem.instance import Component, exact_cost, whole_number
+from polyrep.problem.component import Component
+from polyrep.problem.distribution import as_distribution
+from polyrep.problem.values import amount, whole_number
 from polyrep.storage import PathLike, located
 
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
 _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}", "none", "Ø", "\N{EMPTY SET}")
-_REQUIRED = ("name", "life", "cost")
 _NUMBERS = {
     "life": whole_number,
-    "cost": exact_cost,
+    "cost": amount,
     "remaining_life": whole_number,
-    "dismount_cost": exact_cost,
+    "dismount_cost": amount,
+    "corrective_cost": amount,
+    "age": amount,
+    "shape": amount,
+    "scale": amount,
 }
+_OTHERS = ("requires", "failed", "distribution")
 
 
 def read_parts(path: PathLike, decimal: str | None, encoding: str | None) -> list[Component]:
-    optional = [key for key in (*_NUMBERS, "requires") if key not in _REQUIRED]
-    table = read_table(path, _REQUIRED, optional, [*_NUMBERS], decimal=decimal, encoding=encoding)
+    table = read_table(
+        path,
+        ("name", "life|scale", "cost"),
+        [*_NUMBERS, *_OTHERS],
+        [*_NUMBERS],
+        decimal=decimal,
+        encoding=encoding,
+    )
     rows: dict[str, int] = {}
     with located(path):
         for name in (record["name"] for record in table.records):
@@ -40,16 +52,37 @@ def read_parts(path: PathLike, decimal: str | None, encoding: str | None) -> lis
 
 def _component(table: Table, record: dict[str, Cell], names: Collection[str]) -> Component:
     keys: dict[str, Any] = {}
+    has_law = any(record[key].text for key in ("shape", "scale") if key in record)
     for key, cell in record.items():
-        if key in _NUMBERS and (cell.text or key in _REQUIRED):
-            value = table.number(cell)
-            with located(cell.place):
-                keys[key] = _NUMBERS[key](key, value)
-        elif key == "requires":
-            with located(cell.place):
-                keys[key] = _listed_names(cell.text, names)
+        is_needed = key == "cost" or (
+            key in ("life", "scale") and not has_law and "life" not in keys
+        )
+        if cell.text or is_needed:
+            keys[key] = _value(table, cell, names)
+    law = {key: keys.pop(key) for key in ("distribution", "shape", "scale") if key in keys}
+    for one, other in (("life", next(iter(law), "")), ("remaining_life", "age")):
+        if one in keys and (other in keys or other in law):
+            raise InputError(f"{record[one].place}: give {one} or {other}, not both")
+    if law:
+        with located(f"row {record['name'].row}"):
+            keys["life"] = as_distribution(law)
     with located(record.get("remaining_life", record["name"]).place):
-        return Component(record["name"].text, **keys)
+        return Component(**keys)
+
+
+def _value(table: Table, cell: Cell, names: Collection[str]) -> object:
+    if cell.key == "failed":
+        return cell.truth()
+    with located(cell.place):
+        if cell.key == "requires":
+            return _listed_names(cell.text, names)
+        if cell.key == "life" and (law := as_distribution(cell.text)):
+            return law
+    if cell.key not in _NUMBERS:
+        return cell.text
+    number = table.number(cell)
+    with located(cell.place):
+        return _NUMBERS[cell.key](cell.key, number)
 
 
 def _listed_names(text: str, names: Collection[str]) -> list[str]:

@@ -13,6 +13,7 @@ from polyrep.geometry.numbers import exact
 from polyrep.storage import PathLike, located
 
 _HEADER_WITHIN = 50
+_YES, _NO = ("yes", "y", "true", "t", "1"), ("no", "n", "false", "f", "0")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _CURRENCY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
 # For each decimal mark: a number that may group its thousands with the other mark.
@@ -34,6 +35,13 @@ class Cell:
     @property
     def text(self) -> str:
         return "" if self.value is None else str(self.value).strip()
+
+    def truth(self) -> bool:
+        word = re.sub(r"(?<=\d)[.,]0*$", "", self.text.casefold())
+        if word not in _YES + _NO:
+            cause = f"unknown word {self.text!r}" if word else "the cell is empty"
+            raise InputError(f"{self.place}: {cause}; write yes or no, true or false, 1 or 0")
+        return word in _YES
 
     @property
     def place(self) -> str:
@@ -103,7 +111,10 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Table:
-    """The table under the first row that names all `required` columns. Others are ignored."""
+    """The table under the first row that names all `required` columns. Others are ignored.
+
+    Of a required `a|b`, either will do.
+    """
     if decimal not in (None, *_STYLES):
         raise InputError(f"the decimal mark is '.' or ',', not {decimal!r}")
     grids = list(read_grids(path, encoding))
@@ -112,7 +123,9 @@ def read_table(
         if grid.fault:
             raise InputError(grid.fault)
         keys = [_key(cell) for cell in grid.rows[start]]
-        columns = _columns(keys, [*required, *optional], start + 1)
+        columns = _columns(
+            keys, [*dict.fromkeys([*"|".join(required).split("|"), *optional])], start + 1
+        )
         records = []
         for number, row in enumerate(grid.rows[start + 1 :], start + 2):
             filled = [column for column, value in enumerate(row) if _key(value)]
@@ -138,7 +151,8 @@ def _key(heading: object) -> str:
 def _find_header(grids: list[Grid], required: Sequence[str]) -> tuple[Grid, int]:
     def missing(row: Sequence[object]) -> list[str]:
         present = set(map(_key, row))
-        return [key for key in required if _key(key) not in present]
+        choices = (key.split("|") for key in required)
+        return [keys[0] for keys in choices if present.isdisjoint(map(_key, keys))]
 
     rows = [(g, k, missing(row)) for g in grids for k, row in enumerate(g.rows[:_HEADER_WITHIN])]
     headers = [(grid, k) for grid, k, lacks in rows if not lacks]
@@ -148,20 +162,20 @@ def _find_header(grids: list[Grid], required: Sequence[str]) -> tuple[Grid, int]
         )
     if headers:
         return headers[0]
-    cause = f"no header with the columns {', '.join(required)} was found"
+    cause = f"no header with the columns {', '.join(missing([]))} was found"
     if rows and len((nearest := min(rows, key=lambda row: len(row[2])))[2]) < len(required):
         cause += f"; row {nearest[1] + 1} lacks {', '.join(nearest[2])}"
     raise InputError(cause)
 
 
 def _columns(keys: list[str], known: list[str], row: int) -> dict[str, int]:
-    columns = {}
+    columns, strangers = {}, set(keys) - set(map(_key, known))
     for name in known:
         if keys.count(_key(name)) > 1:
             raise InputError(f"row {row}: the column {name!r} stands twice")
         if _key(name) in keys:
             columns[name] = keys.index(_key(name))
         # A misspelt optional column would be ignored, and the result silently wrong.
-        elif near := get_close_matches(_key(name), keys, n=1, cutoff=0.87):
+        elif near := get_close_matches(_key(name), strangers, n=1, cutoff=0.87):
             raise InputError(f"row {row}: unknown column {near[0]!r}; did you mean {name!r}?")
     return columns

@@ -6,8 +6,8 @@ from operator import ge
 from typing import NamedTuple
 
 from polyrep.limits import Budget
+from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
-from polyrep.problem.instance import Component
 
 _RIVALS = 64  # a state is compared with this many of the cheapest
 

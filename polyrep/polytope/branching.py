@@ -14,8 +14,8 @@ from typing import NamedTuple
 from polyrep.errors import LimitReached
 from polyrep.limits import Budget
 from polyrep.polytope.shares import SHARE_SCALE, shared_costs_to_go
+from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
-from polyrep.problem.instance import Component
 
 MAX_LABELS = 500_000
 

@@ -10,7 +10,8 @@ from operator import or_
 from polyrep.errors import LimitReached
 from polyrep.geometry.span import bits
 from polyrep.limits import Budget
-from polyrep.problem.instance import Component, Instance, nesting_of
+from polyrep.problem.component import Component
+from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import windows
 from polyrep.problem.schedule import Schedule, point_of, schedule_at
 

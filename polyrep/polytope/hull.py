@@ -164,6 +164,7 @@ def _refuse_if_out_of_reach(instance: Instance, all_points: bool, budget: Budget
         starts = islice(minimal_masks(instance, tangled), MAX_MINIMAL_SCHEDULES + 1)
         minimal = sum(1 for _ in starts)
         refuse(minimal, "or more points to start from", MAX_MINIMAL_SCHEDULES)
-    if all_points or minimal > _ALWAYS_IN_REACH:
+    # Optional dismounts multiply the points, but not the fast path's work.
+    if all_points or (minimal > _ALWAYS_IN_REACH and not instance.has_dismounting):
         limit = MAX_PLAIN_POINTS if all_points else MAX_FEASIBLE_POINTS
         refuse(count_within(instance, budget), "feasible points", limit)

@@ -12,8 +12,9 @@ from polyrep.limits import Budget, Progress
 from polyrep.polytope.ages import cheapest_occasions
 from polyrep.polytope.branching import OccasionSearch
 from polyrep.polytope.nested_oracle import best_nested_point
+from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
-from polyrep.problem.instance import Component, Instance
+from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.plans import cheapest_plan
 from polyrep.problem.schedule import Schedule, mask_of, point_of, schedule_at

@@ -8,8 +8,8 @@ from itertools import accumulate
 from operator import add
 
 from polyrep.limits import Budget
+from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
-from polyrep.problem.instance import Component
 
 # Shares are integers, in weights times this.
 SHARE_SCALE = 1024

@@ -8,65 +8,17 @@ from functools import cached_property
 from typing import Any
 
 from polyrep.errors import InputError, unknown
-from polyrep.geometry.numbers import Number, exact, exact_text
+from polyrep.geometry.numbers import Number, exact_text
+from polyrep.problem.component import Component, in_steps
+from polyrep.problem.distribution import Distribution
 from polyrep.problem.nesting import Nesting
-from polyrep.storage import located
+from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
 
 MAX_HORIZON = 100_000
 MAX_VARIABLES = 5_000_000
 MAX_NESTED_PARTS = 1_000
-MAX_COST = 10**100
-
-Cost = Fraction | tuple[Fraction, ...]
-CostLike = Number | Iterable[Number]
 
 _COST_KEYS = ("cost", "dismount_cost")
-
-
-@dataclass(frozen=True, init=False)
-class Component:
-    """A part that must be replaced at least every `life` steps.
-
-    `cost` is one number or one per step. `remaining_life` is the last step for the first
-    replacement; it is `life` for a new part. A part must come off to be replaced, which costs
-    `dismount_cost`, and the parts that it `requires` come off with it.
-    """
-
-    name: str
-    life: int
-    cost: Cost
-    remaining_life: int
-    dismount_cost: Cost
-    requires: tuple[str, ...]
-
-    def __init__(
-        self,
-        name: str,
-        life: int,
-        cost: CostLike = 1,
-        *,
-        remaining_life: int | None = None,
-        dismount_cost: CostLike = 0,
-        requires: Iterable[str] = (),
-    ) -> None:
-        if not isinstance(name, str) or not name.strip():
-            raise InputError(f"a component's name must be text that is not empty, not {name!r}")
-        with located(f"component {name!r}"):
-            life = whole_number("life", life)
-            remaining = life
-            if remaining_life is not None:
-                remaining = whole_number("remaining_life", remaining_life)
-            if remaining > life:
-                raise InputError(f"remaining_life {remaining} is longer than life {life}")
-            assign(self, name=name, life=life, remaining_life=remaining)
-            assign(self, cost=exact_cost("cost", cost), requires=_others(name, requires))
-            assign(self, dismount_cost=exact_cost("dismount_cost", dismount_cost))
-
-    def cost_at(self, step: int) -> Fraction:
-        return _at(self.cost, step)
-
-    def dismount_cost_at(self, step: int) -> Fraction:
-        return _at(self.dismount_cost, step)
 
 
 @dataclass(frozen=True, init=False)
@@ -74,7 +26,9 @@ class Instance:
     """Parts with life limits over the steps 1 to `horizon`, and the cost of an occasion.
 
     Give either `components`, or `lives` with optional `costs` and `remaining_lives`.
-    Costs default to 1 and are kept exactly.
+    Costs default to 1 and are kept exactly. A step lasts `step_length` units of the time in which
+    distributions and ages count. For plans, a random life is fixed at its mean, or at the age
+    by which the share `life_quantile` of such parts has failed.
 
     >>> Instance(lives=[2, 3], horizon=8).lives
     (2, 3)
@@ -83,6 +37,8 @@ class Instance:
     components: tuple[Component, ...]
     horizon: int
     occasion_cost: Cost
+    step_length: Fraction
+    life_quantile: Fraction | None
 
     def __init__(
         self,
@@ -93,6 +49,8 @@ class Instance:
         lives: Sequence[int] | None = None,
         costs: Sequence[CostLike] | None = None,
         remaining_lives: Sequence[int | None] | None = None,
+        step_length: Number = 1,
+        life_quantile: Number | None = None,
     ) -> None:
         if components is None and lives is not None:
             components = _numbered_components(lives, costs, remaining_lives)
@@ -103,8 +61,12 @@ class Instance:
             components=tuple(components),
             horizon=whole_number("horizon", horizon),
             occasion_cost=exact_cost("occasion_cost", occasion_cost),
+            step_length=amount("step_length", step_length),
+            life_quantile=None if life_quantile is None else amount("life_quantile", life_quantile),
         )
         self._validate()
+        parts = (in_steps(part, self.step_length, self.life_quantile) for part in self.components)
+        assign(self, components=tuple(parts))
 
     def _validate(self) -> None:
         if not self.components:
@@ -116,6 +78,10 @@ class Instance:
                 f"horizon {self.horizon:,} with {len(self.components):,} components is past the "
                 f"limit of {MAX_HORIZON:,} steps and {MAX_VARIABLES:,} variables"
             )
+        if not self.step_length:
+            raise InputError("step_length must be positive")
+        if self.life_quantile is not None and not 0 < self.life_quantile < 1:
+            raise InputError("life_quantile must lie between 0 and 1")
         name, uses = Counter(part.name for part in self.components).most_common(1)[0]
         if uses > 1:
             raise InputError(f"duplicate name: {uses} components are called {name!r}")
@@ -171,24 +137,58 @@ class Instance:
         return (len(self.components) * (1 + self.has_dismounting) + 1) * self.horizon
 
     def occasion_cost_at(self, step: int) -> Fraction:
-        return _at(self.occasion_cost, step)
+        return cost_at(self.occasion_cost, step)
 
     def changed(
-        self, *, horizon: int | None = None, occasion_cost: CostLike | None = None
+        self,
+        *,
+        horizon: int | None = None,
+        occasion_cost: CostLike | None = None,
+        step_length: Number | None = None,
+        life_quantile: Number | None = None,
+        lives: Mapping[str, int | Distribution] | None = None,
+        ages: Mapping[str, Number] | None = None,
+        failed: Iterable[str] = (),
     ) -> "Instance":
-        """A copy with another horizon or occasion cost. A shorter horizon cuts the cost lists."""
+        """A copy with other settings, or with other lives, ages and failures for the named parts.
+
+        A shorter horizon cuts the cost lists.
+        """
         steps = self.horizon if horizon is None else whole_number("horizon", horizon)
-        return with_cost_lists(self, lambda costs: costs[:steps], steps, occasion_cost)
+        given = {
+            "occasion_cost": occasion_cost,
+            "step_length": step_length,
+            "life_quantile": life_quantile,
+        }
+        settings = {key: value for key, value in given.items() if value is not None}
+        changes: dict[str, dict[str, Any]] = {part.name: {} for part in self.components}
+        for name in {*(lives or ()), *(ages or ()), *(failed := [*failed])} - set(changes):
+            raise unknown("part", name, changes)
+        for name, life in (lives or {}).items():
+            changes[name] |= {"life": life, "distribution": None, "remaining_life": None}
+        for name, age in (ages or {}).items():
+            changes[name] |= {"age": age, "remaining_life": None}
+        for name in failed:
+            changes[name]["failed"] = True
+        copy = with_cost_lists(self, lambda costs: costs[:steps], horizon=steps, **settings)
+        if not any(changes.values()):
+            return copy
+        return replace(
+            copy, components=tuple(replace(p, **changes[p.name]) for p in copy.components)
+        )
 
     def __str__(self) -> str:
-        nested = ", with dismounting" * self.has_dismounting
+        notes = ", with dismounting" * self.has_dismounting
+        if any(part.distribution for part in self.components):
+            fixed = f"the {exact_text(q)} quantile" if (q := self.life_quantile) else "their means"
+            notes += f", random lives fixed at {fixed}"
         if len(self.components) > 12:
-            return f"horizon {self.horizon}, {len(self.components)} parts{nested}"
+            return f"horizon {self.horizon}, {len(self.components)} parts{notes}"
         lives = (
             f"{life} ({left} left)" if left < life else str(life)
             for life, left in zip(self.lives, self.remaining_lives, strict=True)
         )
-        return f"horizon {self.horizon}, lives {', '.join(lives)}{nested}"
+        return f"horizon {self.horizon}, lives {', '.join(lives)}{notes}"
 
 
 def nesting_of(instance: Instance) -> Nesting:
@@ -203,59 +203,19 @@ def require_independent_parts(instance: Instance, subject: str) -> None:
 def with_cost_lists(
     instance: Instance,
     change: Callable[[tuple[Fraction, ...]], tuple[Fraction, ...]],
-    horizon: int,
-    occasion_cost: CostLike | None = None,
+    **settings: Any,
 ) -> Instance:
     """A copy in which each cost that is given step by step has been changed."""
 
     def changed(cost: Cost) -> Cost:
         return change(cost) if isinstance(cost, tuple) else cost
 
-    return Instance(
-        [
-            replace(part, cost=changed(part.cost), dismount_cost=changed(part.dismount_cost))
-            for part in instance.components
-        ],
-        horizon=horizon,
-        occasion_cost=changed(instance.occasion_cost) if occasion_cost is None else occasion_cost,
-    )
-
-
-def _at(cost: Cost, step: int) -> Fraction:
-    return cost[step - 1] if isinstance(cost, tuple) else cost
-
-
-def _others(name: str, requires: object) -> tuple[str, ...]:
-    names: list[Any] = [requires]
-    if isinstance(requires, Iterable) and not isinstance(requires, Mapping | str):
-        names = list(requires)
-    if not all(isinstance(other, str) for other in names):
-        raise InputError(f"requires must list names of components, not {requires!r}")
-    return tuple(other for other in dict.fromkeys(names) if other != name)
-
-
-def whole_number(key: str, value: object) -> int:
-    with located(key):
-        number = exact(value)
-    if number.denominator != 1 or number < 1:
-        raise InputError(f"{key} must be a whole number of at least 1, not {exact_text(number)}")
-    return int(number)
-
-
-def exact_cost(key: str, cost: object) -> Cost:
-    if isinstance(cost, Iterable) and not isinstance(cost, str | Mapping):
-        return tuple(one_cost(f"{key} at step {t}", value) for t, value in enumerate(cost, 1))
-    return one_cost(key, cost)
-
-
-def one_cost(key: str, value: object) -> Fraction:
-    with located(key):
-        number = exact(value)
-    if number < 0:
-        raise InputError(f"{key} must not be negative, but is {exact_text(number)}")
-    if number > MAX_COST or number.denominator > MAX_COST:
-        raise InputError(f"{key} is past the limit of 100 digits before or after the point")
-    return number
+    parts = [
+        replace(part, cost=changed(part.cost), dismount_cost=changed(part.dismount_cost))
+        for part in instance.components
+    ]
+    kept: dict[str, Any] = {"components": parts, "occasion_cost": changed(instance.occasion_cost)}
+    return replace(instance, **kept | settings)
 
 
 def _numbered_components(
@@ -273,8 +233,3 @@ def _numbered_components(
         )
         for number, life in enumerate(lives)
     ]
-
-
-def assign(frozen: object, **fields: object) -> None:
-    for name, value in fields.items():
-        object.__setattr__(frozen, name, value)

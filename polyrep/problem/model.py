@@ -17,7 +17,8 @@ from polyrep.geometry.expression import Symbol
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.parsing import parse_inequality
 from polyrep.geometry.span import bits
-from polyrep.problem.instance import Component, Instance, nesting_of
+from polyrep.problem.component import Component
+from polyrep.problem.instance import Instance, nesting_of
 
 FORMULATIONS = ("strong", "aggregated", "S1", "S2")
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from polyrep.problem.instance import Component, Instance
+from polyrep.problem.component import Component
+from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
 
 

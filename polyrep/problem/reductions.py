@@ -25,7 +25,7 @@ def time_reversed(instance: Instance) -> Instance:
     """The instance with step t and step `horizon + 1 - t` exchanged. Rising costs then fall."""
     if not instance.starts_new:
         raise InputError("time can be reversed only if every part starts new")
-    return with_cost_lists(instance, lambda costs: costs[::-1], instance.horizon)
+    return with_cost_lists(instance, lambda costs: costs[::-1])
 
 
 def is_easier_backwards(instance: Instance, weights: Weights) -> bool:

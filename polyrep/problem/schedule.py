@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from polyrep.errors import InputError
 from polyrep.geometry.inequality import Variable
 from polyrep.geometry.span import bits
-from polyrep.problem.instance import Component, Instance, assign, nesting_of
+from polyrep.problem.component import Component
+from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import x_at, y_at, z_at
+from polyrep.problem.values import assign
 from polyrep.storage import PathLike
 
 if TYPE_CHECKING:

@@ -11,6 +11,8 @@ _PAGES = {
     "Front": "fronts.front_page",
     "Gap": "gap.gap_page",
     "Solution": "plans.solution_page",
+    "Simulation": "uncertainty.simulation_page",
+    "Decision": "uncertainty.decision_page",
     "Sweep": "plans.sweep_page",
     "Classification": "classes.classes_page",
     "Trial": "classes.trial_page",

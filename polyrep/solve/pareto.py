@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from polyrep.errors import CrossCheckError, InputError, unknown
 from polyrep.geometry.numbers import Number, common_denominator
 from polyrep.limits import Budget, Progress, memory_bytes, stoppable
-from polyrep.problem.instance import Instance, one_cost
+from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
+from polyrep.problem.values import amount
 from polyrep.shown import Shown
 from polyrep.storage import PathLike
 
@@ -121,4 +122,4 @@ def _life_weights(instance: Instance, weights: LifeWeights) -> tuple[Fraction, .
         raise InputError(
             f"there are {len(listed)} weights for {len(names)} parts; give one for each"
         )
-    return tuple(one_cost(f"the weight of {n!r}", w) for n, w in zip(names, listed, strict=True))
+    return tuple(amount(f"the weight of {n!r}", w) for n, w in zip(names, listed, strict=True))

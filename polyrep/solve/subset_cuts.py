@@ -16,8 +16,8 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.span import bits
 from polyrep.polytope.ages import cheapest_occasions
 from polyrep.polytope.oracle import best_point, value_at
+from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
-from polyrep.problem.instance import Component
 from polyrep.problem.plans import cheapest_plan
 from polyrep.solve.cbc import linear, new_cbc_model, silenced
 

@@ -97,7 +97,7 @@ def balance(
                 odds = heat * (behind[i] + ahead[i, t] - without[i]) - paid[i, t]
                 gains[row] = shares[row, t] + _EAGERNESS * odds
                 highest = max(highest, gains[row])
-            level = _water_level(gains[starts[gate] : starts[gate + 1]], highest, fees[gate, t])
+            level = water_level(gains[starts[gate] : starts[gate + 1]], highest, fees[gate, t])
             for row in range(starts[gate], starts[gate + 1]):
                 paid[members[row], t] += max(0.0, gains[row] - level) - shares[row, t]
                 shares[row, t] = max(0.0, gains[row] - level)
@@ -117,7 +117,7 @@ def temperatures(width: int, usual_fee: float, budget: Budget) -> Iterator[float
 
 
 @compiled
-def _water_level(gains: Array, highest: float, fee: float) -> float:
+def water_level(gains: Array, highest: float, fee: float) -> float:
     """The level above which the gains sum to the fee."""
     level = highest - fee
     for _ in range(len(gains)):

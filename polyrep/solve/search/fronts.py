@@ -156,7 +156,7 @@ class FrontSearch:
                 self._sweep(rate, max(_price(corner, r) for r, corner in corners if r == rate))
 
     def _report(self) -> None:
-        self._budget.check(f"{len(self.plans):,} points so far, beam {self._width:,}")
+        self._budget.check(f"points so far: {len(self.plans):,}; beam {self._width:,}")
 
     def _tariff(self, rate: Fraction) -> Tariff:
         if rate not in self._tariffs:

@@ -14,8 +14,9 @@ import numpy as np
 from polyrep.compiling import Array
 from polyrep.geometry.span import bits
 from polyrep.polytope.shares import SHARE_SCALE
+from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
-from polyrep.problem.instance import Component, Instance, nesting_of
+from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.plans import cheapest_plan
 
 

@@ -11,8 +11,8 @@ from polyrep.compiling import Array
 from polyrep.errors import LimitReached
 from polyrep.limits import Budget
 from polyrep.polytope.shares import SHARE_SCALE
+from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
-from polyrep.problem.instance import Component
 from polyrep.solve.search import deadlines, duals, staircases
 
 _WIDENING = 4

@@ -1,0 +1,1 @@
+"""Life distributions: fitting and discretisation."""

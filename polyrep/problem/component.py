@@ -1,0 +1,145 @@
+"""A part: its life, its costs, and its state today."""
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+from dataclasses import dataclass
+from fractions import Fraction
+from math import floor
+from typing import Any
+
+from polyrep.errors import InputError
+from polyrep.geometry.numbers import Number, exact_text
+from polyrep.problem.distribution import Distribution, as_distribution
+from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
+from polyrep.storage import located
+
+_LONGEST_LIFE = 10**15
+
+
+@dataclass(frozen=True, init=False)
+class Component:
+    """A part that must be replaced at least every `life` steps, or whose life is random.
+
+    Each cost is one number or one per step. `remaining_life` is the last step for the first
+    replacement; it is `life` for a new part. A part must come off to be replaced, which costs
+    `dismount_cost`, and the parts that it `requires` come off with it.
+
+    A random life is a `Distribution`, or a frozen one of scipy, and is kept as `distribution`.
+    It and `age` count in time, not in steps; the instance derives `life` and `remaining_life`
+    from them. A part that has `failed` costs `corrective_cost` in the place of `cost`.
+
+    >>> part = Component("bearing", Distribution("weibull", shape=3.5, scale=20), 85, age=12)
+    >>> part.life, part.remaining_life
+    (18, 8)
+    """
+
+    name: str
+    life: int
+    cost: Cost
+    remaining_life: int
+    dismount_cost: Cost
+    requires: tuple[str, ...]
+    distribution: Distribution | None
+    age: Fraction
+    failed: bool
+    corrective_cost: Fraction | None
+
+    def __init__(
+        self,
+        name: str,
+        life: int | Distribution | Any,
+        cost: CostLike = 1,
+        *,
+        remaining_life: int | None = None,
+        dismount_cost: CostLike = 0,
+        requires: Iterable[str] = (),
+        distribution: Distribution | None = None,
+        age: Number = 0,
+        failed: bool = False,
+        corrective_cost: Number | None = None,
+    ) -> None:
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"a component's name must be text that is not empty, not {name!r}")
+        with located(f"component {name!r}"):
+            if failed not in (True, False):
+                raise InputError(f"failed must be true or false, not {failed!r}")
+            if corrective_cost is not None:
+                corrective_cost = amount("corrective_cost", corrective_cost)
+            assign(
+                self,
+                name=name,
+                cost=exact_cost("cost", cost),
+                dismount_cost=exact_cost("dismount_cost", dismount_cost),
+                requires=_others(name, requires),
+                age=amount("age", age),
+                failed=bool(failed),
+                corrective_cost=corrective_cost,
+            )
+            if (random := as_distribution(life)) and remaining_life is not None:
+                raise InputError("a random life takes an age, not a remaining_life")
+            assign(self, distribution=random or distribution)
+            if self.distribution:
+                self._derive_lives(Fraction(1), None)
+            else:
+                self._take_lives(life, remaining_life)
+
+    def _take_lives(self, life: object, remaining_life: object) -> None:
+        steps = left = whole_number("life", life)
+        if remaining_life is not None:
+            left = whole_number("remaining_life", remaining_life)
+        if left > steps:
+            raise InputError(f"remaining_life {left} is longer than life {steps}")
+        assign(self, life=steps, remaining_life=1 if self.failed else left)
+
+    def _derive_lives(self, step_length: Fraction, quantile: Fraction | None) -> None:
+        """A mean goes to the nearest step. A quantile, which is a promise, is rounded down."""
+        law = self.distribution
+        assert law
+
+        def steps(age: float) -> int:
+            time = law.mean(age) if quantile is None else law.quantile(float(quantile), age)
+            rounding = 0.5 if quantile is None else 1e-9
+            return max(1, floor(min(time / step_length + rounding, _LONGEST_LIFE)))
+
+        life = steps(0)
+        left = 1 if self.failed else min(life, steps(float(self.age))) if self.age else life
+        assign(self, life=life, remaining_life=left)
+
+    def cost_at(self, step: int) -> Fraction:
+        return cost_at(self.cost, step)
+
+    def dismount_cost_at(self, step: int) -> Fraction:
+        return cost_at(self.dismount_cost, step)
+
+
+def in_steps(part: Component, step_length: Fraction, quantile: Fraction | None) -> Component:
+    """The part with the lives that its distribution and age give at this length of a step."""
+    if not (part.distribution or part.age):
+        return part
+    part = copy(part)
+    if part.distribution:
+        part._derive_lives(step_length, quantile)
+    elif (left := steps_to_limit(part, step_length)) < 0:
+        raise InputError(
+            f"component {part.name!r}: age {exact_text(part.age)} is past the life of "
+            f"{part.life} steps of length {exact_text(step_length)}"
+        )
+    else:
+        assign(part, remaining_life=max(1, left))
+    return part
+
+
+def steps_to_limit(part: Component, step_length: Fraction) -> int:
+    """For a fixed life. It is 0 if the part must be replaced today."""
+    if part.failed:
+        return 0
+    return floor(part.life - part.age / step_length) if part.age else part.remaining_life
+
+
+def _others(name: str, requires: object) -> tuple[str, ...]:
+    names: list[Any] = [requires]
+    if isinstance(requires, Iterable) and not isinstance(requires, Mapping | str):
+        names = list(requires)
+    if not all(isinstance(other, str) for other in names):
+        raise InputError(f"requires must list names of components, not {requires!r}")
+    return tuple(other for other in dict.fromkeys(names) if other != name)

@@ -1,0 +1,196 @@
+"""Random lives. A Weibull life needs neither scipy nor numpy until it has an age."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from math import exp, inf, isfinite, lgamma, log, log1p
+from typing import TYPE_CHECKING, Any
+
+from polyrep.errors import InputError, unknown
+from polyrep.geometry.numbers import Number, exact
+from polyrep.storage import located
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from polyrep.compiling import Array
+
+WEIBULL = "weibull"
+
+_ALIASES = {"exponential": "expon", "lognormal": "lognorm", "normal": "norm"}
+_UNDERFLOW = 700  # exp(-700) is near the smallest float
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Distribution:
+    """A random life: `weibull` with `shape` and `scale`, or any family of `scipy.stats`.
+
+    A scipy family takes scipy's own parameters, and `shape` stands for its only shape parameter.
+    Any mass at or below 0 is conditioned away.
+
+    >>> round(Distribution("weibull", shape=3.5, scale=20).mean(), 2)
+    17.99
+    >>> round(Distribution("gamma", shape=2, scale=3).quantile(0.1, age=5), 2)
+    0.5
+    """
+
+    family: str
+    _parameters: tuple[tuple[str, float], ...]
+
+    def __init__(self, family: str, **parameters: Number) -> None:
+        name = str(family).strip().lower()
+        values = {key: real_number(key, value) for key, value in parameters.items()}
+        for key in ("shape", "scale"):
+            if values.get(key, 1) <= 0:
+                raise InputError(f"{key} must be positive, but is {values[key]:g}")
+        object.__setattr__(self, "family", _ALIASES.get(name, name))
+        object.__setattr__(self, "_parameters", tuple(values.items()))
+        if self.family == WEIBULL:
+            _require_keys(WEIBULL, values, ["shape", "scale"], [])
+        elif not self._scipy.sf(0) > 0:
+            raise InputError(f"{self} is no distribution of positive lives")
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return dict(self._parameters)
+
+    @cached_property
+    def _scipy(self) -> Any:
+        from scipy import stats
+
+        kinds = stats.rv_continuous, stats.rv_discrete
+        families = {name: law for name, law in vars(stats).items() if isinstance(law, kinds)}
+        if self.family not in families:
+            raise unknown("distribution", self.family, [WEIBULL, *_ALIASES, *families])
+        law, given = families[self.family], self.parameters
+        shapes = (law.shapes or "").replace(",", " ").split()
+        if len(shapes) == 1 and "shape" in given and shapes[0] not in given:
+            given[shapes[0]] = given.pop("shape")
+        _require_keys(self.family, given, shapes, ["loc", *["scale"] * hasattr(law, "pdf")])
+        return law(**given)
+
+    def cumulative_hazard(self, times: "ArrayLike") -> "Array":
+        """Minus the logarithm of the chance to outlive each time."""
+        import numpy as np
+
+        with np.errstate(all="ignore"):
+            if self.family != WEIBULL:
+                return np.asarray(-self._scipy.logsf(times))
+            shape, scale = self._weibull
+            return np.asarray((np.asarray(times, float) / scale) ** shape)
+
+    def residuals(self, hazards: "ArrayLike", age: float = 0) -> "Array":
+        """The further time in which a part of this age meets each cumulative hazard.
+
+        Standard exponential numbers give a sample of its remaining life.
+        """
+        import numpy as np
+
+        extra = np.asarray(hazards, float)
+        with np.errstate(all="ignore"):
+            if self.family != WEIBULL:
+                return self._scipy_residuals(extra, age)
+            shape, scale = self._weibull
+            if not age:
+                return np.asarray(scale * extra ** (1 / shape))
+            # In logarithms, so that an age far in the tail loses nothing.
+            growth = np.logaddexp(0, np.log(extra) - shape * (log(age) - log(scale)))
+            return np.asarray(age * np.expm1(growth / shape))
+
+    def _scipy_residuals(self, extra: "Array", age: float) -> "Array":
+        import numpy as np
+
+        if not isfinite(spent := float(self.cumulative_hazard(age))):
+            return np.zeros_like(extra)  # by its own law, the part cannot be this old
+        if spent < _UNDERFLOW - 100:
+            ends = self._scipy.isf(np.exp(-np.minimum(spent + extra, _UNDERFLOW)))
+            return np.asarray(np.maximum(np.nan_to_num(ends - age, nan=0, posinf=inf), 0))
+        low, high = np.full_like(extra, log(age) - 60), np.full_like(extra, log(age) + 20)
+        for _ in range(50):
+            middle = (low + high) / 2
+            is_short = self.cumulative_hazard(age + np.exp(middle)) < spent + extra
+            low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+        return np.asarray(np.exp(high))
+
+    def quantile(self, probability: float, age: float = 0) -> float:
+        """The further time within which a part of this age fails with this probability."""
+        if not 0 < probability < 1:
+            raise InputError(f"a quantile lies between 0 and 1, not at {probability:g}")
+        return float(self.residuals(-log1p(-probability), age))
+
+    def mean(self, age: float = 0) -> float:
+        """The expected remaining life at this age. It may be infinite."""
+        if self.family == WEIBULL and not age:
+            shape, scale = self._weibull
+            logarithm = log(scale) + lgamma(1 + 1 / shape)
+            return exp(logarithm) if logarithm < _UNDERFLOW else inf
+        if self.family != WEIBULL and not self._has_mean:
+            return inf
+        import numpy as np
+
+        # The trapezoid rule on the logarithm of the hazard is exact to rounding for smooth laws.
+        width = 0.2 if self.family == WEIBULL or hasattr(self._scipy, "pdf") else 0.002
+        hazards = np.exp(np.arange(-25, 6, width))
+        shares = hazards * np.exp(-hazards)
+        return float(np.minimum(self.residuals(hazards, age), 1e300) @ shares / shares.sum())
+
+    @cached_property
+    def _has_mean(self) -> bool:
+        return isfinite(self._scipy.mean())
+
+    @property
+    def _weibull(self) -> tuple[float, float]:
+        parameters = self.parameters
+        return parameters["shape"], parameters["scale"]
+
+    def __str__(self) -> str:
+        return f"{self.family}({', '.join(f'{k}={v:.15g}' for k, v in self._parameters)})"
+
+    def __repr__(self) -> str:
+        return (
+            f"Distribution({self.family!r}{''.join(f', {k}={v!r}' for k, v in self._parameters)})"
+        )
+
+
+def real_number(key: str, value: object) -> float:
+    with located(key):
+        number = exact(value)
+    if abs(number) > 10**100 or 0 < abs(number) * 10**100 < 1:
+        raise InputError(f"{key} is past the limit of 100 digits before or after the point")
+    return float(number)
+
+
+def _require_keys(
+    family: str, given: Mapping[str, float], needed: list[str], more: list[str]
+) -> None:
+    for key in given:
+        if key not in needed + more:
+            raise unknown(f"parameter of {family}", key, needed + more)
+    if missing := [key for key in needed if key not in given]:
+        raise InputError(f"the distribution {family} needs {' and '.join(missing)}")
+
+
+def as_distribution(life: object) -> Distribution | None:
+    """The random life that a value stands for; None if it can only be a fixed one.
+
+    It may be a table with the key `distribution`, text as a `Distribution` prints, or a frozen
+    distribution of scipy.
+    """
+    if isinstance(life, Distribution):
+        return life
+    if isinstance(life, Mapping):
+        keys = {str(key): value for key, value in life.items()}
+        if "family" in keys:
+            raise unknown("key", "family", ["distribution"])
+        return Distribution(keys.pop("distribution", WEIBULL), **keys)
+    if isinstance(life, str) and (match := re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", life)):
+        pairs = [piece.partition("=") for piece in re.split("[,;]", match[2]) if piece.strip()]
+        if not all(sign for _, sign, _ in pairs):
+            raise InputError(f"name each parameter, as in weibull(shape=2, scale=9), not {life!r}")
+        return as_distribution({"distribution": match[1]} | {k.strip(): v for k, _, v in pairs})
+    if law := getattr(life, "dist", None):
+        names = [*(law.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        frozen: Any = life
+        return Distribution(law.name, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds)
+    return None

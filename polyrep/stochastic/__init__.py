@@ -1,0 +1,1 @@
+"""Random lives: policies, simulation and decisions."""

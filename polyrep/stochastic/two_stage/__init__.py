@@ -1,0 +1,1 @@
+"""The two-stage model of Zhu et al., and the methods that solve it."""

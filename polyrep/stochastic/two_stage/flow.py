@@ -1,0 +1,92 @@
+"""One scenario as rows and columns, for the methods that use an LP or MIP solver.
+
+Each part sends one unit of flow through the pairs (individual, step at which it is put in). That
+has the plans and costs of Zhu's model DEF, needs no absolute values, and has a far stronger LP.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from polyrep.compiling import Array
+from polyrep.errors import LimitReached
+from polyrep.limits import Budget
+from polyrep.stochastic.scenario_search import Costs
+from polyrep.stochastic.two_stage.problem import TwoStage
+
+MAX_COLUMNS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Flow:
+    """`balances @ v + today @ x == supplies` and `links @ v <= 0`, with v at least 0.
+
+    x is today's decision. The first columns of v are the occasions, from step 1 on.
+    """
+
+    costs: Array
+    balances: Any
+    today: Any
+    supplies: Array
+    links: Any
+
+
+def flows_of(problem: TwoStage, budget: Budget) -> list[Flow]:
+    flows, columns = list[Flow](), 0
+    for lives in problem.lives:
+        budget.check(f"building scenario {len(flows) + 1:,} of {len(problem.lives):,}")
+        flows.append(_flow_of(lives, problem.lasts, problem.costs, problem.horizon))
+        if (columns := columns + len(flows[-1].costs)) * len(problem.lives) > MAX_COLUMNS * len(
+            flows
+        ):
+            raise LimitReached("size limit", f"the model would have over {MAX_COLUMNS:,} columns")
+    return flows
+
+
+def today_rows(problem: TwoStage) -> tuple[Array, Array, Any]:
+    """For today's choice and occasion: the costs, the lower bounds, and the rows `x - z <= 0`."""
+    count = len(problem.due)
+    linking = sparse.csr_array(np.column_stack([np.eye(count), -np.ones(count)]))
+    costs = np.append(problem.costs.prices, problem.costs.fee).astype(float)
+    return costs, np.append(problem.due, problem.is_stopped).astype(float), linking
+
+
+def _flow_of(lives: Array, lasts: Array, costs: Costs, horizon: int) -> Flow:
+    nodes: dict[tuple[int, int, int], int] = {}
+    prices = [costs.fee] * horizon
+    balances: list[tuple[int, int, int]] = []
+    links = [(i * horizon + t, t, -1) for i in range(len(lives)) for t in range(horizon)]
+    waiting = [(i, r, 0) for i in range(len(lives)) for r in (0, 1)]
+    nodes.update((node, row) for row, node in enumerate(waiting))
+    while waiting:
+        i, r, put = node = waiting.pop()
+        deadline = put + int(lives[i, r])
+        # The row of a failed part has no supply, but must not be empty.
+        if deadline > horizon or not deadline:
+            balances.append((nodes[node], len(prices), 1))
+            prices.append(0)
+        # Nothing is gained by replacing a part that outlives the horizon.
+        for step in range(put + 1, deadline + 1) if deadline <= horizon else ():
+            if (following := (i, min(r + 1, int(lasts[i])), step)) not in nodes:
+                nodes[following] = len(nodes)
+                waiting.append(following)
+            balances += [(nodes[node], len(prices), 1), (nodes[following], len(prices), -1)]
+            links.append((i * horizon + step - 1, len(prices), 1))
+            prices.append(int(costs.prices[i] + costs.penalties[i] * (step == deadline)))
+    supplies = np.zeros(len(nodes))
+    supplies[: 2 * len(lives) : 2] = 1
+    today = [(2 * i + r, i, 1 - 2 * r) for i in range(len(lives)) for r in (0, 1)]
+    return Flow(
+        np.array(prices, float),
+        _matrix(balances, len(nodes), len(prices)),
+        _matrix(today, len(nodes), len(lives)),
+        supplies,
+        _matrix(links, len(lives) * horizon, len(prices)),
+    )
+
+
+def _matrix(entries: list[tuple[int, int, int]], rows: int, columns: int) -> Any:
+    row, column, value = np.array(entries, int).reshape(-1, 3).T
+    return sparse.csr_array((value.astype(float), (row, column)), (rows, columns))

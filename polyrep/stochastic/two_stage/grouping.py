@@ -1,0 +1,133 @@
+"""The grouping heuristic for one scenario: Algorithm 4 of Zhu et al. and its Grouping Rule."""
+
+import numpy as np
+
+from polyrep.compiling import Array, compiled
+from polyrep.limits import Budget
+from polyrep.stochastic.two_stage.problem import TwoStage
+
+_WIDEST_WINDOW = 10
+_CHUNK = 20
+
+
+def grouped(
+    problem: TwoStage, bribes: Array, choice: Array | None, budget: Budget
+) -> tuple[Array, Array]:
+    """Each scenario's choice today and cost, for the best margin and window. `choice` fixes it."""
+    count, costs = len(problem.lives), problem.costs
+    chosen, totals = np.empty((count, len(problem.due)), np.bool_), np.empty(count, np.int64)
+    forced = problem.due if choice is None else choice
+    windows = np.unique(np.linspace(0, problem.horizon // 2, _WIDEST_WINDOW + 1).astype(np.int64))
+    for span in (slice(first, first + _CHUNK) for first in range(0, count, _CHUNK)):
+        budget.check()
+        _best_plans(
+            problem.lives[span], problem.lasts, costs.prices, costs.penalties, costs.fee,
+            problem.horizon, bribes[span], forced, choice is None, problem.is_stopped, windows,
+            chosen[span], totals[span],
+        )  # fmt: skip
+    return chosen, totals
+
+
+@compiled
+def _best_plans(
+    lives: Array,
+    lasts: Array,
+    prices: Array,
+    penalties: Array,
+    fee: int,
+    horizon: int,
+    bribes: Array,
+    forced: Array,
+    is_open: bool,
+    is_stopped: bool,
+    windows: Array,
+    chosen: Array,
+    totals: Array,
+) -> None:
+    parts = len(prices)
+    used, today = np.empty(horizon + 1, np.bool_), np.empty(parts, np.bool_)
+    individual, earliest, deadline = (
+        np.empty(parts, np.int64),
+        np.empty(parts, np.int64),
+        np.empty(parts, np.int64),
+    )
+    tentative, order, times = (
+        np.empty(parts, np.int64),
+        np.empty(parts, np.int64),
+        np.empty(parts, np.int64),
+    )
+    for k in range(len(lives)):
+        lowest = np.inf
+        for trial in range(2 * len(windows)):
+            margin, window, total = trial % 2, windows[trial // 2], 0
+            for t in range(horizon + 1):
+                used[t] = t == 0 and is_stopped
+            for i in range(parts):
+                today[i], individual[i] = forced[i], forced[i]
+                earliest[i], deadline[i] = (
+                    0 if is_open and not forced[i] else 1,
+                    lives[k, i, individual[i]],
+                )
+                total, used[0] = total + prices[i] * forced[i], used[0] or forced[i]
+            # The parts that must go today take part in the first grouping, as its first member.
+            has_anchor = is_open and used[0]
+            while True:
+                size = 0
+                for i in range(parts):
+                    if deadline[i] <= horizon:
+                        tentative[i], place = max(earliest[i], deadline[i] - margin), size
+                        while place and tentative[order[place - 1]] > tentative[i]:
+                            order[place], place = order[place - 1], place - 1
+                        order[place], size = i, size + 1
+                if not size:
+                    break
+                best, least = 0, np.inf
+                for start in range(-1 if has_anchor else 0, max(1, size - 1)):
+                    _structure(order, size, tentative, earliest, start, window, has_anchor, times)
+                    cost, last = 0.0, -1
+                    for i in order[:size]:
+                        if times[i] >= 0:
+                            cost += prices[i] + penalties[i] * (times[i] == deadline[i])
+                            cost += fee * (times[i] != last and not used[times[i]])
+                            cost, last = cost + bribes[k, i] * (times[i] == 0), times[i]
+                    if cost < least:
+                        best, least = start, cost
+                _structure(order, size, tentative, earliest, best, window, has_anchor, times)
+                has_anchor = False
+                for i in order[:size]:
+                    if times[i] >= 0:
+                        total += prices[i] + penalties[i] * (times[i] == deadline[i])
+                        used[times[i]], today[i] = True, today[i] or times[i] == 0
+                        individual[i], earliest[i] = min(individual[i] + 1, lasts[i]), times[i] + 1
+                        deadline[i] = times[i] + lives[k, i, individual[i]]
+            bribed = 0.0
+            for t in range(horizon + 1):
+                total += fee * used[t]
+            for i in range(parts):
+                bribed += bribes[k, i] * today[i]
+            if total + bribed < lowest:
+                lowest, totals[k] = total + bribed, total
+                for i in range(parts):
+                    chosen[k, i] = today[i]
+
+
+@compiled
+def _structure(
+    order: Array,
+    size: int,
+    tentative: Array,
+    earliest: Array,
+    start: int,
+    window: int,
+    has_anchor: bool,
+    times: Array,
+) -> None:
+    """Group from position `start` on, or from today if that is -1. A part left out gets -1."""
+    time = 0 if start < 0 else -1
+    for place in range(size):
+        i = order[place]
+        if place >= start and (time < 0 or tentative[i] > time + window):
+            time = tentative[i]
+        times[i] = time if place >= start and earliest[i] <= time else -1
+    if times[order[0]] < 0 and not has_anchor:
+        times[order[0]] = tentative[order[0]]

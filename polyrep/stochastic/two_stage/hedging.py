@@ -1,0 +1,62 @@
+"""Progressive hedging: Algorithm 3 of Zhu et al., and Algorithm 4 with the grouping rule in it."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from polyrep.compiling import Array
+from polyrep.limits import Budget
+from polyrep.stochastic.two_stage.exact import Plans
+from polyrep.stochastic.two_stage.grouping import grouped
+from polyrep.stochastic.two_stage.problem import Answer, TwoStage
+
+_MOST_ROUNDS = 40
+_AGREEMENT = 0.01
+# The penalty factor, in costs of a usual failure. It is near the paper's 50 on the paper's data.
+_PENALTY = 3
+
+
+def by_hedging(problem: TwoStage, budget: Budget) -> Iterator[Answer]:
+    """Each subproblem is solved exactly, from the plans of the search."""
+    plans = Plans(list(problem.outcomes(budget)))
+    kept, renewed = plans.parts[:, 0].T, plans.parts[:, 1].T
+
+    def choices(bribes: Array) -> Array:
+        priced = renewed + bribes[plans.scenario]
+        totals = plans.fees + np.minimum(kept, priced).sum(axis=1)
+        winners = np.lexsort((totals, plans.scenario))[plans.starts]
+        chosen = (priced < kept)[winners]
+        if not problem.is_stopped:
+            chosen[plans.costs(problem.due) <= totals[winners] + problem.costs.fee] = False
+        return np.asarray(chosen)
+
+    choice, rounds = _hedged(problem, choices, budget)
+    yield Answer(choice, plans.costs(choice) + problem.fee_today(choice), "heuristic", rounds)
+
+
+def by_grouping(problem: TwoStage, budget: Budget) -> Iterator[Answer]:
+    """The cost is that of the heuristic's own plans, once all take the agreed choice."""
+    choice, rounds = _hedged(
+        problem, lambda bribes: grouped(problem, bribes, None, budget)[0], budget
+    )
+    costs = grouped(problem, np.zeros(problem.lives.shape[:2]), choice, budget)[1]
+    yield Answer(choice, costs, "heuristic", rounds)
+
+
+def _hedged(
+    problem: TwoStage, choices: Callable[[Array], Array], budget: Budget
+) -> tuple[Array, int]:
+    """`choices` gives each scenario's best choice, if replacing a part today costs so much more."""
+    costs = problem.costs
+    factor = _PENALTY * float(costs.fee + (costs.prices + costs.penalties).mean())
+    multipliers = bribes = np.zeros(problem.lives.shape[:2])
+    for rounds in range(1, _MOST_ROUNDS + 1):
+        budget.check(f"progressive hedging, round {rounds}")
+        chosen = choices(bribes)
+        mean = problem.chances @ chosen
+        if problem.chances @ np.linalg.norm(chosen - mean, axis=1) < _AGREEMENT:
+            break
+        multipliers = multipliers + factor * (chosen - mean)
+        # For a binary x, the square of x - mean is linear.
+        bribes = multipliers + factor / 2 * (1 - 2 * mean)
+    return (mean > 0.5) | problem.due, rounds

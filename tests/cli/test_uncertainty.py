@@ -1,0 +1,63 @@
+import pytest
+
+import polyrep as pr
+
+TABLE = """name;life;shape;scale;cost;corrective cost;age;failed
+pump;;2,5;4;10;30;3,5;no
+belt;12;;;3;;1;yes
+seal;gamma(shape=2, scale=3);;;2;;;
+"""
+
+
+def test_simulate_prints_the_five_policies(run, tmp_path):
+    data = run(
+        "simulate",
+        "wind-turbine",
+        "--scenarios",
+        8,
+        "--seed",
+        1,
+        "--json",
+        "--plot",
+        tmp_path / "a.svg",
+    ).data
+    assert [*data["policies"]] == ["run-to-failure", "age", "value", "optimization", "lookahead"]
+    assert all(p["mean_cost"] > data["foresight"]["mean_cost"] for p in data["policies"].values())
+    assert (tmp_path / "a.svg").exists()
+
+
+def test_decide_takes_todays_state(run):
+    state = "--age", 13, "--age", "gearbox bearings=0", "--failed", "gear", "--horizon", 40
+    data = run("decide", "wind-turbine", *state, "--occasion-cost", 120, "--json").data
+    assert {"gear", "generator bearing 1"} <= set(data["replace"])
+    assert not {"gearbox bearings", "main bearing"} & set(data["replace"])
+    assert data["margin"] > 0
+    assert (
+        "LOWER BOUND"
+        in run("decide", "wind-turbine", *state, "--method", "benders", "--scenarios", 2).out
+    )
+
+
+@pytest.mark.parametrize("suffix", [".toml", ".json"])
+def test_a_table_with_random_lives_survives_a_round_trip(tmp_path, suffix):
+    (table := tmp_path / "parts.csv").write_text(TABLE)
+    instance = pr.load(table, horizon=20, occasion_cost=5, step_length=0.25)
+    assert (instance.lives, instance.remaining_lives) == ((14, 12, 24), (5, 1, 24))
+    pr.save(instance, tmp_path / f"saved{suffix}")
+    assert pr.load(tmp_path / f"saved{suffix}") == instance
+
+
+def test_bad_input_is_refused(run, tmp_path):
+    run("simulate", "wind-turbine", "--scenarios", 0).assert_refused("number of scenarios")
+    run("decide", "wind-turbine", "--scenarios", 0).assert_refused("number of scenarios")
+    run("decide", "wind-turbine", "--failed", "gaer").assert_refused("did you mean 'gear'")
+    run("simulate", "wind-turbine", "--policies", "two-stage").assert_refused("--every-step")
+    run("simulate", "dismounting").assert_refused("dismount_cost")
+    table, size = tmp_path / "parts.csv", ("--horizon", 9, "--occasion-cost", 1)
+    for old, new, *words in [
+        ("2,5", "0", "row 2", "shape"),
+        ("yes", "maybe", "row 3, column H"),
+        ("12", "", "column B"),
+    ]:
+        table.write_text(TABLE.replace(old, new))
+        run("solve", table, *size).assert_refused(*words)

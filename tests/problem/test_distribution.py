@@ -1,0 +1,60 @@
+from math import isfinite
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import integrate, stats
+
+import polyrep as pr
+
+
+@settings(max_examples=20)
+@given(st.floats(0.5, 8), st.floats(0, 1.5))
+def test_the_weibull_formulas_equal_scipy_and_the_plain_integral(shape, age):
+    ours, theirs = (
+        pr.Distribution(name, shape=shape, scale=2) for name in ("weibull", "weibull_min")
+    )
+    law, age = stats.weibull_min(shape, scale=2), round(age, 3)
+    expected = integrate.quad(law.sf, age, float("inf"))[0] / law.sf(age)
+    assert ours.mean(age) == pytest.approx(expected) == theirs.mean(age)
+    assert ours.quantile(0.1, age) == pytest.approx(theirs.quantile(0.1, age))
+
+
+@pytest.mark.parametrize("family", ["weibull", "weibull_min", "gamma", "lognormal"])
+@pytest.mark.parametrize("age", [60, 1e4, 1e90])
+def test_an_age_far_in_the_tail_gives_a_number(family, age):
+    law = pr.Distribution(family, shape=3.5, scale=2)
+    assert all(isfinite(value) and value >= 0 for value in (law.mean(age), law.quantile(0.5, age)))
+    instance = pr.Instance([pr.Component("old", law, age=age)], horizon=3)
+    assert isfinite(pr.decide(instance, scenarios=10).expected_cost)
+
+
+def test_a_mean_rounds_and_a_quantile_rounds_down():
+    wind = pr.load("wind-turbine")
+    assert sorted(set(wind.lives)) == [61, 72, 80, 1600]
+    assert min(wind.changed(life_quantile="0.05").lives) == 4
+    assert wind.changed(step_length=1).lives[-1] == 15
+
+
+def test_an_age_shortens_a_fixed_life():
+    parts = [pr.Component("belt", 10, age=2), pr.Component("seal", 10, failed=True)]
+    assert pr.Instance(parts, horizon=9, step_length=0.5).remaining_lives == (6, 1)
+    with pytest.raises(pr.InputError, match="'belt': age 2 is past the life"):
+        pr.Instance(parts, horizon=9, step_length=0.1)
+
+
+@pytest.mark.parametrize(
+    ("life", "cause"),
+    [
+        ("weibull(shape=0, scale=1)", "shape must be positive"),
+        ({"shape": 2, "scale": -1}, "scale must be positive"),
+        ({"shape": 2}, "needs scale"),
+        ({"shape": 2, "scael": 1}, "did you mean 'scale'"),
+        ("weibul(shape=2, scale=1)", "did you mean 'weibull'"),
+        ("weibull(2, 1)", "name each parameter"),
+        ("uniform(loc=-2, scale=1)", "no distribution of positive lives"),
+    ],
+)
+def test_a_bad_law_is_refused(life, cause):
+    with pytest.raises(pr.InputError, match=f"component 'a': .*{cause}"):
+        pr.Component("a", life)
