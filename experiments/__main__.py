@@ -7,6 +7,7 @@ from experiments import (
     claims,
     cutting,
     families,
+    fitting,
     fronts,
     hulls,
     papers,
@@ -18,7 +19,18 @@ from experiments.harness import publish
 
 EXPERIMENTS = {
     experiment.__name__.replace("_", "-"): experiment
-    for module in (papers, hulls, claims, families, cutting, solving, fronts, policies, two_stage)
+    for module in (
+        papers,
+        hulls,
+        claims,
+        families,
+        cutting,
+        solving,
+        fronts,
+        policies,
+        two_stage,
+        fitting,
+    )
     for experiment in module.EXPERIMENTS
 }
 

@@ -18,10 +18,16 @@ if TYPE_CHECKING:
     from polyrep.files.certificates import verify
     from polyrep.files.instances import load
     from polyrep.files.polyhedra import load_polyhedron
+    from polyrep.files.records import load_inspections, load_records
     from polyrep.files.saving import save
     from polyrep.geometry.inequality import Inequality
     from polyrep.geometry.polyhedron import Polyhedron
+    from polyrep.lives.cracks import CrackModel, fit_cracks
     from polyrep.lives.discretisation import Discretisation, discretise
+    from polyrep.lives.fitting import Fit, fit
+    from polyrep.lives.forecast import Forecast
+    from polyrep.lives.records import Records
+    from polyrep.lives.tracking import CrackTrack, track_crack
     from polyrep.polytope.certificate import Certificate
     from polyrep.polytope.classes import FacetClass
     from polyrep.polytope.enumeration import count_feasible, feasible_points, minimal_schedules
@@ -64,10 +70,16 @@ _HOMES = {
     "files.certificates": "verify",
     "files.instances": "load",
     "files.polyhedra": "load_polyhedron",
+    "files.records": "load_inspections load_records",
     "files.saving": "save",
     "geometry.inequality": "Inequality",
     "geometry.polyhedron": "Polyhedron",
+    "lives.cracks": "CrackModel fit_cracks",
     "lives.discretisation": "Discretisation discretise",
+    "lives.fitting": "Fit fit",
+    "lives.forecast": "Forecast",
+    "lives.records": "Records",
+    "lives.tracking": "CrackTrack track_crack",
     "polytope.certificate": "Certificate",
     "polytope.classes": "FacetClass",
     "polytope.enumeration": "count_feasible feasible_points minimal_schedules",
@@ -102,6 +114,8 @@ __all__ = [
     "Certificate",
     "Classification",
     "Component",
+    "CrackModel",
+    "CrackTrack",
     "CrossCheckError",
     "Decision",
     "Derivation",
@@ -110,6 +124,8 @@ __all__ = [
     "Face",
     "FacetClass",
     "Family",
+    "Fit",
+    "Forecast",
     "Front",
     "Gap",
     "Hull",
@@ -122,6 +138,7 @@ __all__ = [
     "Point",
     "Polyhedron",
     "PolyrepError",
+    "Records",
     "Schedule",
     "Separator",
     "Simulation",
@@ -137,11 +154,15 @@ __all__ = [
     "discretisation_error",
     "discretise",
     "feasible_points",
+    "fit",
+    "fit_cracks",
     "gap",
     "hull",
     "lift",
     "load",
+    "load_inspections",
     "load_polyhedron",
+    "load_records",
     "lp_bound",
     "minimal_schedules",
     "minimise",
@@ -152,6 +173,7 @@ __all__ = [
     "solve",
     "study",
     "sweep",
+    "track_crack",
     "verify",
     "x",
     "y",

@@ -40,3 +40,9 @@ def unknown(kind: str, word: object, known: Iterable[str]) -> InputError:
     else:
         hint = f"choose from {', '.join([*choices.values()][:20])}{', ...' * (len(choices) > 20)}"
     return InputError(f"unknown {kind} {word!r}; {hint}")
+
+
+def warn(message: str) -> None:
+    import logging
+
+    logging.getLogger("polyrep").warning("polyrep: %s", message)

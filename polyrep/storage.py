@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from polyrep.errors import InputError
+from polyrep.errors import InputError, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -50,12 +50,9 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
     data = read_bytes(path)
     is_guessed, encoding = not encoding, encoding or _detect_encoding(data)
     if is_guessed and encoding == "cp1252":
-        import logging
-
-        logging.getLogger("polyrep").warning(
-            "polyrep: %s is not UTF-8, so it is read as Windows-1252; if names look wrong, "
-            "give --encoding",
-            path,
+        warn(
+            f"{path} is not UTF-8, so it is read as Windows-1252; if names look wrong, "
+            "give --encoding"
         )
     try:
         text = data.decode(encoding)

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from polyrep import __version__
-from polyrep.cli import atlas, claims, planning, polyhedra, uncertainty
+from polyrep.cli import atlas, claims, fitting, planning, polyhedra, uncertainty
 from polyrep.cli.options import CommandParser, Parser
 from polyrep.cli.output import BAD_INPUT, CLAIM_FALSE, LIMIT, complain, print_json, printed
 from polyrep.errors import CrossCheckError, InputError, LimitReached
@@ -22,7 +22,7 @@ def build_parser() -> Parser:
     commands = parser.add_subparsers(
         title="commands", metavar="COMMAND", required=True, parser_class=CommandParser
     )
-    for group in (polyhedra, claims, planning, uncertainty, atlas):
+    for group in (polyhedra, claims, atlas, planning, uncertainty, fitting):
         group.register(commands)
     return parser
 

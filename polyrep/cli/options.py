@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 import polyrep as pr
 from polyrep.errors import InputError
+from polyrep.storage import checked_suffix, located
 
 Commands = Any  # argparse keeps the type of its subparsers private
 
@@ -57,8 +58,6 @@ def writable(*suffixes: str) -> Callable[[str], str]:
     """The type of an output file. A bad name is refused before the work, not after it."""
 
     def checked(path: str) -> str:
-        from polyrep.storage import checked_suffix
-
         try:
             checked_suffix(path, suffixes)
         except InputError as error:
@@ -84,6 +83,9 @@ def add_instance(parser: Parser) -> None:
     group.add_argument("--occasion-cost", metavar="D", help="the fixed cost of an occasion")
     group.add_argument("--step-length", metavar="L", help="in the time unit of ages and laws")
     group.add_argument("--life-quantile", metavar="Q", help="fix random lives here, not at means")
+    group.add_argument(
+        "--records", metavar="FILE", help="fit the parts' lives to these failure records"
+    )
     add_table_options(group)
 
 
@@ -96,12 +98,24 @@ def instance_of(options: Namespace) -> "pr.Instance":
     if (options.instance is None) == (options.lives is None):
         raise InputError("give either INSTANCE, or --lives with --horizon")
     if options.lives is None:
-        keys = ("horizon", "occasion_cost", "step_length", "life_quantile", "decimal", "encoding")
-        return pr.load(options.instance, **{key: getattr(options, key) for key in keys})
-    if options.horizon is None:
-        raise InputError("--lives needs --horizon")
+        keys = ("horizon", "occasion_cost", "step_length", "life_quantile")
+        settings = {key: getattr(options, key) for key in keys} | table_options_of(options)
+        if options.records:
+            records = pr.load_records(options.records, **table_options_of(options))
+            with located(options.records):
+                settings["lives"] = pr.fit(records).lives
+        return pr.load(options.instance, **settings)
+    if options.horizon is None or options.records:
+        raise InputError("--lives needs --horizon, and takes no --records")
     cost = 1 if options.occasion_cost is None else options.occasion_cost
-    return pr.Instance(lives=options.lives, horizon=options.horizon, occasion_cost=cost)
+    length = 1 if options.step_length is None else options.step_length
+    return pr.Instance(
+        lives=options.lives, horizon=options.horizon, occasion_cost=cost, step_length=length
+    )
+
+
+def table_options_of(options: Namespace) -> dict[str, Any]:
+    return {"decimal": options.decimal, "encoding": options.encoding}
 
 
 def add_time_limit(parser: Parser) -> None:

@@ -5,7 +5,9 @@ import json
 import sys
 import time
 from argparse import Namespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import polyrep as pr
 
 if TYPE_CHECKING:
     from polyrep.report.layout import Page
@@ -60,6 +62,20 @@ def show(result: object, options: Namespace) -> int:
     from polyrep.report.pages import page
 
     return show_page(page(result), options)
+
+
+def deliver(result: Any, options: Namespace) -> int:
+    """Print a result, and then save what the options ask for."""
+    status = show(result, options)
+    save_outputs(result, options)
+    return status
+
+
+def save_outputs(result: Any, options: Namespace) -> None:
+    if getattr(options, "output", None):
+        pr.save(result, options.output)
+    if getattr(options, "plot", None):
+        result.plot(options.plot)
 
 
 def show_page(page: "Page", options: Namespace) -> int:

@@ -16,7 +16,7 @@ from polyrep.cli.options import (
     limits_of,
     words,
 )
-from polyrep.cli.output import show, show_page
+from polyrep.cli.output import deliver, save_outputs, show_page
 from polyrep.errors import InputError
 
 _CUTS_HELP = "separators out of chain, window, zero-half, subsets and rank-1, or none"
@@ -31,12 +31,7 @@ def gap(options: Namespace) -> int:
         rounds=options.rounds,
         **limits_of(options),
     )
-    status = show(found, options)
-    if options.output:
-        pr.save(found, options.output)
-    if options.plot:
-        found.plot(options.plot)
-    return status
+    return deliver(found, options)
 
 
 def solve(options: Namespace) -> int:
@@ -48,22 +43,14 @@ def solve(options: Namespace) -> int:
         memory_limit=options.memory_limit,
         **limits_of(options),
     )
-    status = show(solution, options)
-    if options.output:
-        pr.save(solution, options.output)
-    if options.plot:
-        solution.schedule.plot(options.plot)
-    return status
+    return deliver(solution, options)
 
 
 def sweep(options: Namespace) -> int:
     """how the cheapest plan changes with the occasion cost"""
     options.occasion_cost = options.occasion_cost or 0
     found = pr.sweep(instance_of(options), options.occasion_costs, **limits_of(options))
-    status = show(found, options)
-    if options.plot:
-        found.plot(options.plot)
-    return status
+    return deliver(found, options)
 
 
 def pareto(options: Namespace) -> int:
@@ -85,11 +72,7 @@ def pareto(options: Namespace) -> int:
     status = show_page(front_page(front, picked), options)
     if picked != options.pick:
         raise InputError(f"--pick {options.pick}: the points are 1 to {len(front.points)}")
-    result = front.points[picked - 1].schedule if picked else front
-    if options.output:
-        pr.save(result, options.output)
-    if options.plot:
-        result.plot(options.plot)
+    save_outputs(front.points[picked - 1].schedule if picked else front, options)
     return status
 
 

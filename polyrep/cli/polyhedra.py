@@ -17,7 +17,9 @@ from polyrep.cli.options import (
     limits_of,
     writable,
 )
-from polyrep.cli.output import show, show_page
+from polyrep.cli.output import deliver, show, show_page
+from polyrep.limits import Budget
+from polyrep.storage import write_atomically
 
 _POLYHEDRA = (".ext", ".ine", ".poi", ".ieq")
 
@@ -36,26 +38,18 @@ def hull(options: Namespace) -> int:
         found = pr.load_polyhedron(options.instance, **chosen)
     else:
         found = pr.hull(instance_of(options), all_points=options.all_points, **chosen)
-    status = show(found, options)
-    if options.output:
-        pr.save(found, options.output)
-    return status
+    return deliver(found, options)
 
 
 def classes(options: Namespace) -> int:
     """the new facets by symmetry, with their family, rank and effect on the LP gap"""
-    from polyrep.limits import Budget
-    from polyrep.storage import write_atomically
-
     budget = Budget(**limits_of(options))
     found = pr.classify(
         pr.hull(instance_of(options), **_hull_options(options)), **budget.as_options()
     )
-    status = show(found, options)
+    status = deliver(found, options)
     if options.latex:
         write_atomically(options.latex, found.latex())
-    if options.plot:
-        found.plot(options.plot)
     return status
 
 

@@ -15,7 +15,7 @@ from polyrep.cli.options import (
     limits_of,
     words,
 )
-from polyrep.cli.output import show
+from polyrep.cli.output import deliver, show
 
 _METHODS = ["lookahead", "search", "extensive-form", "benders", "l-shaped", "hedging", "grouping"]
 _POLICIES = (
@@ -34,10 +34,7 @@ def simulate(options: Namespace) -> int:
     found = pr.simulate(
         instance_of(options), **_given(options, "policies", "futures", "workers", "scheduler")
     )
-    status = show(found, options)
-    if options.plot:
-        found.plot(options.plot)
-    return status
+    return deliver(found, options)
 
 
 def decide(options: Namespace) -> int:

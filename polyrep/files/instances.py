@@ -7,9 +7,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from polyrep.errors import InputError, unknown
+from polyrep.errors import InputError, unknown, warn
 from polyrep.geometry.numbers import Number, exact_text
 from polyrep.problem.component import Component
+from polyrep.problem.distribution import Distribution
 from polyrep.problem.instance import Instance
 from polyrep.problem.values import Cost, CostLike
 from polyrep.storage import PathLike, checked_suffix, located, read_text, write_atomically
@@ -37,13 +38,15 @@ def load(
     occasion_cost: CostLike | None = None,
     step_length: Number | None = None,
     life_quantile: Number | None = None,
+    lives: Mapping[str, int | Distribution] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
     """The instance in a TOML or JSON file or a parts table, or a bundled one by name.
 
     The settings of `Instance` override a file, and a parts table needs `horizon` and
-    `occasion_cost`. `decimal` is a table's decimal mark, needed only where numbers are ambiguous.
+    `occasion_cost`. `lives`, such as those of a fit, override the named parts' or stand in for
+    missing ones. `decimal` is a table's decimal mark, for ambiguous numbers.
 
     >>> print(load("example1"))
     horizon 8, lives 2, 3
@@ -59,14 +62,18 @@ def load(
     if path.suffix.lower() in TABLE_SUFFIXES:
         from polyrep.files.parts import read_parts
 
-        parts = read_parts(path, decimal, encoding)
+        parts = read_parts(path, lives or {}, decimal, encoding)
         if horizon is None or occasion_cost is None:
             raise InputError(f"{source}: a parts table needs --horizon and --occasion-cost")
-        return Instance(parts, **settings)
-    text = read_text(path, encoding)
-    with located(source):
-        document = _parse(text, path.suffix.lower())
-        return _instance_from(document, settings)
+        instance = Instance(parts, **settings)
+    else:
+        text = read_text(path, encoding)
+        with located(source):
+            instance = _instance_from(_parse(text, path.suffix.lower()), settings, lives or {})
+    names = [part.name for part in instance.components]
+    for name in sorted(set(lives or ()) - set(names)):
+        warn(f"{source}: the life given for {name!r} is not used: {unknown('part', name, names)}")
+    return instance
 
 
 def load_point(path: PathLike) -> dict[Any, Any]:
@@ -104,7 +111,9 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return dict(pairs)
 
 
-def _instance_from(document: object, settings: dict[str, Any]) -> Instance:
+def _instance_from(
+    document: object, settings: dict[str, Any], lives: Mapping[str, object]
+) -> Instance:
     if isinstance(document, Mapping):
         if str(document.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
             raise InputError(
@@ -117,6 +126,8 @@ def _instance_from(document: object, settings: dict[str, Any]) -> Instance:
         raise InputError("components must be a list of tables, each under [[components]]")
     components = []
     for number, entry in enumerate(fields["components"], 1):
+        if isinstance(entry, Mapping) and str(entry.get("name")) in lives:
+            entry = {**entry, "life": lives[str(entry["name"])]}
         with located(f"component {number}"):
             keys = _fields(entry, _COMPONENT_KEYS, _OPTIONAL_COMPONENT_KEYS)
             if "age" in keys and "remaining_life" in keys:

@@ -1,7 +1,7 @@
 """Parts tables."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from polyrep.errors import InputError, unknown
@@ -23,13 +23,18 @@ _NUMBERS = {
     "shape": amount,
     "scale": amount,
 }
+_LAW = ("distribution", "shape", "scale")
 _OTHERS = ("requires", "failed", "distribution")
 
 
-def read_parts(path: PathLike, decimal: str | None, encoding: str | None) -> list[Component]:
+def read_parts(
+    path: PathLike, lives: Mapping[str, object], decimal: str | None, encoding: str | None
+) -> list[Component]:
+    """The parts named in `lives` take those, and need none in the table."""
+    required = ("name", "cost") if lives else ("name", "life|scale", "cost")
     table = read_table(
         path,
-        ("name", "life|scale", "cost"),
+        required,
         [*_NUMBERS, *_OTHERS],
         [*_NUMBERS],
         decimal=decimal,
@@ -47,25 +52,31 @@ def read_parts(path: PathLike, decimal: str | None, encoding: str | None) -> lis
             if rows.setdefault(name.text, name.row) != name.row:
                 first = rows[name.text]
                 raise InputError(f"{name.place}: duplicate name {name.text!r}, as in row {first}")
-        return [_component(table, record, rows) for record in table.records]
+        return [
+            _component(table, record, rows, lives.get(record["name"].text))
+            for record in table.records
+        ]
 
 
-def _component(table: Table, record: dict[str, Cell], names: Collection[str]) -> Component:
-    keys: dict[str, Any] = {}
-    has_law = any(record[key].text for key in ("shape", "scale") if key in record)
-    for key, cell in record.items():
-        is_needed = key == "cost" or (
-            key in ("life", "scale") and not has_law and "life" not in keys
-        )
-        if cell.text or is_needed:
-            keys[key] = _value(table, cell, names)
-    law = {key: keys.pop(key) for key in ("distribution", "shape", "scale") if key in keys}
+def _component(
+    table: Table, record: dict[str, Cell], names: Collection[str], life: object
+) -> Component:
+    keys: dict[str, Any] = {
+        key: _value(table, cell, names)
+        for key, cell in record.items()
+        if (cell.text or key == "cost") and not (life and key in ("life", *_LAW))
+    }
+    law = {key: keys.pop(key) for key in _LAW if key in keys}
     for one, other in (("life", next(iter(law), "")), ("remaining_life", "age")):
         if one in keys and (other in keys or other in law):
             raise InputError(f"{record[one].place}: give {one} or {other}, not both")
     if law:
         with located(f"row {record['name'].row}"):
             keys["life"] = as_distribution(law)
+    if keys.setdefault("life", life) is None:
+        cell = record.get("life", record["name"])
+        cause = "the cell is empty" if cell.key == "life" else "this part has no life"
+        raise InputError(f"{cell.place}: {cause}")
     with located(record.get("remaining_life", record["name"]).place):
         return Component(**keys)
 

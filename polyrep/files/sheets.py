@@ -5,9 +5,10 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from polyrep.errors import InputError
@@ -17,17 +18,16 @@ from polyrep.storage import PathLike, checked_suffix, read_bytes, read_text, wri
 MAX_CELLS = 5_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 
-Value = str | int | Fraction
+Value = str | int | float | Fraction
 
 
 @dataclass(frozen=True)
 class Grid:
     """One way to read a file: a sheet of a workbook, or a text split at one delimiter."""
 
-    rows: Sequence[Sequence[object]]
+    rows: Callable[[], Iterator[Sequence[object]]]
     sheet: str = ""
     delimiter: str = ""
-    fault: str = ""  # why the rows end early
 
 
 def read_grids(path: PathLike, encoding: str | None = None) -> Iterator[Grid]:
@@ -39,16 +39,21 @@ def read_grids(path: PathLike, encoding: str | None = None) -> Iterator[Grid]:
         return
     text = read_text(path, encoding)
     for delimiter in "\t;,|":
-        rows: list[list[str]] = []
-        fault = ""
-        try:
-            rows.extend(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            fault = f"row {len(rows) + 1}: {error}"
-        # An open quote swallows every later row into one cell.
-        if rows and rows[-1] and rows[-1][-1].endswith("\n") and not text.rstrip().endswith('"'):
-            fault = f"row {len(rows)}: a quotation mark is never closed"
-        yield Grid(rows, delimiter=delimiter, fault=fault)
+        yield Grid(partial(_split, text, delimiter), delimiter=delimiter)
+
+
+def _split(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = (line[0] for line in re.finditer(".*\n|.+", text))
+    number, row = 0, list[str]()
+    try:
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            number += 1
+            yield row
+    except csv.Error as error:
+        raise InputError(f"row {number + 1}: {error}") from None
+    # An open quote swallows every later row into one cell.
+    if row and row[-1].endswith("\n") and not text.rstrip().endswith('"'):
+        raise InputError(f"row {number}: a quotation mark is never closed")
 
 
 def _sheets(path: PathLike, data: bytes) -> list[Grid]:
@@ -76,7 +81,7 @@ def _sheets(path: PathLike, data: bytes) -> list[Grid]:
                     rows.append([f if v is None else v for v, f in zip(row, source, strict=True)])
                     if (cells := cells + len(row) + 1) > MAX_CELLS:
                         raise ValueError(f"it has more than {MAX_CELLS:,} cells")
-                grids.append(Grid(rows, sheet=sheet.title))
+                grids.append(Grid(rows.__iter__, sheet=sheet.title))
     except Exception as error:  # openpyxl raises many kinds on damaged files
         raise InputError(f"{path}: cannot read the workbook: {error}") from None
     return grids
@@ -96,6 +101,8 @@ def write_sheets(path: PathLike, sheets: dict[str, list[list[Value]]]) -> None:
 def _csv_cell(value: Value) -> str:
     if isinstance(value, str):
         return f"'{value}" if re.match(r"\s*[-+=@]|[\t\r]", value) else value
+    if isinstance(value, float):
+        return repr(value)
     text = exact_text(value)
     return repr(float(value)) if "/" in text else text  # a spreadsheet takes 1/3 for a date
 
@@ -115,7 +122,7 @@ def _workbook(sheets: dict[str, list[list[Value]]]) -> bytes:
                 if isinstance(value, str):
                     cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub(" ", value), "s"
                 else:
-                    cell.value = int(value) if value.denominator == 1 else float(value)
+                    cell.value = int(value) if value == int(value) else float(value)
                 column = sheet.column_dimensions[cell.column_letter]
                 column.width = min(60, max(column.width, len(str(cell.value)) + 2))
         for cell in sheet[1]:

@@ -1,16 +1,21 @@
 """Tables with named columns: finds the header, and reads numbers in the table's own style."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
+from typing import TypeVar
 
 from polyrep.errors import InputError
 from polyrep.files.sheets import Grid, read_grids
 from polyrep.geometry.numbers import exact
 from polyrep.storage import PathLike, located
+
+T = TypeVar("T")
 
 _HEADER_WITHIN = 50
 _YES, _NO = ("yes", "y", "true", "t", "1"), ("no", "n", "false", "f", "0")
@@ -54,11 +59,51 @@ class Cell:
 
 @dataclass(frozen=True)
 class Table:
-    """`records` has one entry for each row that is not empty, with a cell for each known key."""
+    """The rows that are not empty: their numbers, and their values under each known key."""
 
-    records: list[dict[str, Cell]]
+    rows: list[int]
+    values: dict[str, list[object]]
+    positions: dict[str, int]
     numeric_keys: Sequence[str]
     decimal: str | None
+    delimiter: str
+
+    def cells(self, key: str) -> Iterator[Cell]:
+        pairs = zip(self.values[key], self.rows, strict=True)
+        return (Cell(value, row, self.positions[key], key) for value, row in pairs)
+
+    def cell(self, key: str, index: int) -> Cell:
+        return Cell(self.values[key][index], self.rows[index], self.positions[key], key)
+
+    @cached_property
+    def records(self) -> list[dict[str, Cell]]:
+        rows = zip(*map(self.cells, self.values), strict=True)
+        return [dict(zip(self.values, cells, strict=True)) for cells in rows]
+
+    def each(self, key: str, read: Callable[[Cell], T]) -> list[T]:
+        """A column with few distinct values, each of which is read once."""
+        known: dict[object, T] = {}
+        for index, value in enumerate(self.values[key]):
+            if value not in known:
+                known[value] = read(self.cell(key, index))
+        return list(map(known.__getitem__, self.values[key]))
+
+    def floats(self, key: str) -> list[float]:
+        """A column as `number` reads it. A long one in a single plain style is read far faster."""
+        texts = ["" if value is None else str(value) for value in self.values[key]]
+        marks = set("".join(texts)) - set("0123456789eE+- ")
+        with suppress(ValueError):
+            if not marks or (len(marks) == 1 and self._is_decimal_mark(key, *marks)):
+                plain = [float(text.replace(",", ".")) for text in texts]
+                if 0 <= min(plain) <= max(plain) < 1e300:
+                    return plain
+        return [float(self.number(cell)) for cell in self.cells(key)]
+
+    def _is_decimal_mark(self, key: str, mark: str) -> bool:
+        if self.decimal or mark not in _STYLES:
+            return mark == self.decimal
+        marked = (cell for cell in self.cells(key) if mark in cell.text)
+        return any(isinstance(c.value, float) or [*_readings(c)] == [mark] for c in marked)
 
     def number(self, cell: Cell) -> Fraction:
         with located(cell.place):
@@ -83,7 +128,9 @@ class Table:
     @cached_property
     def _evident_mark(self) -> str | None:
         """The decimal mark, if some cells can be read with it alone and none with the other."""
-        cells = (r[key] for r in self.records for key in self.numeric_keys if key in r)
+        cells = (
+            cell for key in self.numeric_keys if key in self.values for cell in self.cells(key)
+        )
         marks = {next(iter(found)) for cell in cells if len(found := _readings(cell)) == 1}
         return marks.pop() if len(marks) == 1 else None
 
@@ -120,26 +167,38 @@ def read_table(
     grids = list(read_grids(path, encoding))
     with located(path):
         grid, start = _find_header(grids, required)
-        if grid.fault:
-            raise InputError(grid.fault)
-        keys = [_key(cell) for cell in grid.rows[start]]
-        columns = _columns(
-            keys, [*dict.fromkeys([*"|".join(required).split("|"), *optional])], start + 1
+        rows = enumerate(islice(grid.rows(), start, None), start + 1)
+        keys = [_key(cell) for cell in next(rows)[1]]
+        known = dict.fromkeys([*"|".join(required).split("|"), *optional])
+        positions = _columns(keys, list(known), start + 1)
+        table = Table(
+            [], {key: [] for key in positions}, positions, numeric, decimal, grid.delimiter
         )
-        records = []
-        for number, row in enumerate(grid.rows[start + 1 :], start + 2):
-            filled = [column for column, value in enumerate(row) if _key(value)]
-            if grid.delimiter and filled and filled[-1] >= len(keys):
-                raise InputError(
-                    f"row {number} has {filled[-1] + 1} cells, but the header has {len(keys)}; "
-                    f"put quotes around a cell that holds {grid.delimiter!r}"
-                )
-            if filled:
-                padded = [*row, *[None] * len(keys)]
-                records.append({k: Cell(padded[c], number, c, k) for k, c in columns.items()})
-        if not records:
+        _fill(table, rows, len(keys))
+        if not table.rows:
             raise InputError(f"there is no row under the header in row {start + 1}")
-    return Table(records, numeric, decimal)
+    return table
+
+
+def _fill(table: Table, rows: Iterator[tuple[int, Sequence[object]]], width: int) -> None:
+    targets = [(table.values[key].append, position) for key, position in table.positions.items()]
+    overfull = ""
+    for number, row in rows:
+        if len(row) != width or not (row[0] and str(row[0]).strip()):
+            filled = [column for column, value in enumerate(row) if _key(value)]
+            if not filled:
+                continue
+            if table.delimiter and filled[-1] >= width and not overfull:
+                overfull = (
+                    f"row {number} has {filled[-1] + 1} cells, but the header has {width}; "
+                    f"put quotes around a cell that holds {table.delimiter!r}"
+                )
+            row = [*row, *[None] * width]
+        table.rows.append(number)
+        for append, position in targets:
+            append(row[position])
+    if overfull:
+        raise InputError(overfull)
 
 
 def _key(heading: object) -> str:
@@ -154,7 +213,11 @@ def _find_header(grids: list[Grid], required: Sequence[str]) -> tuple[Grid, int]
         choices = (key.split("|") for key in required)
         return [keys[0] for keys in choices if present.isdisjoint(map(_key, keys))]
 
-    rows = [(g, k, missing(row)) for g in grids for k, row in enumerate(g.rows[:_HEADER_WITHIN])]
+    def head(grid: Grid) -> Iterator[Sequence[object]]:
+        with suppress(InputError):  # if this is the right grid, reading it whole reports it
+            yield from islice(grid.rows(), _HEADER_WITHIN)
+
+    rows = [(g, k, missing(row)) for g in grids for k, row in enumerate(head(g))]
     headers = [(grid, k) for grid, k, lacks in rows if not lacks]
     if len(sheets := dict.fromkeys(grid.sheet for grid, _ in headers)) > 1:
         raise InputError(

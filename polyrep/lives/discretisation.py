@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import linalg, optimize
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import InputError, unknown
 from polyrep.problem.distribution import Distribution
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import LimitReached
 from polyrep.geometry.engines import Cone
 from polyrep.limits import Budget, core_count

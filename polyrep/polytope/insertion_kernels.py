@@ -11,7 +11,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from polyrep.compiling import Array, compiled
+from polyrep.arrays import Array
+from polyrep.compiling import compiled
 
 _BLOCK = 128
 

@@ -14,7 +14,7 @@ from polyrep.storage import located
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from polyrep.compiling import Array
+    from polyrep.arrays import Array
 
 WEIBULL = "weibull"
 

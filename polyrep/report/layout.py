@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from html import escape
+from math import isfinite
+from typing import Any
 from unicodedata import east_asian_width
 
 from polyrep.geometry.numbers import Exact, exact_text
@@ -19,6 +21,20 @@ def number(value: Exact | float | None) -> str:
     if value.denominator == 1 or ("/" not in text and len(text) <= 16):
         return text
     return f"~{float(value):.7g}"
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """An estimate, to so many significant digits, without an exponent where that is short."""
+    return f"{float(f'{value:.{digits}g}'):.10g}"
+
+
+def finite(data: Any) -> Any:
+    """JSON has no infinity, so null takes its place."""
+    if isinstance(data, dict):
+        return {key: finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [finite(value) for value in data]
+    return None if isinstance(data, float) and not isfinite(data) else data
 
 
 def percent(share: Exact | float | None, places: int = 1) -> str:

@@ -8,6 +8,10 @@ from polyrep.report.layout import Page
 _PAGES = {
     "Derivation": "claims.derivation_page",
     "Face": "claims.face_page",
+    "Fit": "fits.fit_page",
+    "CrackModel": "cracks.model_page",
+    "CrackTrack": "cracks.track_page",
+    "Forecast": "cracks.forecast_page",
     "Front": "fronts.front_page",
     "Gap": "gap.gap_page",
     "Solution": "plans.solution_page",

@@ -7,7 +7,7 @@ from io import BytesIO
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from polyrep.problem.schedule import Schedule
 from polyrep.report.layout import counted, number
@@ -34,6 +34,14 @@ def tidy(axes: Axes, x_label: str, y_label: str = "") -> None:
 
 def whole_ticks(axes: Axes) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+
+
+def plain_log_ticks(axes: Axes) -> None:
+    low, high = axes.get_xlim()
+    multiples = (1, 1.5, 2, 3, 5, 7) if high < 8 * low else (1, 2, 5) if high < 200 * low else (1,)
+    axes.xaxis.set_major_locator(LogLocator(subs=multiples))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.minorticks_off()
 
 
 def _rendered(figure: Figure, kind: str) -> bytes:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
+from typing import TYPE_CHECKING
 
 from polyrep.errors import CrossCheckError
 from polyrep.geometry.numbers import Exact
@@ -14,6 +15,10 @@ from polyrep.problem.instance import Instance
 from polyrep.problem.plans import at_limits, cheapest_plan
 from polyrep.problem.schedule import Schedule
 from polyrep.shown import Shown
+from polyrep.storage import PathLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,6 +53,9 @@ class Solution(Shown):
     def saving(self) -> Fraction:
         """What the plan saves against replacing each part at its limit."""
         return at_limits(self.schedule.instance).cost - self.cost
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        return self.schedule.plot(path)
 
 
 class Record:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import InputError, LimitReached, unknown
 from polyrep.limits import Budget, Progress, stoppable
 from polyrep.problem.instance import Instance

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.limits import Budget
 from polyrep.stochastic.system import Situation, System
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import InputError
 from polyrep.stochastic.histories import Rule
 from polyrep.stochastic.system import FUTURES, Situation, System, generator

@@ -8,7 +8,8 @@ from itertools import product
 
 import numpy as np
 
-from polyrep.compiling import Array, compiled
+from polyrep.arrays import Array
+from polyrep.compiling import compiled
 from polyrep.limits import Budget
 from polyrep.stochastic.system import TUNING, Situation, System, generator
 

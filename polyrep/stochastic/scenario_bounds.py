@@ -7,7 +7,8 @@ an integer below `2**53`, so the floats are exact.
 
 import numpy as np
 
-from polyrep.compiling import Array, compiled
+from polyrep.arrays import Array
+from polyrep.compiling import compiled
 from polyrep.solve.search.duals import water_level
 
 _FAR = 1e30

@@ -7,7 +7,8 @@ at the very end of a life. proofs/scenarios.md has the rules that prune.
 
 import numpy as np
 
-from polyrep.compiling import Array, compiled
+from polyrep.arrays import Array
+from polyrep.compiling import compiled
 
 NEVER = 1 << 52
 

@@ -5,7 +5,7 @@ from math import inf, prod
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import LimitReached
 from polyrep.limits import Budget
 from polyrep.stochastic import scenario_kernels as kernels

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import InputError, LimitReached, unknown
 from polyrep.limits import Budget, Progress, core_count, stoppable
 from polyrep.parallel import as_finished, executor, inherited

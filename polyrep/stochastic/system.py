@@ -8,7 +8,7 @@ from math import gcd
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import InputError, LimitReached
 from polyrep.geometry.numbers import common_denominator
 from polyrep.limits import Budget

@@ -6,7 +6,8 @@ if they cannot last until the next occasion, and that one is the earliest deadli
 
 import numpy as np
 
-from polyrep.compiling import Array, compiled
+from polyrep.arrays import Array
+from polyrep.compiling import compiled
 
 BLOCK = 64
 

@@ -14,7 +14,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from polyrep.compiling import Array, compiled
+from polyrep.arrays import Array
+from polyrep.compiling import compiled
 from polyrep.limits import Budget
 
 _NEVER = -1e300

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.limits import Budget
 from polyrep.polytope.shares import SHARE_SCALE
 from polyrep.problem.costs import Weights

@@ -5,7 +5,8 @@ steps; `never` if it cannot. A renewal at step t sets the entries `floors[t, i]`
 No kernel calls another, so each also runs uncompiled, on integers of any length.
 """
 
-from polyrep.compiling import Array, compiled
+from polyrep.arrays import Array
+from polyrep.compiling import compiled
 
 
 @compiled

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polyrep.compiling import Array, for_numbers
+from polyrep.arrays import Array
+from polyrep.compiling import for_numbers
 from polyrep.errors import LimitReached
 from polyrep.polytope.shares import SHARE_SCALE
 from polyrep.solve.search import gate_kernels, staircases

@@ -11,7 +11,7 @@ from operator import and_, or_
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.geometry.span import bits
 from polyrep.polytope.shares import SHARE_SCALE
 from polyrep.problem.component import Component

@@ -6,7 +6,8 @@ have d steps left at the occasion. The kernels take the same arguments as those 
 
 import numpy as np
 
-from polyrep.compiling import Array, compiled
+from polyrep.arrays import Array
+from polyrep.compiling import compiled
 
 
 def root(lives: Array, firsts: Array, price_type: type) -> Array:

@@ -7,7 +7,7 @@ from types import ModuleType
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import LimitReached
 from polyrep.limits import Budget
 from polyrep.polytope.shares import SHARE_SCALE

@@ -8,7 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from polyrep.compiling import Array, for_numbers
+from polyrep.arrays import Array
+from polyrep.compiling import for_numbers
 from polyrep.limits import Budget
 from polyrep.polytope.shares import SHARE_SCALE
 from polyrep.solve.search import duals, gate_kernels

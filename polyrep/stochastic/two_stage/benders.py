@@ -9,13 +9,14 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import LimitReached
 from polyrep.limits import Budget
 from polyrep.stochastic.two_stage.flow import Flow, flows_of, today_rows
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage
 
 _TOLERANCE = 1e-6
+_INSET = 1e-4
 
 
 class _Master:
@@ -44,6 +45,8 @@ class _Master:
 
     def add_relaxed_cuts(self, choice: Array) -> None:
         """Equation (8): one cut for each scenario, from its LP's duals."""
+        # At a corner the duals are far from unique. Just inside, they give the steepest cuts.
+        choice = np.where(self._problem.due, 1, np.abs(choice - _INSET))
         values, slopes = map(
             np.array, zip(*(self._relaxed(f, choice) for f in self._flows), strict=True)
         )

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import LimitReached
 from polyrep.limits import Budget
 from polyrep.stochastic.scenario_search import Costs

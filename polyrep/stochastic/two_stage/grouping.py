@@ -1,8 +1,14 @@
-"""The grouping heuristic for one scenario: Algorithm 4 of Zhu et al. and its Grouping Rule."""
+"""The grouping heuristic for one scenario: Algorithm 4 of Zhu et al. and its Grouping Rule.
+
+The paper picks the structure of least "weighted" cost, and does not define the weights. Both the
+total and the cost for each part replaced are tried here, and the cheaper plan counts. A part
+that progressive hedging prices against stays out of today's group.
+"""
 
 import numpy as np
 
-from polyrep.compiling import Array, compiled
+from polyrep.arrays import Array
+from polyrep.compiling import compiled
 from polyrep.limits import Budget
 from polyrep.stochastic.two_stage.problem import TwoStage
 
@@ -58,14 +64,14 @@ def _best_plans(
     )
     for k in range(len(lives)):
         lowest = np.inf
-        for trial in range(2 * len(windows)):
-            margin, window, total = trial % 2, windows[trial // 2], 0
+        for trial in range(4 * len(windows)):
+            margin, per_part, window, total = trial % 2, trial // 2 % 2, windows[trial // 4], 0
             for t in range(horizon + 1):
                 used[t] = t == 0 and is_stopped
             for i in range(parts):
                 today[i], individual[i] = forced[i], forced[i]
                 earliest[i], deadline[i] = (
-                    0 if is_open and not forced[i] else 1,
+                    0 if is_open and not forced[i] and bribes[k, i] <= 0 else 1,
                     lives[k, i, individual[i]],
                 )
                 total, used[0] = total + prices[i] * forced[i], used[0] or forced[i]
@@ -84,12 +90,15 @@ def _best_plans(
                 best, least = 0, np.inf
                 for start in range(-1 if has_anchor else 0, max(1, size - 1)):
                     _structure(order, size, tentative, earliest, start, window, has_anchor, times)
-                    cost, last = 0.0, -1
+                    cost, last, members = 0.0, -1, 0
                     for i in order[:size]:
                         if times[i] >= 0:
+                            members += 1
                             cost += prices[i] + penalties[i] * (times[i] == deadline[i])
                             cost += fee * (times[i] != last and not used[times[i]])
                             cost, last = cost + bribes[k, i] * (times[i] == 0), times[i]
+                    if per_part:
+                        cost = cost / members if members else np.inf
                     if cost < least:
                         best, least = start, cost
                 _structure(order, size, tentative, earliest, best, window, has_anchor, times)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.limits import Budget
 from polyrep.stochastic.two_stage.exact import Plans
 from polyrep.stochastic.two_stage.grouping import grouped

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from polyrep.compiling import Array
+from polyrep.arrays import Array
 from polyrep.errors import LimitReached
 from polyrep.limits import Budget
 from polyrep.stochastic.scenario_kernels import NEVER

@@ -1,0 +1,81 @@
+"""Tables of failure records and of crack inspections."""
+
+from dataclasses import replace
+
+from polyrep.errors import InputError
+from polyrep.files.tables import Cell, Table, read_table
+from polyrep.lives.records import RecordError, Records
+from polyrep.storage import PathLike, located
+
+_CRACK_NAMES = ("crack", "unit", "part", "component")
+
+
+def load_records(
+    path: PathLike, *, decimal: str | None = None, encoding: str | None = None
+) -> Records:
+    """A table of `time` and `failed`, and maybe `part`, `unit`, `repair` and `kind`."""
+    optional = ["part", "unit", "repair", "kind", "repair number", "repair kind"]
+    table = _measurements(path, ["time", "failed"], optional, ["time"], decimal, encoding)
+    repair, kind = (
+        next((k for k in keys if k in table.values), None)
+        for keys in (optional[2::2], optional[3::2])
+    )
+    with located(path):
+        try:
+            return Records(
+                table.floats("time"),
+                table.each("failed", Cell.truth),
+                parts=table.each("part", _name) if "part" in table.values else None,
+                units=table.each("unit", _name) if "unit" in table.values else None,
+                repairs=table.each(repair, lambda c: float(table.number(c)) if c.text else 0)
+                if repair
+                else None,
+                kinds=table.each(kind, lambda cell: cell.text) if kind else None,
+            )
+        except RecordError as error:
+            key = repair if repair and error.cause.startswith("repair") else "time"
+            raise InputError(f"{table.cell(key, error.index).place}: {error.cause}") from None
+
+
+def load_inspections(
+    path: PathLike, *, decimal: str | None = None, encoding: str | None = None
+) -> dict[str, list[tuple[float, float]]]:
+    """A table of `crack`, `time` and `length`, as each crack's inspections in the order of time."""
+    numeric = ["time", "length"]
+    table = _measurements(path, ["|".join(_CRACK_NAMES), *numeric], [], numeric, decimal, encoding)
+    cracks: dict[str, list[tuple[float, float]]] = {}
+    with located(path):
+        names = table.each(next(key for key in _CRACK_NAMES if key in table.values), _name)
+        columns = [table.floats(key) for key in numeric]
+        for key, column in zip(numeric, columns, strict=True):
+            if (lowest := min(column)) < 0:
+                raise InputError(
+                    f"{table.cell(key, column.index(lowest)).place}: {key} must not be negative"
+                )
+    for name, time, length in zip(names, *columns, strict=True):
+        cracks.setdefault(name, []).append((time, length))
+    return {name: sorted(inspections) for name, inspections in cracks.items()}
+
+
+def _measurements(
+    path: PathLike,
+    required: list[str],
+    optional: list[str],
+    numeric: list[str],
+    decimal: str | None,
+    encoding: str | None,
+) -> Table:
+    """Measurements often have three decimals. Between commas, such a point groups no thousands."""
+    table = read_table(path, required, optional, numeric, decimal=decimal, encoding=encoding)
+    has_commas = any("," in str(value) for key in numeric for value in table.values[key])
+    return (
+        replace(table, decimal=".")
+        if not decimal and table.delimiter == "," and not has_commas
+        else table
+    )
+
+
+def _name(cell: Cell) -> str:
+    if not cell.text:
+        raise InputError(f"{cell.place}: the cell is empty")
+    return cell.text

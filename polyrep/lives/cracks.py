@@ -1,0 +1,248 @@
+"""Crack growth: the fit to inspections, and forecasts (Svensson 2007, Paper C)."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from math import inf, isfinite, log
+
+import numpy as np
+from scipy import optimize
+
+from polyrep.arrays import Array
+from polyrep.errors import InputError
+from polyrep.limits import Budget, Progress
+from polyrep.lives.crack_likelihood import Crack, Parameters
+from polyrep.lives.forecast import Forecast, forecast_from
+from polyrep.problem.distribution import real_number
+from polyrep.shown import Shown
+from polyrep.storage import located
+
+Inspections = Iterable[tuple[float, float]]
+
+MAX_INSPECTIONS = 200
+
+# With few cracks the likelihood can be highest where a deviation is 0, so each has a floor.
+_DEVIATIONS = log(0.02), log(5)
+_EXPONENTS = log(0.05), log(5)
+_NODES = {False: 120, True: 13}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CrackModel(Shown):
+    """The length is `initial_length` until a time S, and then grows by `C (t - S) ** b`.
+
+    A forecast takes one more crack's inspections as pairs of time and length. It uses the fitted
+    `parameters`, or with `profile` allows for their uncertainty, which takes some seconds.
+    """
+
+    parameters: Parameters
+    initial_length: float
+    log_likelihood: float
+    cracks: int
+    _likelihood: "_Likelihood" = field(repr=False)
+
+    def time_to(
+        self,
+        length: float,
+        inspections: Inspections = (),
+        *,
+        profile: bool = False,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+    ) -> Forecast:
+        """When the crack reaches this length: equation (3), or (31)."""
+        if not (growth := real_number("the limit", length) - self.initial_length) > 0:
+            raise InputError(f"the limit must be above the initial length {self.initial_length:g}")
+        crack, budget = _crack(inspections, self.initial_length), Budget(time_limit, progress)
+        starts, rates, weights = crack.particles(self.parameters)
+        times = starts + (growth / rates) ** (1 / self.parameters.exponent)
+
+        def log_density(time: float) -> float:
+            return self._predictive(
+                crack,
+                partial(crack.log_joint, time=time, growth=growth, in_time=True),
+                profile,
+                budget,
+            )
+
+        return forecast_from(
+            f"time to length {length:g}", log_density, times, weights, _NODES[profile], profile
+        )
+
+    def length_at(
+        self,
+        time: float,
+        inspections: Inspections = (),
+        *,
+        profile: bool = False,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+    ) -> Forecast:
+        """How long the crack is at this time: equation (14), or (32)."""
+        if not (time := real_number("the time", time)) > 0:
+            raise InputError(f"the time must be positive, not {time:g}")
+        crack, budget = _crack(inspections, self.initial_length), Budget(time_limit, progress)
+        starts, rates, weights = crack.particles(self.parameters)
+        growths = rates * np.maximum(time - starts, 0) ** self.parameters.exponent
+
+        def log_density(growth: float) -> float:
+            return self._predictive(
+                crack,
+                partial(crack.log_joint, time=time, growth=growth, in_time=False),
+                profile,
+                budget,
+            )
+
+        unborn = -inf
+        if time < crack.first_seen:
+            unborn = self._predictive(
+                crack, partial(crack.log_likelihood, after=time), profile, budget
+            )
+        if not weights[growths > 0].sum() > 1e-12:
+            growths, weights = rates * time**self.parameters.exponent / 2, np.ones_like(rates)
+        subject = f"length at time {time:g}"
+        return forecast_from(
+            subject,
+            log_density,
+            growths,
+            weights,
+            _NODES[profile],
+            profile,
+            self.initial_length,
+            unborn,
+        )
+
+    def _predictive(
+        self, crack: Crack, joint: Callable[[Parameters], float], profile: bool, budget: Budget
+    ) -> float:
+        own = crack.log_likelihood(self.parameters)
+        if not profile:
+            return joint(self.parameters) - own
+
+        def given(model: Parameters) -> float:
+            # Where the parameters all but rule the crack out, the ratio would be rounding noise.
+            return joint(model) - max(crack.log_likelihood(model), own - 100)
+
+        budget.check("profiling the likelihood")
+        return self._likelihood.highest(self.parameters, budget, given)[1] - self.log_likelihood
+
+
+@dataclass(frozen=True)
+class _Likelihood:
+    cracks: Sequence[Crack]
+    noise: float | None
+    usual_span: float
+    usual_growth: float
+
+    def highest(
+        self, start: Parameters, budget: Budget, extra: Callable[[Parameters], float] = lambda _: 0
+    ) -> tuple[Parameters, float]:
+        def loss(point: Array) -> float:
+            budget.check()
+            model = self._unpacked(point)
+            return -max(
+                sum(crack.log_likelihood(model) for crack in self.cracks) + extra(model), -1e12
+            )
+
+        point = np.array(
+            [
+                start.start_mean,
+                *np.log(
+                    [1, start.start_deviation, start.rate_deviation, start.exponent, start.noise]
+                ),
+            ]
+        )
+        point[1] = start.rate_mean + start.exponent * log(self.usual_span)
+        size = log(self.usual_growth)
+        bounds = [
+            (point[0] - 20, point[0] + 20),
+            (size - 20, size + 20),
+            _DEVIATIONS,
+            _DEVIATIONS,
+            _EXPONENTS,
+        ]
+        bounds += [(size - 9, size + 2)] * (self.noise is None)
+        options = {"eps": 1e-5, "ftol": 1e-8, "maxiter": 150}
+        found = optimize.minimize(
+            loss, point[: len(bounds)], method="L-BFGS-B", bounds=bounds, options=options
+        )
+        return self._unpacked(found.x), -float(found.fun)
+
+    def _unpacked(self, point: Array) -> Parameters:
+        """The search moves the growth after a usual span, which the exponent hardly changes."""
+        start_deviation, rate_deviation, exponent, *noise = np.exp(point[2:]).tolist()
+        rate_mean = float(point[1]) - exponent * log(self.usual_span)
+        return Parameters(
+            float(point[0]),
+            start_deviation,
+            rate_mean,
+            rate_deviation,
+            exponent,
+            self.noise or noise[0],
+        )
+
+
+def fit_cracks(
+    cracks: Mapping[str, Inspections],
+    *,
+    initial_length: float = 0,
+    noise: float | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> CrackModel:
+    """Fit the growth model by maximum likelihood, equation (28), to each crack's inspections.
+
+    An inspection is a time and a length; one at `initial_length` or below found no crack.
+    `noise` is the standard deviation of a measurement, if it is known.
+
+    >>> nozzles = {"a": [(200, 0), (400, 0), (600, 16), (800, 17)], "c": [(800, 0)],
+    ...            "b": [(200, 0), (400, 25), (600, 30), (800, 37)]}
+    >>> model = fit_cracks(nozzles, noise=1)
+    >>> round(model.length_at(1000, [(200, 0), (400, 20), (600, 25)]).quantile(0.5))
+    30
+    """
+    budget, initial, listed = (
+        Budget(time_limit, progress),
+        real_number("the initial length", initial_length),
+        [],
+    )
+    if noise is not None and not real_number("the noise", noise) > 0:
+        raise InputError(f"the noise must be positive, not {noise}")
+    for name, inspections in cracks.items():
+        with located(f"crack {name!r}"):
+            listed.append(_crack(inspections, initial))
+    seen = [crack for crack in listed if isfinite(crack.first_seen)]
+    if len(seen) < 2:
+        raise InputError(
+            f"a fit needs at least two cracks that have been seen to grow, not {len(seen)}"
+        )
+    if noise is None and max((crack.growths > 0).sum() for crack in seen) < 3:
+        raise InputError(
+            "no crack has three measured lengths, so the noise cannot be fitted; give --noise"
+        )
+    start = float(np.median([crack.first_seen for crack in seen]))
+    span = float(np.median([crack.times[-1] - crack.first_seen for crack in seen])) + start / 4
+    growth = float(np.median([crack.growths.max() for crack in seen]))
+    likelihood, fits = _Likelihood(listed, noise, span, growth), list[tuple[Parameters, float]]()
+    for exponent in (0.3, 0.8, 1.6):
+        budget.check(f"fitting the growth model, from start {len(fits) + 1} of 3")
+        guess = Parameters(
+            log(0.8 * start), 0.5, log(growth / span**exponent), 0.5, exponent, noise or growth / 15
+        )
+        fits.append(likelihood.highest(guess, budget))
+    parameters, highest = max(fits, key=lambda found: found[1])
+    return CrackModel(parameters, initial, highest, len(listed), likelihood)
+
+
+def _crack(inspections: Inspections, initial_length: float) -> Crack:
+    pairs = sorted(
+        (real_number("time", time), real_number("length", length)) for time, length in inspections
+    )
+    if len(pairs) > MAX_INSPECTIONS:
+        raise InputError(f"a crack may have up to {MAX_INSPECTIONS} inspections")
+    times, lengths = np.array(pairs).reshape(-1, 2).T
+    if (times < 0).any() or (lengths < 0).any():
+        raise InputError("times and lengths must not be negative")
+    if (lengths[times == 0] > initial_length).any():
+        raise InputError("a crack is seen at time 0, but the model starts each one later")
+    return Crack(times[times > 0], np.maximum(lengths - initial_length, 0)[times > 0])

@@ -1,0 +1,97 @@
+"""A predictive distribution, built from its density at a few points."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import exp, inf
+
+import numpy as np
+from scipy import integrate, interpolate, special
+
+from polyrep.arrays import Array
+from polyrep.errors import InputError
+from polyrep.shown import Shown
+
+_NEGLIGIBLE = 8
+_MOST_EXTENSIONS = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Forecast(Shown):
+    """The `density` at the rising `values`, and the chance `at_origin` of the least value itself.
+
+    It is normalised over `values`. If `is_truncated`, its tail still mattered at the last of them.
+    """
+
+    subject: str
+    is_profiled: bool
+    origin: float
+    at_origin: float
+    values: Array
+    density: Array
+    cumulative: Array
+    is_truncated: bool
+
+    def probability(self, value: float) -> float:
+        """The chance of this value or less."""
+        return float(np.interp(value, self.values, self.cumulative)) * (value >= self.origin)
+
+    def quantile(self, probability: float) -> float:
+        if not 0 < probability < 1:
+            raise InputError(f"a quantile lies between 0 and 1, not at {probability:g}")
+        if probability <= self.at_origin:
+            return self.origin
+        return float(np.interp(probability, self.cumulative, self.values))
+
+
+def forecast_from(
+    subject: str,
+    log_density: Callable[[float], float],
+    samples: Array,
+    weights: Array,
+    count: int,
+    is_profiled: bool,
+    origin: float = 0,
+    log_at_origin: float = -inf,
+) -> Forecast:
+    """`log_density` takes distances from the origin. The weighted `samples` say where to look."""
+    order = np.argsort(samples)[np.sum(samples <= 0) :]
+    shares, logs = (
+        np.cumsum(weights[order]) / weights[order].sum(),
+        np.log(np.minimum(samples[order], 1e100)),
+    )
+    places = np.interp(special.ndtr(np.linspace(-2.8, 2.8, count)), shares, logs)
+    # An even grid is mixed in, since the samples are lumpy.
+    places = 0.8 * places + 0.2 * np.linspace(places[0] - 1e-3, places[-1] + 1e-3, count)
+
+    def per_logarithm(place: float) -> float:
+        return max(log_density(exp(place)) + place, -1e6)
+
+    known = {place: per_logarithm(place) for place in places.tolist()}
+    is_truncated = False
+    for end, step in ((places[0], places[0] - places[1]), (places[-1], places[-1] - places[-2])):
+        for _ in range(_MOST_EXTENSIONS * (1 if is_profiled else 3)):
+            if (
+                not (is_truncated := known[end] > max(known.values()) - _NEGLIGIBLE)
+                or abs(end) > 200
+            ):
+                break
+            step *= 1.5 if is_profiled else 1.2
+            end += float(np.clip(step, -3, 3))
+            known[end] = per_logarithm(end)
+    places, heights = np.array(sorted(known.items())).T
+    fine = np.interp(np.linspace(0, len(places) - 1, 2000), np.arange(len(places)), places)
+    top = max(heights.max(), log_at_origin)
+    curve = np.exp(interpolate.PchipInterpolator(places, np.maximum(heights - top, -60))(fine))
+    cumulative = exp(log_at_origin - top) + integrate.cumulative_trapezoid(curve, fine, initial=0)
+    total, distances = cumulative[-1], np.exp(fine)
+    at_origin = float(cumulative[0] / total)
+    return Forecast(
+        subject,
+        is_profiled,
+        origin,
+        at_origin,
+        origin + distances,
+        curve / distances / total,
+        cumulative / total,
+        bool(is_truncated),
+    )

@@ -1,0 +1,77 @@
+"""One crack followed from inspection to inspection: Figures 2 and 4 of the thesis's Paper C."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from polyrep.errors import InputError, unknown
+from polyrep.limits import Budget, Progress, stoppable
+from polyrep.lives.cracks import CrackModel, Inspections, fit_cracks
+from polyrep.lives.forecast import Forecast
+from polyrep.shown import Shown
+from polyrep.storage import PathLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Update(NamedTuple):
+    inspected_to: float
+    forecast: Forecast
+
+
+@dataclass(frozen=True, repr=False)
+class CrackTrack(Shown):
+    """The `model` from the other cracks, and the forecasts after each of this one's inspections."""
+
+    model: CrackModel
+    updates: tuple[Update, ...]
+    status: str
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        from polyrep.report.cracks import track_chart
+        from polyrep.report.plots import saved
+
+        if not self.updates:
+            raise InputError("there is no forecast to draw; ask for a limit or a time")
+        return saved(track_chart(self), path)
+
+
+def track_crack(
+    cracks: Mapping[str, Inspections],
+    name: str | None = None,
+    *,
+    limit: float | None = None,
+    at: float | None = None,
+    profile: bool = False,
+    initial_length: float = 0,
+    noise: float | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> CrackTrack:
+    """Fit the other cracks, and forecast this one's time to a `limit` and its length `at` a time.
+
+    Without a `name`, the crack is a new one. `profile` adds each forecast by profile likelihood.
+
+    >>> nozzles = {"a": [(400, 0), (600, 16), (800, 17)], "b": [(200, 0), (400, 25), (600, 30)],
+    ...            "c": [(200, 0), (400, 20), (600, 25)]}
+    >>> [update.inspected_to for update in track_crack(nozzles, "c", limit=30, noise=1).updates]
+    [200, 400, 600]
+    """
+    if name is not None and name not in cracks:
+        raise unknown("crack", name, cracks)
+    budget, others = Budget(time_limit, progress), {n: c for n, c in cracks.items() if n != name}
+    model = fit_cracks(others, initial_length=initial_length, noise=noise, **budget.as_options())
+    own, updates = [] if name is None else list(cracks[name]), []
+    with stoppable() as stop:
+        for forecast, value in ((model.time_to, limit), (model.length_at, at)):
+            for time in sorted({time for time, _ in own if time}) or [0]:
+                known = [seen for seen in own if seen[0] <= time]
+                for is_profiled in (False, True)[: 1 + profile]:
+                    if value is not None:
+                        budget.check(f"forecasts after the inspection at {time:g}")
+                        found = forecast(
+                            value, known, profile=is_profiled, **budget.quiet().as_options()
+                        )
+                        updates.append(Update(time, found))
+    return CrackTrack(model, tuple(updates), stop.reason or "complete")

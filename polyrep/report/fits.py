@@ -1,0 +1,182 @@
+"""Pages and probability plots for fitted lives."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from polyrep.lives.fitting import Fit
+from polyrep.lives.repairs import RepairModel
+from polyrep.lives.weibull import Interval, WeibullFit
+from polyrep.report.layout import Page, counted, finite, rounded
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_PARTS_DRAWN = 12
+
+_MOST_POINTS = 500
+
+
+def _with_interval(value: float, interval: Interval) -> str:
+    return f"{rounded(value)} ({rounded(interval[0])} to {rounded(interval[1])})"
+
+
+def _cells(law: WeibullFit) -> list[str]:
+    return [
+        f"{law.failures:,} of {law.records:,}",
+        _with_interval(law.shape, law.shape_interval),
+        _with_interval(law.scale, law.scale_interval),
+        rounded(law.mean),
+    ]
+
+
+def _thinned(count: int) -> Any:
+    """Positions spread evenly and, for the early failures, by ratio."""
+    spreads = np.linspace(1, count, _MOST_POINTS), np.geomspace(1, count, _MOST_POINTS // 5)
+    return np.unique(np.concatenate(spreads).round().astype(int)) - 1
+
+
+def _data(found: Fit) -> dict[str, object]:
+    estimates, line, repairs = found.estimates, found.least_squares, found.repairs
+    shown, grid = _thinned(len(estimates.times)), np.linspace(0, estimates.last_time, 51)
+    return {
+        **asdict(found.weibull),
+        "mean": found.weibull.mean,
+        "least_squares": line and line.parameters,
+        "kaplan_meier": {
+            "mean": estimates.mean,
+            "standard_error": estimates.mean_standard_error,
+            "times": estimates.times[shown].tolist(),
+            "survival": estimates.survival[shown].tolist(),
+        },
+        "nelson_aalen": {
+            "times": estimates.times[shown].tolist(),
+            "cumulative_hazard": estimates.cumulative_hazard[shown].tolist(),
+        },
+        "smoothed": {
+            "bandwidth": estimates.bandwidth,
+            "times": grid.tolist(),
+            "density": estimates.density(grid).tolist(),
+            "hazard": estimates.hazard(grid).tolist(),
+        },
+        "repairs": repairs and asdict(repairs),
+    }
+
+
+def fit_page(found: Fit) -> Page:
+    parts = {name: _data(part) for name, part in found.parts.items()}
+    data = _data(found) | {
+        "confidence": found.confidence,
+        "parts": parts,
+        "unfitted": found.unfitted,
+    }
+    title = f"Weibull fit to {counted(len(found.records), 'record')}"
+    page = Page(f"{title} (estimates, with {100 * found.confidence:g}% intervals)", finite(data))
+    page.mark("complete", True)
+    is_mixed = len(found.parts) + len(found.unfitted) > 1
+    fits = found.parts if is_mixed else {next(iter(found.parts), ""): found}
+    pooled = [["all together", *_cells(found.weibull)]] * is_mixed
+    header, first = ["part", "failed", "shape", "scale", "mean"], int(found.records.parts is None)
+    rows = [[name, *_cells(each.weibull)] for name, each in fits.items()] + pooled
+    page.table("By maximum likelihood", header[first:], (row[first:] for row in rows))
+    header = ["part", "least squares: shape", "scale", "Kaplan-Meier: mean"]
+    page.table(
+        "To compare",
+        header[first:],
+        ([name, *_comparisons(each)][first:] for name, each in fits.items()),
+    )
+    for name, each in fits.items():
+        if each.repairs:
+            _add_repairs(page, f" of {name}" * bool(name), each.repairs)
+    page.listing("Not fitted", (f"{name}: {cause}" for name, cause in found.unfitted.items()))
+    return page
+
+
+def _comparisons(found: Fit) -> list[str]:
+    estimates, line = found.estimates, found.least_squares
+    mean = f"{rounded(estimates.mean)} ± {rounded(estimates.mean_standard_error, 2)}"
+    if estimates.survival[-1] > 0:
+        mean += f", counting up to {rounded(estimates.last_time)} only"
+    return [*(map(rounded, line.parameters.values()) if line else "--"), mean]
+
+
+def _add_repairs(page: Page, owner: str, model: RepairModel) -> None:
+    factors = {
+        kind: _with_interval(a.factor, a.factor_interval) for kind, a in model.ageing.items()
+    }
+    rows = ([kind, *_cells(law), factors.get(kind, "-")] for kind, law in model.laws.items())
+    page.table(
+        f"Repairs{owner}", ["state", "failed", "shape", "scale", "mean", "ageing factor"], rows
+    )
+    errors = {
+        "renewal process": rounded(model.renewal_error),
+        "Poisson process": "needs each unit's whole history",
+    }
+    if model.poisson_error is not None:
+        errors["Poisson process"] = rounded(model.poisson_error)
+        errors[
+            "renewal process" if model.renewal_error <= model.poisson_error else "Poisson process"
+        ] += " (better)"
+    page.facts(f"Mean squared error of the forecasts{owner}", errors)
+
+
+def fit_chart(found: Fit) -> "Figure":
+    from polyrep.report.plots import chart
+
+    fits = list((found.parts or {"": found}).items())
+    figure = chart(13, 0.5 + 2.9 * min(len(fits), MOST_PARTS_DRAWN))
+    grid = figure.subplots(min(len(fits), MOST_PARTS_DRAWN), 4, squeeze=False)
+    for (name, each), row in zip(fits, grid, strict=False):
+        _draw(row, each)
+        row[0].set_title(name[:40], loc="left", parse_math=False)
+    handles, labels = grid[0, 0].get_legend_handles_labels()
+    title = (
+        f"the first {MOST_PARTS_DRAWN} of {len(fits)} parts"
+        if len(fits) > MOST_PARTS_DRAWN
+        else None
+    )
+    figure.legend(handles, labels, loc="outside upper center", ncols=3, frameon=False, title=title)
+    return figure
+
+
+def _draw(row: "list[Axes]", found: Fit) -> None:
+    from polyrep.report.plots import BLUE, GREEN, ORANGE, plain_log_ticks, tidy
+
+    (paper, survival, density, hazard), estimates = row, found.estimates
+    shown = _thinned(len(estimates.times))
+    times, alive = estimates.times[shown], estimates.survival[shown]
+    grid = np.linspace(0, estimates.last_time, 201)[1:]
+    paper.loglog(
+        times[alive > 0], -np.log(alive[alive > 0]), ".", color=BLUE, label="from the records"
+    )
+    survival.step(
+        [0, *times, estimates.last_time], [1, *alive, alive[-1]], where="post", color=BLUE
+    )
+    density.plot(grid, estimates.density(grid), color=BLUE)
+    trusted = grid[grid <= max(estimates.last_time - estimates.bandwidth, estimates.last_time / 2)]
+    hazard.plot(trusted, estimates.hazard(trusted), color=BLUE)
+    laws = [
+        (found.weibull.distribution, "maximum likelihood", ORANGE, "-"),
+        (found.least_squares, "least squares", GREEN, "--"),
+    ]
+    for law, label, colour, style in laws:
+        if law:
+            ends, spent = np.array([times[0], estimates.last_time]), law.cumulative_hazard(grid)
+            rate = law.parameters["shape"] * spent / grid
+            paper.plot(ends, law.cumulative_hazard(ends), style, color=colour, label=label)
+            survival.plot(grid, np.exp(-spent), style, color=colour)
+            density.plot(grid, rate * np.exp(-spent), style, color=colour)
+            hazard.plot(trusted, rate[: len(trusted)], style, color=colour)
+    shares, (low, high) = (
+        np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.63, 0.9, 0.999]),
+        paper.get_ylim(),
+    )
+    shares = shares[(low <= -np.log1p(-shares)) & (-np.log1p(-shares) <= high)]
+    paper.set_yticks(-np.log1p(-shares), [f"{100 * share:g}%" for share in shares])
+    plain_log_ticks(paper)
+    for axes, label in zip(
+        row, ("failed, on Weibull paper", "survival", "density", "hazard"), strict=True
+    ):
+        tidy(axes, "time", label)
