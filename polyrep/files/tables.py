@@ -90,6 +90,8 @@ class Table:
 
     def floats(self, key: str) -> list[float]:
         """A column as `number` reads it. A long one in a single plain style is read far faster."""
+        if all(type(value) in (int, float) for value in self.values[key]):
+            return [float(f"{value:.15g}") for value in self.values[key]]
         texts = ["" if value is None else str(value) for value in self.values[key]]
         marks = set("".join(texts)) - set("0123456789eE+- ")
         with suppress(ValueError):
@@ -103,7 +105,7 @@ class Table:
         if self.decimal or mark not in _STYLES:
             return mark == self.decimal
         marked = (cell for cell in self.cells(key) if mark in cell.text)
-        return any(isinstance(c.value, float) or [*_readings(c)] == [mark] for c in marked)
+        return any([*_readings(cell)] == [mark] for cell in marked)
 
     def number(self, cell: Cell) -> Fraction:
         with located(cell.place):

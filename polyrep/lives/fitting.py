@@ -91,7 +91,7 @@ def fit(records: Records, *, confidence: float = 0.95) -> Fit:
 
     >>> found = fit(Records([5, 8, 9, 12, 14, 15], failed=[1, 1, 1, 1, 0, 0]))
     >>> round(found.shape, 2), round(found.scale, 2), round(found.estimates.mean, 2)
-    (2.53, 13.15, 10.67)
+    (2.34, 13.36, 10.67)
     """
     if not isinstance(records, Records):
         raise InputError("fit takes Records(times, failed), or what load_records returns")

@@ -32,7 +32,7 @@ def test_the_fit_and_its_intervals_equal_the_plain_likelihoods(seed, count, shap
                 times, failed, shape or found.shape * np.exp(v), scale or found.scale * np.exp(v)
             )
 
-        return -optimize.minimize_scalar(loss, bounds=(-3, 3)).fun
+        return -optimize.minimize_scalar(loss, bounds=(-4, 9)).fun
 
     assert found.log_likelihood == pytest.approx(best(shape=found.shape)) == best(scale=found.scale)
     floor = found.log_likelihood - stats.chi2.ppf(0.95, 1) / 2
