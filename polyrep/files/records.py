@@ -1,6 +1,7 @@
 """Tables of failure records and of crack inspections."""
 
 from dataclasses import replace
+from unicodedata import normalize
 
 from polyrep.errors import InputError
 from polyrep.files.tables import Cell, Table, read_table
@@ -25,12 +26,12 @@ def load_records(
             return Records(
                 table.floats("time"),
                 table.each("failed", Cell.truth),
-                parts=table.each("part", _name) if "part" in table.values else None,
-                units=table.each("unit", _name) if "unit" in table.values else None,
+                parts=_labels(table, "part") if "part" in table.values else None,
+                units=_labels(table, "unit") if "unit" in table.values else None,
                 repairs=table.each(repair, lambda c: float(table.number(c)) if c.text else 0)
                 if repair
                 else None,
-                kinds=table.each(kind, lambda cell: cell.text) if kind else None,
+                kinds=_labels(table, kind, may_be_empty=True) if kind else None,
             )
         except RecordError as error:
             key = repair if repair and error.cause.startswith("repair") else "time"
@@ -45,7 +46,7 @@ def load_inspections(
     table = _measurements(path, ["|".join(_CRACK_NAMES), *numeric], [], numeric, decimal, encoding)
     cracks: dict[str, list[tuple[float, float]]] = {}
     with located(path):
-        names = table.each(next(key for key in _CRACK_NAMES if key in table.values), _name)
+        names = _labels(table, next(key for key in _CRACK_NAMES if key in table.values))
         columns = [table.floats(key) for key in numeric]
         for key, column in zip(numeric, columns, strict=True):
             if (lowest := min(column)) < 0:
@@ -75,7 +76,14 @@ def _measurements(
     )
 
 
-def _name(cell: Cell) -> str:
-    if not cell.text:
-        raise InputError(f"{cell.place}: the cell is empty")
-    return cell.text
+def _labels(table: Table, key: str, may_be_empty: bool = False) -> list[str]:
+    """Spellings that differ only in case or spacing count as the first of them."""
+    spellings: dict[str, str] = {}
+
+    def label(cell: Cell) -> str:
+        if not (cell.text or may_be_empty):
+            raise InputError(f"{cell.place}: the cell is empty")
+        plain = " ".join(normalize("NFKC", cell.text).replace("\0", "").casefold().split())
+        return spellings.setdefault(plain, cell.text)
+
+    return table.each(key, label)

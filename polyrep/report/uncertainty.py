@@ -25,6 +25,8 @@ def estimate_text(estimate: Estimate, sign: str = "") -> str:
     """With as many places as show two digits of the standard error."""
     if not estimate.standard_error:
         return f"{estimate.mean:{sign}.10g}"
+    if estimate.standard_error > 1e12:
+        return f"{estimate.mean:{sign}.5g} ± {estimate.standard_error:.2g}"
     places = max(0, 1 - floor(log10(estimate.standard_error)))
     return f"{estimate.mean:{sign}.{places}f} ± {estimate.standard_error:.{places}f}"
 

@@ -15,6 +15,7 @@ from polyrep.stochastic.scenario_search import MAX_TOTAL_WEIGHT, Costs, Scenario
 from polyrep.stochastic.system import System
 
 _MOST_NODES = 5_000
+_STEPS_OF_THE_BOUND = 64  # with fine ticks, its grid need not be the instance's
 
 
 class Bound(NamedTuple):
@@ -62,9 +63,10 @@ class Foresight:
         trials = [] if is_stopped else [(np.full_like(kept, NEVER), 0)]
         if is_stopped or system.ticks == 1:
             trials.append((costs.prices, costs.fee))
+        steps = system.horizon if system.ticks == 1 else _STEPS_OF_THE_BOUND
         bounds, is_exact = [], self._is_faithful
         for renewed, fee in trials:
-            search = ScenarioSearch(costs, system.is_fixed, system.instance.horizon, system.ticks)
+            search = ScenarioSearch(costs, system.is_fixed, steps, system.horizon // steps)
             try:
                 outcome = search.solve(lives, np.column_stack([kept, renewed]), budget, _MOST_NODES)
             except LimitReached as limit:

@@ -9,6 +9,7 @@ from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance
 from polyrep.problem.plans import greedy_plan
 from polyrep.solve.methods import solve
+from polyrep.solve.search import sweeps  # noqa: F401  (loaded, it settles ties alike on any worker)
 from polyrep.stochastic.histories import Scenario, history
 from polyrep.stochastic.system import Situation, System
 

@@ -19,6 +19,7 @@ MAX_TOTAL_WEIGHT = 2**40
 # Before so many nodes, the shares take a pass at each of these softnesses, in fees. An easy
 # scenario never pays for more.
 _STAGES = ((60, ()), (1_000, np.geomspace(1, 0.2, 6)), (inf, np.geomspace(0.3, 0.03, 20)))
+_ARCS_PER_NODE = 2_000
 _NODES_PER_CALL = 5_000
 
 
@@ -100,7 +101,9 @@ class ScenarioSearch:
         parts, gap = (spans, self._lasts, self._prices, self._penalties), int(self._ticks == 1)
         self._shares.fill(self._fee // len(lives))
         self._registers.fill(0)
-        for nodes, heats in _STAGES:
+        # A search that may stop early must not spend longer on its shares than on its nodes.
+        arcs = np.minimum(spans, self._horizon).sum() * self._horizon
+        for nodes, heats in _STAGES if arcs < _ARCS_PER_NODE * most_nodes else [(inf, ())]:
             for softness in (heat * self._fee for heat in heats if self._fee):
                 costs_to_go(*parts, gap, softness, self._shares, self._to_go)
                 balance(*parts, starts, self._fee, softness, self._to_go, self._paid, self._shares)

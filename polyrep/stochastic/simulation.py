@@ -28,6 +28,7 @@ Policy = Callable[[Situation], Iterable[str]]
 
 DEFAULT_POLICIES = ("run-to-failure", "age", "value", "optimization", "lookahead")
 ROLLING_POLICIES = ("two-stage", "two-stage-grouping", "direct-grouping")
+MAX_RESULTS = 100_000_000
 
 # Work that would take longer than this in one process goes to several.
 _SECONDS_ALONE = 2
@@ -136,14 +137,20 @@ def simulate(
         raise InputError(f"the number of workers must be at least 1, not {workers}")
     budget, system = Budget(time_limit, progress), System(instance, every_step)
     named = _named(policies)
+    if scenarios * (len(named) + 1) * (len(system.names) + 2) > MAX_RESULTS:
+        raise LimitReached(
+            "size limit", f"scenarios times policies times parts passes {MAX_RESULTS:,}"
+        )
     rules = {
         name: _rule(name, policy, system, futures, seed, budget) for name, policy in named.items()
     }
     job = _Job(system, list(rules.values()), Foresight(system, budget), seed)
     batches: dict[int, Array] = {}
     with stoppable() as stop:
-        for first, rows in _batches(job, scenarios, workers, scheduler, budget):
-            batches[first] = rows
+        if system.is_fixed.all() and all(isinstance(policy, str) for policy in named.values()):
+            batches[0] = np.repeat(job(range(1), budget)[1], scenarios, axis=0)  # all are alike
+        else:
+            batches.update(_batches(job, scenarios, workers, scheduler, budget))
     # Only an unbroken run of scenarios counts: the quick ones are not a fair sample.
     kept, count = [], 0
     while count in batches:

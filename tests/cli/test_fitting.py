@@ -71,7 +71,7 @@ def test_the_fast_reading_of_a_column_equals_the_slow_one(values, decimal):
 
 
 def test_a_part_with_too_few_records_is_named_and_the_rest_are_fitted(run, table, tmp_path):
-    path = table("part,time,failed\n$a$,1,1\n$a$,2,1\n$a$,4,0\nb,3,0\nb,5,0\n")
+    path = table("part,time,failed\n$a$,1,1\n$A$ ,2,1\n$a$,4,0\nb,3,0\nb,5,0\n")
     data = run("fit", path, "--json", "--plot", tmp_path / "fit.png").data
     assert ([*data["parts"]], [*data["unfitted"]]) == (["$a$"], ["b"])
 
