@@ -1,5 +1,6 @@
 """The two-stage models: Tables 5 and 8 of Zhu et al., and Figure 2 of the thesis's Paper D."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -7,10 +8,14 @@ import numpy as np
 
 import polyrep as pr
 from experiments.harness import FIGURES, Run, measure, ratio, table
+from polyrep.limits import Budget
 from polyrep.lives.discretisation import METHODS as DISCRETISATIONS
 from polyrep.report.plots import chart, saved, tidy
 from polyrep.report.uncertainty import estimate_text
-from polyrep.stochastic.simulation import Estimate
+from polyrep.stochastic.estimates import Estimate
+from polyrep.stochastic.system import System, generator
+from polyrep.stochastic.two_stage.exact import by_search
+from polyrep.stochastic.two_stage.problem import TwoStage
 
 # Zhu et al., Tables 3 and 7. Table 3 stops at eight parts; the last two are Table 7's low ones.
 SHAPES = (5.7, 6.7, 5.6, 5.4, 5.5, 4.9, 6.7, 4.8, 4.6, 4.4)
@@ -37,9 +42,36 @@ def system(count: int, horizon: int, scales: str, failures: str, occasion_cost: 
     return pr.Instance(parts, horizon=horizon, occasion_cost=occasion_cost)
 
 
-def _decide(method: str, count: int, horizon: int, scenarios: int) -> float:
+def _table_5_system(count: int, horizon: int) -> pr.Instance:
     instance = system(count, horizon, "table 3", "low", 5)
-    aged = instance.changed(ages={part.name: 2 for part in instance.components}, failed=["p1"])
+    return instance.changed(ages={part.name: 2 for part in instance.components}, failed=["p1"])
+
+
+def zhu_rounding() -> str:
+    def row(case: int, count: int, horizon: int, published: float) -> list[object]:
+        whole = System(_table_5_system(count, horizon), whole_steps=True)
+        problem, costs = TwoStage.sampled(whole.today(Budget()), 500, generator(1)), []
+        for lives in (np.maximum(problem.lives - 1, problem.lives > 0), problem.lives):
+            lives = np.where(problem.lives > horizon, problem.lives, lives)
+            (answer,) = by_search(replace(problem, lives=lives), Budget())
+            costs.append(f"{(answer.costs.mean() + whole.penalty_today) * whole.unit:.1f}")
+        return [case, count, horizon, published, *costs]
+
+    cases = [
+        (1, 4, 10, 89.33),
+        (2, 4, 20, 167.05),
+        (3, 4, 30, 242.35),
+        (4, 6, 10, 194),
+        (5, 6, 20, 375.22),
+        (7, 8, 10, 306.04),
+        (8, 8, 20, 597.71),
+    ]
+    header = ["case", "parts", "steps", "as published", "lives rounded down", "lives rounded up"]
+    return table(header, (row(*case) for case in cases))
+
+
+def _decide(method: str, count: int, horizon: int, scenarios: int) -> float:
+    aged = _table_5_system(count, horizon)
     decision = pr.decide(aged, method=method, scenarios=scenarios, seed=1)
     assert decision.status == "complete"
     return decision.expected_cost
@@ -146,4 +178,11 @@ def discretisation_errors() -> str:
     return table(["shape", "method", *map(str, counts)], rows)
 
 
-EXPERIMENTS = [zhu_table_5, two_stage_speed, zhu_largest, zhu_table_8, discretisation_errors]
+EXPERIMENTS = [
+    zhu_rounding,
+    zhu_table_5,
+    two_stage_speed,
+    zhu_largest,
+    zhu_table_8,
+    discretisation_errors,
+]

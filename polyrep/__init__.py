@@ -51,8 +51,9 @@ if TYPE_CHECKING:
     from polyrep.solve.study import Study, study
     from polyrep.solve.sweep import Sweep, sweep
     from polyrep.stochastic.decision import Decision, decide
+    from polyrep.stochastic.estimates import Simulation
     from polyrep.stochastic.narrow_tree import discretisation_error
-    from polyrep.stochastic.simulation import Simulation, simulate
+    from polyrep.stochastic.simulation import simulate
     from polyrep.stochastic.system import Situation
 else:
     # `solve` names a package and a function. Python binds a package only when it first loads
@@ -103,8 +104,9 @@ _HOMES = {
     "solve.study": "Study study",
     "solve.sweep": "Sweep sweep",
     "stochastic.decision": "Decision decide",
+    "stochastic.estimates": "Simulation",
     "stochastic.narrow_tree": "discretisation_error",
-    "stochastic.simulation": "Simulation simulate",
+    "stochastic.simulation": "simulate",
     "stochastic.system": "Situation",
 }
 

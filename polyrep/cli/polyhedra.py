@@ -18,10 +18,9 @@ from polyrep.cli.options import (
     writable,
 )
 from polyrep.cli.output import deliver, show, show_page
+from polyrep.files import POLYHEDRON_SUFFIXES
 from polyrep.limits import Budget
 from polyrep.storage import write_atomically
-
-_POLYHEDRA = (".ext", ".ine", ".poi", ".ieq")
 
 
 def study(options: Namespace) -> int:
@@ -33,7 +32,7 @@ def hull(options: Namespace) -> int:
     """every facet of an instance's polytope, or the other description of a polyhedron's file"""
     chosen = _hull_options(options)
     found: pr.Hull | pr.Polyhedron
-    if str(options.instance).lower().endswith(_POLYHEDRA):
+    if str(options.instance).lower().endswith(POLYHEDRON_SUFFIXES):
         del chosen["force"]
         found = pr.load_polyhedron(options.instance, **chosen)
     else:
@@ -83,7 +82,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--all-points", action="store_true", help="take the slow, plain path over every point"
     )
-    add_output(parser, *_POLYHEDRA, ".lp", ".mps")
+    add_output(parser, *POLYHEDRON_SUFFIXES, ".lp", ".mps")
     parser = command(commands, classes)
     _add_hull_options(parser)
     parser.add_argument("--latex", type=writable(), metavar="FILE", help="save the table as LaTeX")

@@ -16,7 +16,8 @@ from polyrep.limits import Budget
 from polyrep.polytope.faces import violating_point
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.schedule import Schedule, schedule_at
+from polyrep.problem.points import schedule_at
+from polyrep.problem.schedule import Schedule
 
 TOLERANCE = 1e-6
 MIN_VIOLATION = 1e-4

@@ -1,1 +1,3 @@
 """Readers and writers."""
+
+POLYHEDRON_SUFFIXES = (".ext", ".poi", ".ine", ".ieq")

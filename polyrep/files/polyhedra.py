@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from polyrep.errors import LimitReached
+from polyrep.files import POLYHEDRON_SUFFIXES
 from polyrep.files.cdd_format import cdd_text, read_cdd
 from polyrep.files.porta_format import porta_text, read_porta
 from polyrep.geometry.engines import Cone
@@ -17,8 +18,7 @@ from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.storage import PathLike, checked_suffix, located, read_text, write_atomically
 
-SUFFIXES = (".ext", ".poi", ".ine", ".ieq")
-POINT_SUFFIXES = SUFFIXES[:2]
+POINT_SUFFIXES = POLYHEDRON_SUFFIXES[:2]
 MAX_POINTS_WRITTEN = 2_000_000
 
 _VERSION = "polyrep format_version 1"
@@ -33,7 +33,7 @@ def load_polyhedron(
     progress: Progress | None = None,
 ) -> Polyhedron:
     """Read points or inequalities from `.ext`, `.ine`, `.poi` or `.ieq`, and compute the other."""
-    text, suffix = read_text(path), checked_suffix(path, SUFFIXES)
+    text, suffix = read_text(path), checked_suffix(path, POLYHEDRON_SUFFIXES)
     with located(path):
         reader = read_cdd if suffix in (".ext", ".ine") else read_porta
         given = reader(text, suffix in POINT_SUFFIXES)
@@ -41,7 +41,7 @@ def load_polyhedron(
 
 
 def save_polyhedron(polyhedron: Polyhedron, path: PathLike) -> None:
-    as_points = checked_suffix(path, SUFFIXES) in POINT_SUFFIXES
+    as_points = checked_suffix(path, POLYHEDRON_SUFFIXES) in POINT_SUFFIXES
     cone = polyhedron.generators if as_points else polyhedron.constraints
     _write(path, cone, next(iter(polyhedron.points), None), [])
 

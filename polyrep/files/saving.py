@@ -1,7 +1,7 @@
 """`save`: one function for everything that polyrep writes."""
 
 from polyrep.errors import InputError
-from polyrep.files import plans, polyhedra, solver_formats
+from polyrep.files import POLYHEDRON_SUFFIXES, plans, polyhedra, solver_formats
 from polyrep.files.instances import save_instance
 from polyrep.geometry.polyhedron import Polyhedron
 from polyrep.polytope.hull import Hull
@@ -39,7 +39,7 @@ def save(thing: Savable, path: PathLike) -> None:
     elif isinstance(thing, Gap):
         solver_formats.save_model(Model(thing.instance, thing.formulation), thing.cuts, path)
     elif isinstance(thing, Hull):
-        suffix = checked_suffix(path, polyhedra.SUFFIXES + solver_formats.SUFFIXES)
+        suffix = checked_suffix(path, POLYHEDRON_SUFFIXES + solver_formats.SUFFIXES)
         if suffix in solver_formats.SUFFIXES:
             solver_formats.save_model(Model(thing.instance), thing.new_facets, path)
         elif suffix in polyhedra.POINT_SUFFIXES:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from polyrep.errors import InputError, warn
 from polyrep.lives.nonparametric import Estimates
@@ -10,15 +9,11 @@ from polyrep.lives.records import Records, by_part
 from polyrep.lives.repairs import NEW, RepairModel, fit_repairs
 from polyrep.lives.weibull import WeibullFit, fit_weibull, least_squares
 from polyrep.problem.distribution import Distribution
-from polyrep.shown import Shown
-from polyrep.storage import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from polyrep.shown import Plotted, Shown
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Shown):
+class Fit(Shown, Plotted):
     """`weibull` is the fit to all the records together.
 
     `parts` has a fit for each part that the records name, and `unfitted` says why any has none.
@@ -77,13 +72,6 @@ class Fit(Shown):
         for name, cause in causes.items():
             warn(f"part {name!r} gets no life from the records: {cause}")
         return lives
-
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        """For each part: Weibull paper, survival, density and hazard."""
-        from polyrep.report.fits import fit_chart
-        from polyrep.report.plots import saved
-
-        return saved(fit_chart(self), path)
 
 
 def fit(records: Records, *, confidence: float = 0.95) -> Fit:

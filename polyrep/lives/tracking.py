@@ -2,17 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from polyrep.errors import InputError, unknown
+from polyrep.errors import unknown
 from polyrep.limits import Budget, Progress, stoppable
 from polyrep.lives.cracks import CrackModel, Inspections, fit_cracks
 from polyrep.lives.forecast import Forecast
-from polyrep.shown import Shown
-from polyrep.storage import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from polyrep.shown import Plotted, Shown
 
 
 class Update(NamedTuple):
@@ -21,20 +17,12 @@ class Update(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class CrackTrack(Shown):
+class CrackTrack(Shown, Plotted):
     """The `model` from the other cracks, and the forecasts after each of this one's inspections."""
 
     model: CrackModel
     updates: tuple[Update, ...]
     status: str
-
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        from polyrep.report.cracks import track_chart
-        from polyrep.report.plots import saved
-
-        if not self.updates:
-            raise InputError("there is no forecast to draw; ask for a limit or a time")
-        return saved(track_chart(self), path)
 
 
 def track_crack(

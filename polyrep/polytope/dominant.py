@@ -16,7 +16,7 @@ from polyrep.geometry.span import Vector, affine_dimension
 from polyrep.limits import Budget
 from polyrep.polytope.enumeration import minimal_masks
 from polyrep.problem.instance import Instance, nesting_of
-from polyrep.problem.schedule import is_feasible_point, rows_below
+from polyrep.problem.points import is_feasible_point, rows_below
 
 
 def time_major(instance: Instance, points: Iterator[int], budget: Budget) -> list[int]:
@@ -84,8 +84,17 @@ class Dominant:
         return self.size - self.instance.horizon + column % self.instance.horizon
 
     def cone(self) -> Cone:
-        rays = [self._vector(0, {column: 1}) for column in self._ray_columns]
-        return Cone(self.size + 1, rays + [homogeneous(point, self.size) for point in self.points])
+        # A y or z that copies a column below it at every point has the coefficient 0 in each facet.
+        copies = {
+            above
+            for column, above in self._ray_columns.items()
+            if self.instance.has_dismounting
+            and above in self._ray_columns
+            and self._ones[above] == self._ones[column]
+        }
+        rays = [self._vector(0, {c: 1}) for c in self._ray_columns if c not in copies]
+        points = [homogeneous(point, self.size) for point in self.points]
+        return Cone(self.size + 1, rays + points, [self._vector(0, {c: 1}) for c in sorted(copies)])
 
     def polytope(self, dominant_facets: Cone) -> Cone:
         """The polytope's facets and equations."""

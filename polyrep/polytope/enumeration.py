@@ -13,7 +13,8 @@ from polyrep.limits import Budget
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import windows
-from polyrep.problem.schedule import Schedule, point_of, schedule_at
+from polyrep.problem.points import point_of, schedule_at
+from polyrep.problem.schedule import Schedule
 
 MAX_COUNTING_STATES = 1_000_000
 MAX_COUNTING_NESTED = 60

@@ -14,7 +14,8 @@ from polyrep.polytope.oracle import best_point, value_at
 from polyrep.polytope.tight_points import AffineBasis, Found
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.schedule import Schedule, schedule_at
+from polyrep.problem.points import schedule_at
+from polyrep.problem.schedule import Schedule
 from polyrep.shown import Shown
 
 MAX_CHECK_VARIABLES = 30_000

@@ -11,7 +11,7 @@ from polyrep.limits import Budget
 from polyrep.polytope.ages import States, Trail, after_deciding, next_free_steps, undominated
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.plans import cheapest_plan
-from polyrep.problem.schedule import mask_of, point_of
+from polyrep.problem.points import mask_of, point_of
 
 MAX_PRICED_DISMOUNTS = 12
 MAX_STATES = 500_000

@@ -17,7 +17,8 @@ from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.plans import cheapest_plan
-from polyrep.problem.schedule import Schedule, mask_of, point_of, schedule_at
+from polyrep.problem.points import mask_of, point_of, schedule_at
+from polyrep.problem.schedule import Schedule
 
 MAX_PARTS_BY_AGES = 3
 

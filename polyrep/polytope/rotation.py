@@ -12,7 +12,7 @@ from polyrep.polytope.faces import Face, face_of, new_basis, violating_point
 from polyrep.polytope.oracle import best_point, value_at
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.schedule import schedule_at
+from polyrep.problem.points import schedule_at
 
 
 def lift(

@@ -7,7 +7,7 @@ from polyrep.geometry.span import Span, Sparse, difference
 from polyrep.limits import Budget
 from polyrep.polytope.oracle import best_point, value_at
 from polyrep.problem.instance import Instance
-from polyrep.problem.schedule import is_feasible_point, rows_below
+from polyrep.problem.points import is_feasible_point, rows_below
 
 
 class Found(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from polyrep.errors import InputError
 from polyrep.geometry.inequality import Variable
@@ -15,10 +15,7 @@ from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import x_at, y_at, z_at
 from polyrep.problem.values import assign
-from polyrep.storage import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from polyrep.shown import Plotted
 
 Plans = tuple[tuple[int, ...], ...]
 
@@ -33,7 +30,7 @@ class Stop(NamedTuple):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Schedule:
+class Schedule(Plotted):
     """The steps at which each part is replaced, in the order of the instance's components.
 
     `occasions` defaults to the steps with a replacement, and `dismounts`, the steps at which each
@@ -126,12 +123,6 @@ class Schedule:
             for step in sorted(costs)
         ]
 
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        """The timeline chart, saved as PNG, SVG or PDF if a path is given."""
-        from polyrep.report.plots import saved, timeline
-
-        return saved(timeline(self), path)
-
     def _plans(self) -> Iterable[tuple[Component, tuple[int, ...]]]:
         return zip(self.instance.components, self.steps, strict=True)
 
@@ -162,67 +153,3 @@ def keeps_limits(part: Component, plan: Sequence[int], horizon: int) -> bool:
     """Whether replacing at these sorted steps keeps the part within its life."""
     installed = part.remaining_life - part.life
     return all(b - a <= part.life for a, b in pairwise([installed, *plan, horizon + 1]))
-
-
-def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | None = None) -> bool:
-    """Feasibility of a 0/1 point. With `changed`, it was feasible before those columns flipped."""
-    horizon, parts = instance.horizon, instance.components
-    occasions = point >> instance.variable_count - horizon
-    if instance.has_dismounting and not _dismounts_suffice(instance, rows_of(instance, point)):
-        return False
-    rows = {len(parts)} if changed is None else {column // horizon for column in changed}
-    for number in range(len(parts)) if max(rows, default=0) >= len(parts) else rows:
-        part, plan = parts[number], point >> number * horizon & ((1 << horizon) - 1)
-        digits = f"{plan:0{horizon}b}"
-        if (
-            plan & ~occasions
-            or len(digits) - len(digits.rstrip("0")) >= part.remaining_life
-            or (part.life <= horizon and "0" * part.life in digits)
-        ):
-            return False
-    return True
-
-
-def _dismounts_suffice(instance: Instance, rows: list[int]) -> bool:
-    count, requirements = len(instance.components), nesting_of(instance).graph.edges
-    off = rows[count:-1]
-    return not (
-        any(rows[i] & ~off[i] or off[i] & ~rows[-1] for i in range(count))
-        or any(off[i] & ~off[j] for i, j in requirements)
-    )
-
-
-def steps_of(mask: int) -> list[int]:
-    return [position + 1 for position in bits(mask)]
-
-
-def mask_of(steps: Iterable[int]) -> int:
-    return sum(1 << (step - 1) for step in steps)
-
-
-def rows_of(instance: Instance, point: int) -> list[int]:
-    """A 0/1 point as masks of steps: for each part's x, then for each y, then for z."""
-    starts = range(0, instance.variable_count, instance.horizon)
-    return [point >> start & ((1 << instance.horizon) - 1) for start in starts]
-
-
-def point_of(rows: Iterable[int], occasions: int, horizon: int) -> int:
-    """The inverse of `rows_of`."""
-    return sum(mask << (row * horizon) for row, mask in enumerate([*rows, occasions]))
-
-
-def schedule_at(instance: Instance, point: int) -> Schedule:
-    """The schedule of a 0/1 point, given as the bit mask of the model's columns."""
-    *rows, occasions = map(steps_of, rows_of(instance, point))
-    count = len(instance.components)
-    return Schedule(instance, rows[:count], occasions, rows[count:] or None)
-
-
-def rows_below(instance: Instance) -> list[list[int]]:
-    """For each row, itself and the rows that must be 0 at a step where it is."""
-    count = len(instance.components)
-    below = [[i] for i in range(count)]
-    if instance.has_dismounting:
-        reached = ([*bits(parts)] for parts in nesting_of(instance).reached)
-        below += [[*parts, *(count + i for i in parts)] for parts in reached]
-    return [*below, list(range(len(below) + 1))]

@@ -5,6 +5,7 @@ from itertools import groupby
 from math import ceil
 from typing import TYPE_CHECKING
 
+from polyrep.errors import InputError
 from polyrep.lives.cracks import CrackModel
 from polyrep.lives.forecast import Forecast
 from polyrep.lives.tracking import CrackTrack, Update
@@ -100,6 +101,8 @@ def track_chart(track: CrackTrack) -> "Figure":
     """One panel for each subject and inspection, or for the latest if they are many."""
     from polyrep.report.plots import BLUE, ORANGE, chart, tidy
 
+    if not track.updates:
+        raise InputError("there is no forecast to draw; ask for a limit or a time")
     groups = groupby(track.updates, lambda update: (update.forecast.subject, update.inspected_to))
     panels = [(time, [update.forecast for update in group]) for (_, time), group in groups]
     panels = sorted(panels, key=lambda panel: panel[0])[-_MOST_PANELS:]

@@ -1,8 +1,13 @@
-"""Finds the page of a result."""
+"""Finds the page and the chart of a result."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from polyrep.report.layout import Page
+from polyrep.storage import PathLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # By name, so that showing one result loads no other result's libraries.
 _PAGES = {
@@ -24,9 +29,30 @@ _PAGES = {
     "Hull": "hull.hull_page",
     "Study": "study.study_page",
 }
+_CHARTS = {
+    "Classification": "classes.classes_chart",
+    "CrackTrack": "cracks.track_chart",
+    "Fit": "fits.fit_chart",
+    "Front": "fronts.front_chart",
+    "Gap": "gap.gap_chart",
+    "Schedule": "timelines.schedule_chart",
+    "Simulation": "uncertainty.simulation_chart",
+    "Solution": "timelines.solution_chart",
+    "Sweep": "timelines.sweep_chart",
+}
 
 
 def page(result: object) -> Page:
-    module, function = _PAGES[type(result).__name__].split(".")
-    laid_out: Page = getattr(import_module(f"polyrep.report.{module}"), function)(result)
+    laid_out: Page = _shown_by(_PAGES, result)
     return laid_out
+
+
+def chart(result: object, path: PathLike | None) -> "Figure":
+    from polyrep.report.plots import saved
+
+    return saved(_shown_by(_CHARTS, result), path)
+
+
+def _shown_by(functions: dict[str, str], result: object) -> Any:
+    module, function = functions[type(result).__name__].split(".")
+    return getattr(import_module(f"polyrep.report.{module}"), function)(result)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from polyrep.report.layout import Page, counted, number
 from polyrep.stochastic.decision import Decision
-from polyrep.stochastic.simulation import Estimate, Simulation
+from polyrep.stochastic.estimates import Estimate, Simulation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

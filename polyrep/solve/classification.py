@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from polyrep.cuts.families import explanations
 from polyrep.errors import LimitReached
@@ -10,14 +9,10 @@ from polyrep.limits import Budget, Progress, stoppable
 from polyrep.polytope.classes import FacetClass
 from polyrep.polytope.hull import Hull
 from polyrep.problem.model import Model
-from polyrep.shown import Shown
+from polyrep.shown import Plotted, Shown
 from polyrep.solve.lp import Relaxation
 from polyrep.solve.methods import solve
 from polyrep.solve.rank_one import derive
-from polyrep.storage import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -31,7 +26,7 @@ class Profile:
 
 
 @dataclass(repr=False)
-class Classification(Shown):
+class Classification(Shown, Plotted):
     """A profile for each class beyond the model; for some only, unless `status` is `complete`."""
 
     hull: Hull
@@ -43,13 +38,6 @@ class Classification(Shown):
         from polyrep.report.classes import classes_latex
 
         return classes_latex(self)
-
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        """The first patterns' coefficients on the grid of parts and steps."""
-        from polyrep.report.classes import classes_chart
-        from polyrep.report.plots import saved
-
-        return saved(classes_chart(self), path)
 
 
 def classify(

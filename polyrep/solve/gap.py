@@ -3,22 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from polyrep.cuts.separator import Separator
 from polyrep.geometry.inequality import Inequality
 from polyrep.limits import Budget, Progress, stoppable
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.shown import Shown
+from polyrep.shown import Plotted, Shown
 from polyrep.solve.cutting import CutPool, NamedSeparator, named
 from polyrep.solve.lp import LpBound, Relaxation
 from polyrep.solve.methods import solve
 from polyrep.solve.solution import Solution
-from polyrep.storage import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MAX_VARIABLES_FOR_SUBSETS = 200
 _ALWAYS_CERTIFIED_VARIABLES = 200
@@ -37,7 +32,7 @@ class Round:
 
 
 @dataclass(repr=False)
-class Gap(Shown):
+class Gap(Shown, Plotted):
     """Proved bounds before and after cutting. If `status` is not `complete`, some may be None.
 
     `ending` says why the rounds ended. `cuts` are those that the last bound rests on.
@@ -67,12 +62,6 @@ class Gap(Shown):
         if bound is None or self.optimum is None or not self.lp or self.optimum == self.lp.value:
             return None
         return (bound - self.lp.value) / (self.optimum - self.lp.value)
-
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        from polyrep.report.gap import gap_chart
-        from polyrep.report.plots import saved
-
-        return saved(gap_chart(self), path)
 
 
 def gap(

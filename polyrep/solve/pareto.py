@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from operator import mul
-from typing import TYPE_CHECKING
 
 from polyrep.errors import CrossCheckError, InputError, unknown
 from polyrep.geometry.numbers import Number, common_denominator
@@ -12,11 +11,7 @@ from polyrep.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
 from polyrep.problem.values import amount
-from polyrep.shown import Shown
-from polyrep.storage import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from polyrep.shown import Plotted, Shown
 
 MEASURES = ("occasions", "remaining-life")
 NAMED_WEIGHTS = ("equal", "1/life")
@@ -35,7 +30,7 @@ class FrontPoint:
 
 
 @dataclass(frozen=True, repr=False)
-class Front(Shown):
+class Front(Shown, Plotted):
     """Points by rising cost. If `status` is `complete`, they are the whole nondominated set."""
 
     instance: Instance
@@ -44,12 +39,6 @@ class Front(Shown):
     once_at_end: bool
     points: tuple[FrontPoint, ...]
     status: str
-
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        from polyrep.report.fronts import front_chart
-        from polyrep.report.plots import saved
-
-        return saved(front_chart(self), path)
 
 
 def pareto(

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
-from typing import TYPE_CHECKING
 
 from polyrep.errors import CrossCheckError
 from polyrep.geometry.numbers import Exact
@@ -14,15 +13,11 @@ from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
 from polyrep.problem.plans import at_limits, cheapest_plan
 from polyrep.problem.schedule import Schedule
-from polyrep.shown import Shown
-from polyrep.storage import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from polyrep.shown import Plotted, Shown
 
 
 @dataclass(frozen=True, repr=False)
-class Solution(Shown):
+class Solution(Shown, Plotted):
     """A feasible schedule, and a proved `bound` below which no schedule costs.
 
     `status` is `optimal` exactly if the two meet; otherwise it says what stopped the search.
@@ -53,9 +48,6 @@ class Solution(Shown):
     def saving(self) -> Fraction:
         """What the plan saves against replacing each part at its limit."""
         return at_limits(self.schedule.instance).cost - self.cost
-
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        return self.schedule.plot(path)
 
 
 class Record:

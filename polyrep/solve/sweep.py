@@ -3,33 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from polyrep.errors import InputError
 from polyrep.geometry.numbers import Number, exact
 from polyrep.limits import Budget, Progress
 from polyrep.problem.instance import Instance
-from polyrep.shown import Shown
+from polyrep.shown import Plotted, Shown
 from polyrep.solve.methods import solve
 from polyrep.solve.solution import Solution
-from polyrep.storage import PathLike
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep(Shown):
+class Sweep(Shown, Plotted):
     """A solution for each occasion cost. `status` is `complete` if all are there and optimal."""
 
     solutions: dict[Fraction, Solution]
     status: str
-
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        from polyrep.report.plots import saved, timelines
-
-        plans = {cost: solution.schedule for cost, solution in self.solutions.items()}
-        return saved(timelines(plans, "" if self.status == "complete" else self.status), path)
 
 
 def sweep(

@@ -10,8 +10,8 @@ from polyrep.errors import InputError, LimitReached, unknown
 from polyrep.limits import Budget, Progress, stoppable
 from polyrep.problem.instance import Instance
 from polyrep.shown import Shown
+from polyrep.stochastic.estimates import Estimate
 from polyrep.stochastic.lookahead import Lookahead
-from polyrep.stochastic.simulation import Estimate
 from polyrep.stochastic.system import FUTURES, System, check_sampling, generator
 from polyrep.stochastic.two_stage import methods as two_stage
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage

@@ -10,7 +10,7 @@ from polyrep.limits import Budget
 from polyrep.solve.methods import solve
 from polyrep.stochastic.histories import Scenario
 from polyrep.stochastic.rollouts import usual_occasions
-from polyrep.stochastic.scenario_kernels import NEVER
+from polyrep.stochastic.scenario_plans import NEVER
 from polyrep.stochastic.scenario_search import MAX_TOTAL_WEIGHT, Costs, ScenarioSearch
 from polyrep.stochastic.system import System
 

@@ -9,13 +9,12 @@ import numpy as np
 
 from polyrep.arrays import Array
 from polyrep.compiling import compiled
-
-NEVER = 1 << 52
+from polyrep.stochastic.scenario_plans import NEVER, most_gain, record_plan
 
 # The columns of an option: one way for a part to have come this far.
 GROUP, INDIVIDUAL, DEADLINE, PAID, BOUND = range(5)
 # The columns of a level of the search.
-TIME, FIRST, END, NEXT, STOP = range(5)
+FIRST, END, NEXT, STOP = range(4)
 # The entries of the search's registers.
 DEPTH, PLANS, NODES, DEEPEST = range(4)
 FINISHED, PAUSED, FULL = range(3)
@@ -95,56 +94,76 @@ def _advance(
 
 
 @compiled
-def _gain(fees: int, bounds: Array, plans: Array, count: int, unit: int, caps: Array) -> int:
-    """The most that these bounds could gain, for some decision today, on every known plan.
-
-    A plan is its groups' costs, and last its fees. `caps` gets the highest bound with which an
-    option of each group could still gain.
-    """
-    least = NEVER
-    for group in range(len(bounds)):
-        caps[group] = NEVER - 1
-    for group in range(0, len(bounds), 2):
-        if min(bounds[group], bounds[group + 1]) == NEVER:
-            return -1
-    for k in range(count - 1, -1, -1):
-        plan = plans[k]
-        gain = plan[-1] - fees - unit
-        for g in range(0, len(bounds), 2):
-            gain += _best_gain(plan, bounds, g)
-        if gain < 0:
-            return -1
-        least = min(least, gain)
-        for g in range(0, len(bounds), 2):
-            others = gain - _best_gain(plan, bounds, g)
-            caps[g] = min(caps[g], plan[g] + others)
-            caps[g + 1] = min(caps[g + 1], plan[g + 1] + others)
-    return least
-
-
-@compiled
-def _best_gain(plan: Array, bounds: Array, g: int) -> int:
-    kept: int = plan[g] - bounds[g] if bounds[g] < NEVER else -NEVER
-    renewed: int = plan[g + 1] - bounds[g + 1] if bounds[g + 1] < NEVER else -NEVER
-    return max(kept, renewed)
-
-
-@compiled
-def _record(fees: int, done: Array, plans: Array, count: int) -> int:
-    """Add a plan, and drop those that it makes needless. Returns their new number."""
-    new = plans[count]
+def _root(
+    options: Array,
+    lives: Array,
+    lasts: Array,
+    prices: Array,
+    penalties: Array,
+    starts: Array,
+    shares: Array,
+    to_go: Array,
+    ticks: int,
+    done: Array,
+    bounds: Array,
+) -> int:
+    """Write today's options, as `_advance` does for a later occasion."""
+    horizon, end = (shares.shape[1] - 1) * ticks, 0
     for group in range(len(done)):
-        new[group] = done[group]
-    new[-1], kept = fees, 0
-    for k in range(count + 1):
-        gain = fees - plans[k, -1]
-        for g in range(0, len(done), 2):
-            gain += _best_gain(done, plans[k], g)
-        if gain > 0 or k == count:
-            for column in range(plans.shape[1]):
-                plans[kept, column] = plans[k, column]
+        i, r = group >> 1, group & 1
+        cost, deadline = starts[i, r], lives[i, r]
+        bounds[group] = done[group] = cost if deadline > horizon else NEVER
+        if cost < NEVER and deadline <= horizon:
+            following, step = min(r + 1, lasts[i]), (deadline + ticks - 1) // ticks
+            ahead = _ahead(shares, to_go, i, following, 1, step, penalties[i])
+            row, bounds[group] = options[end], cost + prices[i] + ahead
+            row[GROUP], row[INDIVIDUAL], row[DEADLINE] = group, r, deadline
+            row[PAID], row[BOUND] = cost, bounds[group]
+            end += 1
+    return end
+
+
+@compiled
+def _keep_hopeful(
+    options: Array, first: int, end: int, done: Array, caps: Array, horizon: int, reach: Array
+) -> tuple[int, int]:
+    """Drop options above their caps. Returns where the rest end, and how far all parts last."""
+    kept, latest = first, horizon
+    for group in range(len(done)):
+        done[group] = done[group] if done[group] <= caps[group] else NEVER
+        reach[group] = horizon if done[group] < NEVER else 0
+    for k in range(first, end):
+        if options[k, BOUND] <= caps[options[k, GROUP]]:
+            for column in range(5):
+                options[kept, column] = options[k, column]
+            reach[options[k, GROUP]] = max(reach[options[k, GROUP]], options[k, DEADLINE])
             kept += 1
-    return kept
+    for group in range(0, len(done), 2):
+        latest = min(latest, max(reach[group], reach[group + 1]))
+    return kept, latest
+
+
+@compiled
+def _list_turns(
+    options: Array,
+    first: int,
+    end: int,
+    now: int,
+    latest: int,
+    penalties: Array,
+    turns: Array,
+    start: int,
+) -> int:
+    """The next occasion comes at a deadline, or a tick before one that has a penalty."""
+    stop = start
+    for k in range(first, end):
+        deadline, is_early = options[k, DEADLINE], penalties[options[k, GROUP] >> 1] > 0
+        for time in range(max(now + 1, deadline - is_early), min(deadline, latest) + 1):
+            seen = start
+            while seen < stop and turns[seen, 0] != time:
+                seen += 1
+            turns[seen, 0], stop = time, max(stop, seen + 1)
+    return stop
 
 
 @compiled
@@ -180,19 +199,10 @@ def search(
         if depth + 2 >= len(levels) or registers[PLANS] + 1 >= len(plans):
             return FULL
         if parent < 0:
-            now = first = end = start = 0
-            for group in range(groups):
-                i, r = group >> 1, group & 1
-                cost, deadline = starts[i, r], lives[i, r]
-                bounds[group] = done[group] = cost if deadline > horizon else NEVER
-                if cost < NEVER and deadline <= horizon:
-                    following, step = min(r + 1, lasts[i]), (deadline + ticks - 1) // ticks
-                    ahead = _ahead(shares, to_go, i, following, 1, step, penalties[i])
-                    bounds[group] = cost + prices[i] + ahead
-                    row = options[end]
-                    row[GROUP], row[INDIVIDUAL], row[DEADLINE] = group, r, deadline
-                    row[PAID], row[BOUND] = cost, bounds[group]
-                    end += 1
+            now = first = start = 0
+            end = _root(
+                options, lives, lasts, prices, penalties, starts, shares, to_go, ticks, done, bounds
+            )
         else:
             level = levels[parent]
             if level[NEXT] == level[STOP]:
@@ -208,74 +218,31 @@ def search(
             for group in range(groups):
                 bounds[group] = done[group] = finished[parent, group]
             end = _advance(
-                options,
-                level[FIRST],
-                first,
-                now,
-                lives,
-                lasts,
-                prices,
-                penalties,
-                shares,
-                to_go,
-                ticks,
-                renewals,
-                done,
-                bounds,
-            )
+                options, level[FIRST], first, now, lives, lasts, prices, penalties, shares, to_go,
+                ticks, renewals, done, bounds,
+            )  # fmt: skip
         registers[NODES] += 1
-        if _gain(depth * fee, done, plans, registers[PLANS], unit, caps) >= 0:
-            registers[PLANS] = _record(depth * fee, done, plans, registers[PLANS])
+        if most_gain(depth * fee, done, plans, registers[PLANS], unit, caps) >= 0:
+            registers[PLANS] = record_plan(depth * fee, done, plans, registers[PLANS])
             registers[DEEPEST] = max(registers[DEEPEST], depth)
-        if _gain(depth * fee, bounds, plans, registers[PLANS], unit, caps) < 0:
+        if most_gain(depth * fee, bounds, plans, registers[PLANS], unit, caps) < 0:
             if parent < 0:
                 return FINISHED
             continue
-        # Keep the options that can gain. The next occasion comes at a deadline, or just before.
-        kept, stop = first, start
-        for group in range(groups):
-            done[group] = done[group] if done[group] <= caps[group] else NEVER
-            bounds[group] = horizon if done[group] < NEVER else 0
-        for k in range(first, end):
-            if options[k, BOUND] <= caps[options[k, GROUP]]:
-                for column in range(5):
-                    options[kept, column] = options[k, column]
-                bounds[options[k, GROUP]] = max(bounds[options[k, GROUP]], options[k, DEADLINE])
-                kept += 1
-        latest = horizon
-        for group in range(0, groups, 2):
-            latest = min(latest, max(bounds[group], bounds[group + 1]))
-        for k in range(first, kept):
-            deadline, is_early = options[k, DEADLINE], penalties[options[k, GROUP] >> 1] > 0
-            for time in range(max(now + 1, deadline - is_early), min(deadline, latest) + 1):
-                seen = start
-                while seen < stop and turns[seen, 0] != time:
-                    seen += 1
-                turns[seen, 0], stop = time, max(stop, seen + 1)
+        kept, latest = _keep_hopeful(options, first, end, done, caps, horizon, bounds)
+        listed = _list_turns(options, first, kept, now, latest, penalties, turns, start)
         # The most promising goes first.
-        listed, stop = stop, start
+        stop = start
         for k in range(start, listed):
             time, promise, trial = turns[k, 0], 0, finished[depth + 1]
             if listed - start > 1:
                 for group in range(groups):
                     bounds[group] = trial[group] = done[group]
                 _advance(
-                    options,
-                    first,
-                    kept,
-                    time,
-                    lives,
-                    lasts,
-                    prices,
-                    penalties,
-                    shares,
-                    to_go,
-                    ticks,
-                    renewals,
-                    trial,
-                    bounds,
-                )
-                if _gain((depth + 1) * fee, bounds, plans, registers[PLANS], unit, caps) < 0:
+                    options, first, kept, time, lives, lasts, prices, penalties, shares, to_go,
+                    ticks, renewals, trial, bounds,
+                )  # fmt: skip
+                if most_gain((depth + 1) * fee, bounds, plans, registers[PLANS], unit, caps) < 0:
                     continue
                 for group in range(0, groups, 2):
                     promise += min(bounds[group], bounds[group + 1])
@@ -286,12 +253,6 @@ def search(
             turns[place, 0], turns[place, 1] = time, promise
             stop += 1
         level = levels[depth]
-        level[TIME], level[FIRST], level[END], level[NEXT], level[STOP] = (
-            now,
-            first,
-            kept,
-            start,
-            stop,
-        )
+        level[FIRST], level[END], level[NEXT], level[STOP] = first, kept, start, stop
         registers[DEPTH] = depth
     return PAUSED

@@ -10,7 +10,7 @@ from polyrep.errors import LimitReached
 from polyrep.limits import Budget
 from polyrep.stochastic import scenario_kernels as kernels
 from polyrep.stochastic.scenario_bounds import balance, costs_to_go
-from polyrep.stochastic.scenario_kernels import NEVER
+from polyrep.stochastic.scenario_plans import NEVER
 
 SCALE = 64
 MAX_TABLE_ENTRIES = 50_000_000
@@ -57,7 +57,7 @@ class ScenarioSearch:
         self._registers = np.zeros(4, np.int64)
         self._options = np.zeros((2_000 + 40 * count, 5), np.int64)
         self._turns = np.zeros((len(self._options), 2), np.int64)
-        self._levels, self._finished = (np.zeros((64, size), np.int64) for size in (5, 2 * count))
+        self._levels, self._finished = (np.zeros((64, size), np.int64) for size in (4, 2 * count))
         self._plans = np.zeros((64, 2 * count + 1), np.int64)
 
     def solve(

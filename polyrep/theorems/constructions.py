@@ -8,9 +8,10 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.limits import Budget
 from polyrep.polytope.faces import Face, new_basis
 from polyrep.polytope.oracle import value_at
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, require_independent_parts
 from polyrep.problem.model import Model, Row, x_at, z_at
-from polyrep.problem.schedule import Schedule, is_feasible_point, schedule_at
+from polyrep.problem.points import is_feasible_point, schedule_at
+from polyrep.problem.schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ def construction(instance: Instance, row: str | None = None) -> Construction:
     >>> construction(Instance(lives=[2, 3], horizon=8), "window[2,4]").face.verdict
     'facet'
     """
+    require_independent_parts(instance, "this construction")
     model = Model(instance)
     named = model.row(row) if row else None
     inequality = named.inequality if named else Inequality({}, 0)
@@ -104,6 +106,7 @@ def life_two_identity(instance: Instance, part: int, step: int) -> tuple[Row, Ro
     >>> [row.name for row in life_two_identity(Instance(lives=[2], horizon=3), 1, 3)]
     ['window[1,2]', 'link[1,2]', 'upper[2]']
     """
+    require_independent_parts(instance, "this construction")
     model = Model(instance)
     model.row(f"nonnegative[{part},{step}]")
     component = instance.components[part - 1]

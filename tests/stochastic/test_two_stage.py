@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import polyrep as pr
 from polyrep.limits import Budget
-from polyrep.stochastic.scenario_kernels import NEVER
+from polyrep.stochastic.scenario_plans import NEVER
 from polyrep.stochastic.scenario_search import Costs, ScenarioSearch
 from polyrep.stochastic.two_stage.methods import METHODS, answers
 from polyrep.stochastic.two_stage.problem import TwoStage

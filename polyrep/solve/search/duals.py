@@ -108,6 +108,15 @@ def balance(
             behind[i] = _push(windows[i], t, lives[i], arriving)
 
 
+def widths() -> Iterator[int]:
+    """The beams of successive sweeps."""
+    yield 1
+    width = 16
+    while True:
+        yield width
+        width *= 4
+
+
 def temperatures(width: int, usual_fee: float, budget: Budget) -> Iterator[float]:
     """The heat of each pass that is due before a sweep of this width, within the budget."""
     passes, hot, cold = _COOLING.get(width, (0, 0, 0))

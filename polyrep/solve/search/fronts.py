@@ -19,7 +19,8 @@ from polyrep.polytope.shares import SHARE_SCALE
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
-from polyrep.solve.search.gated import GatedSweep, Labels, widths
+from polyrep.solve.search.duals import widths
+from polyrep.solve.search.gated import GatedSweep, Labels
 from polyrep.solve.search.gates import Gates
 from polyrep.solve.search.tariff import Tariff
 

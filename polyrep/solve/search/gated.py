@@ -4,7 +4,7 @@ It serves instances with dismounting, and fronts. It does not use the prefix rul
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -184,12 +184,3 @@ class GatedSweep:
                 label = int(parents[label - first])
         history = list(zip(steps[1:], choices, strict=False))[::-1]
         return [[step for step, opened in history if opened[g]] for g in self._gates.of_part]
-
-
-def widths() -> Iterator[int]:
-    """The beams of successive sweeps."""
-    yield 1
-    width = 16
-    while True:
-        yield width
-        width *= 4

@@ -5,7 +5,8 @@ from fractions import Fraction
 from math import inf
 
 from polyrep.polytope.shares import SHARE_SCALE
-from polyrep.solve.search.gated import GatedSweep, widths
+from polyrep.solve.search.duals import widths
+from polyrep.solve.search.gated import GatedSweep
 from polyrep.solve.search.gates import Gates
 from polyrep.solve.search.tariff import Tariff
 from polyrep.solve.solution import Record

@@ -15,7 +15,6 @@ from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
 from polyrep.solve.search import deadlines, duals, staircases
 
-_WIDENING = 4
 _CHUNK = 4096
 
 
@@ -58,12 +57,11 @@ class CompiledSearch:
 
     def run(self, budget: Budget) -> None:
         """Search to the end. The duals take no more than a part of the time that is left."""
-        self._sweep(1)
-        width = 16
-        while self.bound < self.weight:
+        for width in duals.widths():
             self._cool(width, budget.share(1 / 3))
             self._sweep(width)
-            width *= _WIDENING
+            if self.bound >= self.weight:
+                return
 
     def _cool(self, width: int, budget: Budget) -> None:
         count, prices, fees = len(self._lives), self._prices.astype(float), self._fees.astype(float)

@@ -7,7 +7,7 @@ import numpy as np
 from polyrep.arrays import Array
 from polyrep.errors import LimitReached
 from polyrep.limits import Budget, stoppable
-from polyrep.stochastic.scenario_kernels import NEVER
+from polyrep.stochastic.scenario_plans import NEVER
 from polyrep.stochastic.scenario_search import Outcome
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage
 

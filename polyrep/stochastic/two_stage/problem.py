@@ -11,7 +11,7 @@ import numpy as np
 from polyrep.arrays import Array
 from polyrep.errors import LimitReached
 from polyrep.limits import Budget
-from polyrep.stochastic.scenario_kernels import NEVER
+from polyrep.stochastic.scenario_plans import NEVER
 from polyrep.stochastic.scenario_search import Costs, Outcome, ScenarioSearch
 from polyrep.stochastic.system import Situation
 

@@ -1,0 +1,57 @@
+"""Plans as charts."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from polyrep.problem.schedule import Schedule
+from polyrep.report.layout import counted, number
+from polyrep.report.plots import BLUE, GREY, ORANGE, chart, tidy, whole_ticks
+from polyrep.solve.solution import Solution
+from polyrep.solve.sweep import Sweep
+
+
+def schedule_chart(schedule: Schedule, title: str = "") -> Figure:
+    figure = chart(9, min(1.4 + 0.28 * len(schedule.steps), 60))
+    _draw(figure.add_subplot(), schedule, title)
+    return figure
+
+
+def solution_chart(solution: Solution) -> Figure:
+    return schedule_chart(solution.schedule, "" if solution.is_optimal else "Not proved optimal")
+
+
+def sweep_chart(sweep: Sweep) -> Figure:
+    """One timeline for each occasion cost."""
+    plans = {cost: solution.schedule for cost, solution in sweep.solutions.items()}
+    figure = chart(9, min(sum(1 + 0.22 * len(plan.steps) for plan in plans.values()), 100))
+    panels = figure.subplots(len(plans), squeeze=False)[:, 0]
+    for axes, (cost, plan) in zip(panels, plans.items(), strict=True):
+        _draw(axes, plan, f"Occasion cost {number(cost)}")
+        axes.label_outer()
+    if sweep.status != "complete":
+        figure.suptitle(f"Partial ({sweep.status}): not all plans are proved optimal")
+    return figure
+
+
+def _draw(axes: Axes, schedule: Schedule, title: str = "") -> None:
+    """One row for each part, one vertical line for each occasion, one dot for each replacement."""
+    instance = schedule.instance
+    rows = len(instance.components)
+    size = 36 if len(schedule.occasions) < 60 else 10
+    axes.vlines(schedule.occasions, -0.6, rows - 0.4, color=GREY, linewidth=1.2, zorder=1)
+    dots = [(step, row) for row, steps in enumerate(schedule.steps) for step in steps]
+    axes.scatter([d[0] for d in dots], [d[1] for d in dots], size, BLUE, label="replaced", zorder=3)
+    extra = schedule.only_dismounted.values()
+    if rings := [(step, row) for row, steps in enumerate(extra) for step in steps]:
+        places = [r[0] for r in rings], [r[1] for r in rings]
+        axes.scatter(*places, size, "white", edgecolors=ORANGE, label="only dismounted", zorder=3)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderpad=0)
+    names = [name if len(name) <= 32 else name[:31] + "…" for name in schedule.replacements]
+    axes.set_yticks(range(rows), names, parse_math=False)
+    axes.set(xlim=(0, instance.horizon + 1), ylim=(rows - 0.4, -0.6))
+    whole_ticks(axes)
+    axes.grid(axis="y", color="#eef0f3")
+    axes.set_axisbelow(True)
+    summary = f"total {number(schedule.cost)}, {counted(len(schedule.occasions), 'occasion')}"
+    axes.set_title(f"{title}: {summary}" if title else summary.capitalize(), loc="left")
+    tidy(axes, "step")
