@@ -2,7 +2,7 @@
 
 The paper picks the structure of least "weighted" cost, and does not define the weights. Both the
 total and the cost for each part replaced are tried here, and the cheaper plan counts. A part
-that progressive hedging prices against stays out of today's group.
+that progressive hedging prices against stays out of today's group, unless that averts a failure.
 """
 
 import numpy as np
@@ -70,10 +70,9 @@ def _best_plans(
                 used[t] = t == 0 and is_stopped
             for i in range(parts):
                 today[i], individual[i] = forced[i], forced[i]
-                earliest[i], deadline[i] = (
-                    0 if is_open and not forced[i] and bribes[k, i] <= 0 else 1,
-                    lives[k, i, individual[i]],
-                )
+                deadline[i] = lives[k, i, individual[i]]
+                is_wanted = bribes[k, i] <= penalties[i] * (deadline[i] == 1)
+                earliest[i] = 0 if is_open and is_wanted and not forced[i] else 1
                 total, used[0] = total + prices[i] * forced[i], used[0] or forced[i]
             # The parts that must go today take part in the first grouping, as its first member.
             has_anchor = is_open and used[0]

@@ -12,8 +12,9 @@ from polyrep.stochastic.two_stage.problem import Answer, TwoStage
 
 _MOST_ROUNDS = 40
 _AGREEMENT = 0.01
-# The penalty factor, in costs of a usual failure. It is near the paper's 50 on the paper's data.
-_PENALTY = 3
+# The penalty factor, in costs of a usual failure. The paper's is ten times this on its own data,
+# and makes the scenarios agree sooner, on dearer choices.
+_PENALTY = 0.3
 
 
 def by_hedging(problem: TwoStage, budget: Budget) -> Iterator[Answer]:
