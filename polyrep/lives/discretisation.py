@@ -9,7 +9,7 @@ from scipy import linalg, optimize
 
 from polyrep.arrays import Array
 from polyrep.errors import InputError, unknown
-from polyrep.problem.distribution import Distribution
+from polyrep.problem.distribution import Distribution, as_distribution
 
 METHODS = ("sup-distance", "bracket-means", "wasserstein", "moments")
 MAX_POINTS = 1_000
@@ -71,6 +71,8 @@ def discretise(
     >>> found.points, [round(p, 2) for p in found.probabilities]
     ((4.0, 8.0, 12.0), [0.36, 0.35, 0.29])
     """
+    if not (given := as_distribution(distribution)):
+        raise InputError(f"expected a distribution, not {distribution!r}")
     if method not in METHODS:
         raise unknown("discretisation", method, METHODS)
     most = MAX_FITTED_POINTS if method in ("bracket-means", "moments") else MAX_POINTS
@@ -78,9 +80,9 @@ def discretise(
         raise InputError(f"{method} takes 1 to {most:,} points of support, not {points!r}")
     if not age >= 0:
         raise InputError(f"the age must not be negative, but is {age}")
-    if method != "sup-distance" and not np.isfinite(distribution.mean()):
-        raise InputError(f"{method} needs a finite mean, which {distribution} lacks")
-    law = _Remaining(distribution, float(age))
+    if method != "sup-distance" and not np.isfinite(given.mean()):
+        raise InputError(f"{method} needs a finite mean, which {given} lacks")
+    law = _Remaining(given, float(age))
     if nodes is None:
         support, probabilities = _free(law, points, method)
     else:

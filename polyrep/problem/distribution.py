@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 WEIBULL = "weibull"
 
 _ALIASES = {"exponential": "expon", "lognormal": "lognorm", "normal": "norm"}
+_FAR_TAIL = 20  # in cumulative hazard
 _UNDERFLOW = 700  # exp(-700) is near the smallest float
 
 
@@ -103,15 +104,19 @@ class Distribution:
 
         if not isfinite(spent := float(self.cumulative_hazard(age))):
             return np.zeros_like(extra)  # by its own law, the part cannot be this old
-        if spent < _UNDERFLOW - 100:
-            ends = self._scipy.isf(np.exp(-np.minimum(spent + extra, _UNDERFLOW)))
-            return np.asarray(np.maximum(np.nan_to_num(ends - age, nan=0, posinf=inf), 0))
-        low, high = np.full_like(extra, log(age) - 60), np.full_like(extra, log(age) + 20)
-        for _ in range(50):
-            middle = (low + high) / 2
-            is_short = self.cumulative_hazard(age + np.exp(middle)) < spent + extra
-            low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-        return np.asarray(np.exp(high))
+        targets = np.atleast_1d(spent + extra)
+        times = np.full_like(targets, inf)
+        if spent < _FAR_TAIL:
+            times = np.maximum(self._scipy.isf(np.exp(-targets)) - age, 0)
+        # Many families' inverses fail in the far tail. There, bisect the logarithm of the time.
+        if (is_lost := ~np.isfinite(times)).any():
+            low, high = np.full((2, is_lost.sum()), [[-_UNDERFLOW], [_UNDERFLOW]], float)
+            for _ in range(50):
+                middle = (low + high) / 2
+                is_short = self.cumulative_hazard(age + np.exp(middle)) < targets[is_lost]
+                low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+            times[is_lost] = np.exp(high)
+        return times.reshape(extra.shape)
 
     def quantile(self, probability: float, age: float = 0) -> float:
         """The further time within which a part of this age fails with this probability."""

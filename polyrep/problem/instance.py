@@ -161,8 +161,9 @@ class Instance:
             "life_quantile": life_quantile,
         }
         settings = {key: value for key, value in given.items() if value is not None}
+        failed = [failed] if isinstance(failed, str) else [*failed]
         changes: dict[str, dict[str, Any]] = {part.name: {} for part in self.components}
-        for name in {*(lives or ()), *(ages or ()), *(failed := [*failed])} - set(changes):
+        for name in {*(lives or ()), *(ages or ()), *failed} - set(changes):
             raise unknown("part", name, changes)
         for name, life in (lives or {}).items():
             changes[name] |= {"life": life, "distribution": None, "remaining_life": None}

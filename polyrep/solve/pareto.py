@@ -98,7 +98,7 @@ def _point(plan: Schedule, weights: tuple[Fraction, ...] | None, is_proved: bool
 
 def _life_weights(instance: Instance, weights: LifeWeights) -> tuple[Fraction, ...]:
     names = [part.name for part in instance.components]
-    if isinstance(weights, str):
+    if isinstance(weights, str) or not isinstance(weights, Iterable):
         if weights not in NAMED_WEIGHTS:
             raise unknown("weights", weights, NAMED_WEIGHTS)
         shares = [Fraction(1, 1 if weights == "equal" else life) for life in instance.lives]

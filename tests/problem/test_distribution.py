@@ -58,3 +58,9 @@ def test_an_age_shortens_a_fixed_life():
 def test_a_bad_law_is_refused(life, cause):
     with pytest.raises(pr.InputError, match=f"component 'a': .*{cause}"):
         pr.Component("a", life)
+
+
+@pytest.mark.parametrize("age", [0, 3, 150])
+def test_a_law_without_memory_keeps_its_mean_at_any_age(age):
+    assert pr.Distribution("geom", p=0.3).mean(age) == pytest.approx(1 / 0.3, rel=2e-3)
+    assert pr.Distribution("exponential", scale=2).mean(age) == pytest.approx(2)

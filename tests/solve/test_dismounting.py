@@ -141,6 +141,18 @@ def test_the_front_against_remaining_life_equals_brute_force(once, data, instanc
     assert all(point.is_proved for point in front.points)
 
 
+def test_a_part_inside_two_casings_may_keep_one_of_them_from_waiting():
+    parts = [
+        pr.Component("core", 3, 0, dismount_cost=1, requires=["left", "right"]),
+        pr.Component("left", 2, 0, dismount_cost=1),
+        pr.Component("right", 2, 0, dismount_cost=2),
+    ]
+    front = pr.pareto(
+        pr.Instance(parts, horizon=3, occasion_cost=0), "remaining-life", once_at_end=True
+    )
+    assert pairs(front) == [(4, 4), (6, 5), (7, 7)]
+
+
 @pytest.mark.parametrize("calls", [1, 300, 3000])
 def test_a_front_cut_short_is_partial_and_its_proved_points_are_true(calls):
     countdown = iter(range(calls))

@@ -60,6 +60,7 @@ def choose(
     bases: Array,
     steps: Array,
     patient_from: int,
+    can_wait: Array,
     of_part: Array,
     fees: Array,
     needs: Array,
@@ -74,7 +75,7 @@ def choose(
 
     They go to `opened`, and to the rows bound and label of `numbers`. Whenever those are full,
     the worse half goes and the ceiling falls. Returns the new count and ceiling.
-    From the step `patient_from` on, an outermost gate opens only for a part that cannot wait.
+    From the step `patient_from` on, a gate that `can_wait` opens only for a part that cannot.
     """
     gates = len(parents)
     shut, ajar, urgent = scratch[0], scratch[1], scratch[2]
@@ -124,9 +125,8 @@ def choose(
                 gate -= 1
             if gate == 0:
                 break
-            can_open = choice[gate] == 2 and (
-                parents[gate] > 0 or urgent[gate] + (fee[gate] == 0) > 0
-            )
+            is_idle = can_wait[gate] and not urgent[gate] and fee[gate] > 0
+            can_open = choice[gate] == 2 and not is_idle
             for other in range(gate):
                 can_open = can_open and (choice[other] == 1 or not needs[gate, other])
             choice[gate], totals[gate] = 1 if can_open else 0, totals[gate - 1]

@@ -114,9 +114,9 @@ class GatedSweep:
                 ahead, SHARE_SCALE, gates.never, bounds, labels,
             )  # fmt: skip
             count, ceiling = for_numbers(gate_kernels.choose, kind)(
-                bounds, labels[:found] + first, bases, live.steps, patient_from, gates.of_part,
-                self._scaled_tolls, gates.needs, gates.parents, count, ceiling, numbers, opened,
-                scratch,
+                bounds, labels[:found] + first, bases, live.steps, patient_from, gates.can_wait,
+                gates.of_part, self._scaled_tolls, gates.needs, gates.parents, count, ceiling,
+                numbers, opened, scratch,
             )  # fmt: skip
             self._report()
         self._complete_below = min(self._complete_below, ceiling + 1)

@@ -94,6 +94,9 @@ class Gates:
         self.of_part = np.array([gates.index(name) for name in names])
         self.members = [[i for i in range(count) if not g & ~names[i]] for g in gates]
         self.needs = np.array([[h != g and not h & ~g for h in gates] for g in gates])
+        # A gate's work can move to a later occasion alone if none of it needs a gate beside it.
+        behind = (self.needs | np.eye(len(gates), dtype=bool)).T
+        self.can_wait = np.array([not self.needs[own][:, ~own][:, 1:].any() for own in behind])
         self.parents = np.array([np.flatnonzero(row).max(initial=0) for row in self.needs])
 
     def plans(
