@@ -31,10 +31,10 @@ class Foresight:
         self._known = self._fixed_optimum(budget)
         self._shift = max(0, (system.most_weight // MAX_TOTAL_WEIGHT).bit_length())
         pairs = zip(system.prices, system.penalties, strict=True)
-        prices = [price + min(0, penalty) >> self._shift for price, penalty in pairs]
+        prices = [(price + min(0, penalty)) >> self._shift for price, penalty in pairs]
         # Between steps, foresight replaces a part the instant before it fails.
         penalties = [
-            max(0, penalty) * (system.ticks == 1) >> self._shift for penalty in system.penalties
+            (max(0, penalty) >> self._shift) * (system.ticks == 1) for penalty in system.penalties
         ]
         self._costs = Costs(np.array(prices), np.array(penalties), system.fee >> self._shift)
         self._is_faithful = not self._shift and min(system.penalties) >= 0
