@@ -17,11 +17,15 @@ Result = TypeVar("Result")
 _CONNECT_SECONDS = 10
 
 
+def check_workers(workers: int | None) -> None:
+    if workers is not None and workers < 1:
+        raise InputError(f"the number of workers must be at least 1, not {workers}")
+
+
 @contextmanager
 def executor(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
     """Leaving the block abandons whatever still runs."""
-    if workers is not None and workers < 1:
-        raise InputError(f"the number of workers must be at least 1, not {workers}")
+    check_workers(workers)
     with _cluster(scheduler) if scheduler else _processes(workers or core_count()) as chosen:
         yield chosen
 

@@ -1,6 +1,6 @@
 """Chvátal-Gomory derivations as exact objects."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
@@ -12,6 +12,23 @@ from polyrep.polytope.certificate import Certificate
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.shown import Shown
+
+
+def weighted_sum(
+    rows: Iterable[tuple[Inequality, Fraction]],
+) -> tuple[dict[Variable, Fraction], Fraction]:
+    """The left and the right side of rows times their multipliers."""
+    left: dict[Variable, Fraction] = {}
+    rhs = Fraction()
+    for row, multiplier in rows:
+        rhs += multiplier * row.rhs
+        for variable, value in row.terms:
+            left[variable] = left.get(variable, 0) + multiplier * value
+    return left, rhs
+
+
+def rounded_up(left: Mapping[Variable, Fraction], rhs: Fraction) -> Inequality:
+    return Inequality({variable: ceil(value) for variable, value in left.items()}, ceil(rhs))
 
 
 class Derivation(Shown):
@@ -33,8 +50,6 @@ class Derivation(Shown):
         self.instance = instance
         self.multipliers: dict[str | Derivation, Fraction] = {}
         self.sources: dict[str | Derivation, Inequality] = {}
-        self.sum: dict[Variable, Fraction] = {}
-        self.sum_rhs = Fraction()
         model = Model(instance)
         for key, value in multipliers.items():
             if (multiplier := exact(value)) < 0:
@@ -46,8 +61,9 @@ class Derivation(Shown):
                 raise InputError("a derivation may only use derivations for the same instance")
             else:
                 self._add(key, key.inequality, multiplier)
-        rounded = {variable: ceil(value) for variable, value in self.sum.items()}
-        self.inequality: Inequality = Inequality(rounded, ceil(self.sum_rhs))
+        weighted = ((self.sources[key], times) for key, times in self.multipliers.items())
+        self.sum, self.sum_rhs = weighted_sum(weighted)
+        self.inequality: Inequality = rounded_up(self.sum, self.sum_rhs)
         nested = (key.rank for key in self.multipliers if isinstance(key, Derivation))
         self.rank: int = 1 + max(nested, default=0)
 
@@ -55,9 +71,6 @@ class Derivation(Shown):
         if multiplier:
             self.sources[key] = source
             self.multipliers[key] = self.multipliers.get(key, 0) + multiplier
-            self.sum_rhs += multiplier * source.rhs
-            for variable, value in source.terms:
-                self.sum[variable] = self.sum.get(variable, 0) + multiplier * value
 
     @cached_property
     def steps(self) -> "dict[Derivation, str]":

@@ -8,6 +8,8 @@ from polyrep.files.tables import Cell, Table, read_table
 from polyrep.lives.records import RecordError, Records
 from polyrep.storage import PathLike, located
 
+_REPAIR_NAMES = ("repair", "repair number")
+_KIND_NAMES = ("kind", "repair kind")
 _CRACK_NAMES = ("crack", "unit", "part", "component")
 
 
@@ -15,12 +17,10 @@ def load_records(
     path: PathLike, *, decimal: str | None = None, encoding: str | None = None
 ) -> Records:
     """A table of `time` and `failed`, and maybe `part`, `unit`, `repair` and `kind`."""
-    optional = ["part", "unit", "repair", "kind", "repair number", "repair kind"]
+    optional = ["part", "unit", *_REPAIR_NAMES, *_KIND_NAMES]
     table = _measurements(path, ["time", "failed"], optional, ["time"], decimal, encoding)
-    repair, kind = (
-        next((k for k in keys if k in table.values), None)
-        for keys in (optional[2::2], optional[3::2])
-    )
+    repair = next((key for key in _REPAIR_NAMES if key in table.values), None)
+    kind = next((key for key in _KIND_NAMES if key in table.values), None)
     with located(path):
         try:
             return Records(
@@ -34,7 +34,7 @@ def load_records(
                 kinds=_labels(table, kind, may_be_empty=True) if kind else None,
             )
         except RecordError as error:
-            key = repair if repair and error.cause.startswith("repair") else "time"
+            key = repair if repair and error.key == "repair" else error.key
             raise InputError(f"{table.cell(key, error.index).place}: {error.cause}") from None
 
 

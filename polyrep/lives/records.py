@@ -40,11 +40,18 @@ class Records:
     ) -> None:
         spans = _numbers("time", times, None)
         flags = _numbers("failed", np.ones(len(spans)) if failed is None else failed, len(spans))
-        _require(flags, (flags == 0) | (flags == 1), "failed must be true or false")
-        _require(spans, (spans > 0) | (flags == 0), "the time of a failure must be positive")
+        _require("failed", flags, (flags == 0) | (flags == 1), "failed must be true or false")
+        _require(
+            "time", spans, (spans > 0) | (flags == 0), "the time of a failure must be positive"
+        )
         counts = None if repairs is None else _numbers("repair", repairs, len(spans))
         if counts is not None:
-            _require(counts, (counts % 1 == 0) & (counts < 1e9), "repair must be a whole number")
+            _require(
+                "repair",
+                counts,
+                (counts % 1 == 0) & (counts < 1e9),
+                "repair must be a whole number",
+            )
         assign(
             self,
             times=spans,
@@ -65,9 +72,9 @@ class Records:
 class RecordError(InputError):
     """`index` counts from 0, so that a reader can name the row in the record's place."""
 
-    def __init__(self, index: int, cause: str) -> None:
+    def __init__(self, index: int, key: str, cause: str) -> None:
         super().__init__(f"record {index + 1}: {cause}")
-        self.index, self.cause = index, cause
+        self.index, self.key, self.cause = index, key, cause
 
 
 def numbered(labels: Array) -> tuple[list[str], Array]:
@@ -101,12 +108,12 @@ def _column(key: str, values: ArrayLike, kind: type, count: int | None) -> Array
 
 def _numbers(key: str, values: ArrayLike, count: int | None) -> Array:
     numbers = _column(key, values, float, count)
-    _require(numbers, ~(numbers < 0), f"{key} must not be negative")
-    _require(numbers, numbers < 1e100, f"{key} must be a number below 1e100")
+    _require(key, numbers, ~(numbers < 0), f"{key} must not be negative")
+    _require(key, numbers, numbers < 1e100, f"{key} must be a number below 1e100")
     return numbers
 
 
-def _require(values: Array, is_sound: Array, rule: str) -> None:
+def _require(key: str, values: Array, is_sound: Array, rule: str) -> None:
     if not is_sound.all():
         index = int(is_sound.argmin())
-        raise RecordError(index, f"{rule}, but is {values[index]:g}")
+        raise RecordError(index, key, f"{rule}, but is {values[index]:g}")

@@ -1,11 +1,9 @@
 """Chvátal-Gomory cuts of rank 1: a derivation for an inequality, and separation."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from math import ceil
 
-from polyrep.cuts.derivation import Derivation
+from polyrep.cuts.derivation import Derivation, rounded_up, weighted_sum
 from polyrep.cuts.levels import on_each_level
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.cuts.windows import window_cuts
@@ -100,18 +98,9 @@ def auxiliary_mip_cuts(point: Point) -> Iterator[Inequality]:
         if row.kind != "nonnegative" and point.violation(row.inequality) > TOLERANCE - 1
     ]
     for found in run_killable(lambda: _auxiliary_solutions(point, rows), point.budget):
-        cut = _rounded_sum(rows, found)
+        cut = rounded_up(*weighted_sum(zip((row.inequality for row in rows), found, strict=True)))
         if point.violation(cut) > MIN_VIOLATION:
             yield cut
-
-
-def _rounded_sum(rows: list[Row], multipliers: list[Fraction]) -> Inequality:
-    left, rhs = defaultdict[Variable, Fraction](Fraction), Fraction()
-    for row, multiplier in zip(rows, multipliers, strict=True):
-        rhs += multiplier * row.inequality.rhs
-        for variable, value in row.inequality.terms:
-            left[variable] += multiplier * value
-    return Inequality({variable: ceil(value) for variable, value in left.items()}, ceil(rhs))
 
 
 def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[list[Fraction]]:

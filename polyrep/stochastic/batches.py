@@ -1,7 +1,6 @@
 """Scenarios in batches, here or on workers. Each has its own stream of random numbers."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 
@@ -63,8 +62,5 @@ def batches_of(
     if done < count:
         size = max(1, (count - done) // 20_000, min(int(_SECONDS_PER_TASK / seconds), count // 16))
         tasks = [range(first, min(first + size, count)) for first in range(done, count, size)]
-        with ExitStack() as stack:
-            work = stack.enter_context(inherited(job, scheduler))
-            yield from as_finished(
-                stack.enter_context(executor(workers, scheduler)), work, tasks, budget
-            )
+        with inherited(job, scheduler) as work, executor(workers, scheduler) as pool:
+            yield from as_finished(pool, work, tasks, budget)

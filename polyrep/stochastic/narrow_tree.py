@@ -50,7 +50,7 @@ def narrow_tree(system: System, points: int | None, method: str, is_stopped: boo
     lives = np.stack([branches[:, :, 0], later], axis=2).astype(np.int64)
     weights = np.round(branches[:, :, 1].prod(axis=1) * _CERTAIN).astype(np.int64)
     due, steady = system.due_today, np.ones_like(system.due_today)
-    costs = system.costs("the two-stage model")
+    costs = system.costs()
     return TwoStage(
         costs, steady, system.horizon, lives, weights, due, is_stopped or bool(due.any())
     )

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from polyrep.arrays import Array
-from polyrep.errors import InputError, LimitReached
+from polyrep.errors import LimitReached
 from polyrep.limits import Budget, Progress, stoppable
+from polyrep.parallel import check_workers
 from polyrep.problem.instance import Instance
 from polyrep.stochastic.batches import Job, batches_of
 from polyrep.stochastic.estimates import Performance, Simulation
@@ -44,8 +45,7 @@ def simulate(
     (1460.0, 1460.0)
     """
     check_sampling(seed, [("scenarios", scenarios), ("futures", 1 if futures is None else futures)])
-    if workers is not None and workers < 1:
-        raise InputError(f"the number of workers must be at least 1, not {workers}")
+    check_workers(workers)
     budget, system = Budget(time_limit, progress), System(instance, every_step)
     named = named_policies(policies)
     if scenarios * (len(named) + 1) * (len(system.names) + 2) > MAX_RESULTS:

@@ -96,11 +96,11 @@ class System:
         lives[:, 0] = self.lives(hazards[:, 0], ages) * ~due
         return np.ascontiguousarray(lives.transpose(0, 2, 1))
 
-    def costs(self, method: str) -> Costs:
+    def costs(self) -> Costs:
         """For a search in 64 bits."""
         if self.most_weight > MAX_TOTAL_WEIGHT:
             raise LimitReached(
-                "size limit", f"the costs have too many digits for {method}; round them"
+                "size limit", "the costs have too many digits for the two-stage model; round them"
             )
         return Costs(np.array(self.prices), np.array(self.penalties), self.fee)
 

@@ -57,7 +57,8 @@ class GatedSweep:
         self._tariff, self._width, self._ceiling = tariff, width, ceiling
         self._memory, self._report = memory, report
         gates = self._gates = tariff.gates
-        self._complete_below = ceiling + 1
+        # What `proved` becomes once the labels at the end have been taken into account.
+        self.complete_below = ceiling + 1
         self._scaled_tolls = gates.fees * SHARE_SCALE
         self._scaled_tolls[:, 0] = 0  # a label has paid for its occasion
         self.proved = self.label_count = 0
@@ -74,16 +75,11 @@ class GatedSweep:
             live = live[np.searchsorted(live.steps, step - gates.lives.min()) :]
             if not len(live.costs):
                 return live
-            self.proved = max(self.proved, min(self._complete_below, int(live.bounds.min())))
+            self.proved = max(self.proved, min(self.complete_below, int(live.bounds.min())))
             self._report()
             if step in gates.steps:
                 live += self._children(live, step)
         return self._children(live, gates.horizon + 1)
-
-    @property
-    def complete_below(self) -> int:
-        """What `proved` becomes once the labels at the end have been taken into account."""
-        return self._complete_below
 
     def _root(self) -> Labels:
         gates = self._gates
@@ -119,7 +115,7 @@ class GatedSweep:
                 numbers, opened, scratch,
             )  # fmt: skip
             self._report()
-        self._complete_below = min(self._complete_below, ceiling + 1)
+        self.complete_below = min(self.complete_below, ceiling + 1)
         order = np.argsort(numbers[0, :count], kind="stable")
         return numbers[0, order], numbers[1, order].astype(np.int64), opened[order]
 
@@ -171,7 +167,7 @@ class GatedSweep:
             self._report()
         if count > self._width:
             count -= 1
-            self._complete_below = min(self._complete_below, int(bounds[kept[count]]))
+            self.complete_below = min(self.complete_below, int(bounds[kept[count]]))
         return kept[:count], rivals[:count], costs[:count]
 
     def chances(self, label: int) -> list[list[int]]:
