@@ -6,8 +6,8 @@ import polyrep as pr
 from experiments.harness import FIGURES, benchmark_instance, table
 from experiments.mip_peers import cbc_model, run_cbc
 from experiments.solving import LARGER, TEN_PARTS
+from polyrep.cuts.separators import SEPARATORS
 from polyrep.report.layout import number, percent
-from polyrep.solve.cutting import SEPARATORS
 
 FAMILY_LIMIT = 10
 ROOT_LIMIT = 55

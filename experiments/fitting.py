@@ -10,7 +10,7 @@ import polyrep as pr
 from experiments.harness import DOCS, FIGURES, measure, ratio, table
 from polyrep.report.fits import fit_page
 from polyrep.report.layout import rounded
-from polyrep.storage import write_atomically
+from polyrep.runtime.storage import write_atomically
 
 EXAMPLES = DOCS / "examples"
 PUMP_LIVES = {"seal": (1.6, 18), "bearing": (3.2, 36), "impeller": (2.5, 70)}

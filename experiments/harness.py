@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import polyrep as pr
-from polyrep.storage import write_atomically
+from polyrep.runtime.storage import write_atomically
 
 DOCS = Path(__file__).parent.parent / "docs"
 FIGURES = DOCS / "figures"

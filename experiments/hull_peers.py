@@ -7,9 +7,9 @@ from pathlib import Path
 
 import polyrep as pr
 from polyrep.geometry.engines import ENGINES, Cone, dual_by_ppl
-from polyrep.limits import Budget
-from polyrep.polytope.dominant import Dominant, homogeneous, time_major
 from polyrep.polytope.enumeration import all_masks
+from polyrep.polytope.hull.dominant import Dominant, homogeneous, time_major
+from polyrep.runtime.limits import Budget
 
 
 def _normaliz(cone: Cone, *options: str) -> Cone:

@@ -5,12 +5,12 @@ from math import inf
 from typing import Any
 
 import polyrep as pr
-from polyrep.cuts.windows import window_cuts
-from polyrep.cuts.zero_half import zero_half_cuts
+from polyrep.cuts.pool import selected
+from polyrep.cuts.separators.window import window_cuts
+from polyrep.cuts.separators.zero_half import zero_half_cuts
+from polyrep.lp.cbc import silenced
 from polyrep.problem.reductions import candidate_steps
-from polyrep.solve.branch_and_cut import CUT_DEPTH, ROOT_ROUNDS
-from polyrep.solve.cbc import silenced
-from polyrep.solve.cutting import selected
+from polyrep.solvers.branch_and_cut import CUT_DEPTH, ROOT_ROUNDS
 
 
 @dataclass(frozen=True)

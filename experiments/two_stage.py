@@ -8,10 +8,10 @@ import numpy as np
 
 import polyrep as pr
 from experiments.harness import FIGURES, Run, measure, ratio, table
-from polyrep.limits import Budget
 from polyrep.lives.discretisation import METHODS as DISCRETISATIONS
 from polyrep.report.plots import chart, saved, tidy
 from polyrep.report.uncertainty import estimate_text
+from polyrep.runtime.limits import Budget
 from polyrep.stochastic.estimates import Estimate
 from polyrep.stochastic.system import System, generator
 from polyrep.stochastic.two_stage.exact import by_search

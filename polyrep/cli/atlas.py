@@ -5,7 +5,7 @@ from argparse import ArgumentTypeError, Namespace
 import polyrep as pr
 from polyrep.cli.options import Commands, add_time_limit, add_workers, command, limits_of
 from polyrep.cli.output import show_page
-from polyrep.errors import InputError
+from polyrep.runtime.errors import InputError
 
 
 def atlas(options: Namespace) -> int:

@@ -13,7 +13,7 @@ from polyrep.cli.options import (
     table_options_of,
 )
 from polyrep.cli.output import deliver
-from polyrep.storage import located
+from polyrep.runtime.storage import located
 
 
 def fit(options: Namespace) -> int:

@@ -8,7 +8,7 @@ from polyrep import __version__
 from polyrep.cli import atlas, claims, fitting, planning, polyhedra, uncertainty
 from polyrep.cli.options import CommandParser, Parser
 from polyrep.cli.output import BAD_INPUT, CLAIM_FALSE, LIMIT, complain, print_json, printed
-from polyrep.errors import CrossCheckError, InputError, LimitReached
+from polyrep.runtime.errors import CrossCheckError, InputError, LimitReached
 
 
 def build_parser() -> Parser:

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 import polyrep as pr
-from polyrep.errors import InputError
-from polyrep.storage import checked_suffix, located
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import checked_suffix, located
 
 Commands = Any  # argparse keeps the type of its subparsers private
 

@@ -17,9 +17,10 @@ from polyrep.cli.options import (
     words,
 )
 from polyrep.cli.output import deliver, save_outputs, show_page
-from polyrep.errors import InputError
+from polyrep.cuts.separators import SEPARATORS
+from polyrep.runtime.errors import InputError
 
-_CUTS_HELP = "separators out of chain, window, zero-half, subsets and rank-1, or none"
+_CUTS_HELP = f"separators out of {', '.join(SEPARATORS)}, or none"
 
 
 def gap(options: Namespace) -> int:

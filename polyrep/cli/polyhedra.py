@@ -19,8 +19,8 @@ from polyrep.cli.options import (
 )
 from polyrep.cli.output import deliver, show, show_page
 from polyrep.files import POLYHEDRON_SUFFIXES
-from polyrep.limits import Budget
-from polyrep.storage import write_atomically
+from polyrep.runtime.limits import Budget
+from polyrep.runtime.storage import write_atomically
 
 
 def study(options: Namespace) -> int:

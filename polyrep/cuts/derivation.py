@@ -5,13 +5,14 @@ from fractions import Fraction
 from functools import cached_property
 from math import ceil
 
-from polyrep.errors import InputError
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Number, exact
 from polyrep.polytope.certificate import Certificate
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.shown import Shown
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.shown import Shown
 
 
 def weighted_sum(
@@ -44,6 +45,7 @@ class Derivation(Shown):
     z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2 has rank 1
     """
 
+    @supports(Dismounting)
     def __init__(
         self, instance: Instance, multipliers: "Mapping[str | Derivation, Number]"
     ) -> None:

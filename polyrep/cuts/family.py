@@ -6,14 +6,14 @@ from itertools import combinations_with_replacement
 from typing import Literal
 
 from polyrep.cuts.separator import TOLERANCE, Point
-from polyrep.errors import InputError, unknown
 from polyrep.geometry.inequality import Inequality
-from polyrep.limits import Budget, Progress, stoppable
 from polyrep.polytope.faces import Face, face_of
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.shown import Shown
-from polyrep.storage import located
+from polyrep.runtime.errors import InputError, unknown
+from polyrep.runtime.limits import Budget, Progress, stoppable
+from polyrep.runtime.shown import Shown
+from polyrep.runtime.storage import located
 
 
 @dataclass(frozen=True)

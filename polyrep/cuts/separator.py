@@ -1,23 +1,26 @@
 """The separator protocol: a function from a fractional point to inequalities."""
 
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from polyrep.errors import InputError
 from polyrep.geometry.expression import Expression
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Number, exact
-from polyrep.limits import Budget
 from polyrep.polytope.faces import violating_point
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
 from polyrep.problem.schedule import Schedule
+from polyrep.problem.variants import Variant
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.limits import Budget
 
 TOLERANCE = 1e-6
 MIN_VIOLATION = 1e-4
@@ -35,6 +38,7 @@ class Point:
     1.5
     """
 
+    @checks_arguments
     def __init__(
         self,
         instance: Instance | Model,
@@ -81,6 +85,17 @@ class Separator(Protocol):
     """Any function of a `Point` that returns or yields inequalities, as objects or as text."""
 
     def __call__(self, point: Point, /) -> Iterable[Inequality | str]: ...
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """A separator that builds each cut in exact arithmetic, so the oracle need not check it."""
+
+    cuts: Callable[[Point], Iterable[Inequality]]
+    supports: tuple[type[Variant], ...] = ()
+
+    def __call__(self, point: Point, /) -> Iterable[Inequality]:
+        return self.cuts(point)
 
 
 class InvalidCut(InputError):

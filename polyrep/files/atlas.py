@@ -10,13 +10,14 @@ from itertools import combinations_with_replacement, islice
 from pathlib import Path
 
 from polyrep.cuts.families import explanations
-from polyrep.errors import InputError, LimitReached
 from polyrep.geometry.inequality import Inequality
-from polyrep.limits import Budget, Progress, stoppable
-from polyrep.parallel import as_finished, executor
-from polyrep.polytope.hull import hull
+from polyrep.polytope.hull.facets import hull
 from polyrep.problem.instance import Instance
-from polyrep.storage import PathLike
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError, LimitReached
+from polyrep.runtime.limits import Budget, Progress, stoppable
+from polyrep.runtime.parallel import as_finished, executor
+from polyrep.runtime.storage import PathLike
 
 FORMAT_VERSION = 1
 MAX_GRID = 100_000
@@ -83,6 +84,7 @@ def compute_entry(seconds_each: float | None, key: Key) -> Entry:
 class Atlas:
     """A store of hulls. Each is committed as it arrives, so a killed sweep loses only the rest."""
 
+    @checks_arguments
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
 

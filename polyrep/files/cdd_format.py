@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from polyrep.errors import InputError
 from polyrep.geometry.engines import MAX_COORDINATES, Cone
 from polyrep.geometry.numbers import exact, primitive
 from polyrep.geometry.polyhedron import Description
 from polyrep.geometry.span import Vector
-from polyrep.storage import located
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import located
 
 Line = tuple[int, list[str]]
 

@@ -1,10 +1,12 @@
 """Certificates in files."""
 
 from polyrep import checker
-from polyrep.errors import InputError, LimitReached
-from polyrep.storage import PathLike
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError, LimitReached
+from polyrep.runtime.storage import PathLike
 
 
+@checks_arguments
 def verify(path: PathLike) -> checker.Verdict:
     """Have the independent checker judge a saved certificate.
 

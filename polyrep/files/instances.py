@@ -7,13 +7,14 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from polyrep.errors import InputError, unknown, warn
 from polyrep.geometry.numbers import Number, exact_text
 from polyrep.problem.component import Component
 from polyrep.problem.distribution import Distribution
 from polyrep.problem.instance import Instance
 from polyrep.problem.values import Cost, CostLike
-from polyrep.storage import PathLike, checked_suffix, located, read_text, write_atomically
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError, unknown, warn
+from polyrep.runtime.storage import PathLike, checked_suffix, located, read_text, write_atomically
 
 FORMAT_VERSION = 1
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
@@ -31,6 +32,7 @@ def bundled_names() -> list[str]:
     return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
 
 
+@checks_arguments
 def load(
     source: PathLike,
     *,

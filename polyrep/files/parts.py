@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from polyrep.errors import InputError, unknown
 from polyrep.files.tables import Cell, Table, read_table
 from polyrep.problem.component import Component
 from polyrep.problem.distribution import as_distribution
 from polyrep.problem.values import amount, whole_number
-from polyrep.storage import PathLike, located
+from polyrep.runtime.errors import InputError, unknown
+from polyrep.runtime.storage import PathLike, located
 
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
 _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}", "none", "Ø", "\N{EMPTY SET}")

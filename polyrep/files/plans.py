@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from polyrep.files.sheets import Value, write_sheets
 from polyrep.problem.schedule import Schedule
-from polyrep.solve.pareto import Front
-from polyrep.solve.solution import Solution
-from polyrep.storage import PathLike
+from polyrep.runtime.storage import PathLike
+from polyrep.solvers.pareto import Front
+from polyrep.solvers.solution import Solution
 
 FORMAT_VERSION = 1
 

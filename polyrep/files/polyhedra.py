@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from polyrep.errors import LimitReached
 from polyrep.files import POLYHEDRON_SUFFIXES
 from polyrep.files.cdd_format import cdd_text, read_cdd
 from polyrep.files.porta_format import porta_text, read_porta
 from polyrep.geometry.engines import Cone
 from polyrep.geometry.numbers import Exact
 from polyrep.geometry.polyhedron import Description, Polyhedron, convert
-from polyrep.limits import Budget, Progress
-from polyrep.polytope.dominant import homogeneous
 from polyrep.polytope.enumeration import all_masks, count_feasible
-from polyrep.polytope.hull import Hull
+from polyrep.polytope.hull.dominant import homogeneous
+from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.storage import PathLike, checked_suffix, located, read_text, write_atomically
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget, Progress
+from polyrep.runtime.storage import PathLike, checked_suffix, located, read_text, write_atomically
 
 POINT_SUFFIXES = POLYHEDRON_SUFFIXES[:2]
 MAX_POINTS_WRITTEN = 2_000_000
@@ -24,6 +25,7 @@ MAX_POINTS_WRITTEN = 2_000_000
 _VERSION = "polyrep format_version 1"
 
 
+@checks_arguments
 def load_polyhedron(
     path: PathLike,
     *,

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
-from polyrep.errors import InputError
 from polyrep.geometry.engines import MAX_COORDINATES, Cone
 from polyrep.geometry.inequality import Variable
 from polyrep.geometry.numbers import Exact, exact, primitive
 from polyrep.geometry.parsing import parse_inequality
 from polyrep.geometry.polyhedron import Description
 from polyrep.geometry.span import Vector
-from polyrep.storage import located
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import located
 
 _LEADS = {"CONV_SECTION": 1, "CONE_SECTION": 0}
 # These guide PORTA's other programs, and do not change the polyhedron.

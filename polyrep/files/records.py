@@ -3,16 +3,18 @@
 from dataclasses import replace
 from unicodedata import normalize
 
-from polyrep.errors import InputError
 from polyrep.files.tables import Cell, Table, read_table
 from polyrep.lives.records import RecordError, Records
-from polyrep.storage import PathLike, located
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import PathLike, located
 
 _REPAIR_NAMES = ("repair", "repair number")
 _KIND_NAMES = ("kind", "repair kind")
 _CRACK_NAMES = ("crack", "unit", "part", "component")
 
 
+@checks_arguments
 def load_records(
     path: PathLike, *, decimal: str | None = None, encoding: str | None = None
 ) -> Records:
@@ -38,6 +40,7 @@ def load_records(
             raise InputError(f"{table.cell(key, error.index).place}: {error.cause}") from None
 
 
+@checks_arguments
 def load_inspections(
     path: PathLike, *, decimal: str | None = None, encoding: str | None = None
 ) -> dict[str, list[tuple[float, float]]]:

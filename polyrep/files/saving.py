@@ -1,21 +1,23 @@
 """`save`: one function for everything that polyrep writes."""
 
-from polyrep.errors import InputError
+from polyrep.analysis.gap import Gap
 from polyrep.files import POLYHEDRON_SUFFIXES, plans, polyhedra, solver_formats
 from polyrep.files.instances import save_instance
 from polyrep.geometry.polyhedron import Polyhedron
-from polyrep.polytope.hull import Hull
+from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.schedule import Schedule
-from polyrep.solve.gap import Gap
-from polyrep.solve.pareto import Front
-from polyrep.solve.solution import Solution
-from polyrep.storage import PathLike, checked_suffix
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import PathLike, checked_suffix
+from polyrep.solvers.pareto import Front
+from polyrep.solvers.solution import Solution
 
 Savable = Instance | Model | Schedule | Solution | Front | Hull | Polyhedron | Gap
 
 
+@supports(Dismounting)
 def save(thing: Savable, path: PathLike) -> None:
     """Write a file atomically, in the format that its name ends in.
 

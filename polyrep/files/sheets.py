@@ -11,9 +11,15 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
-from polyrep.errors import InputError
 from polyrep.geometry.numbers import exact_text
-from polyrep.storage import PathLike, checked_suffix, read_bytes, read_text, write_atomically
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import (
+    PathLike,
+    checked_suffix,
+    read_bytes,
+    read_text,
+    write_atomically,
+)
 
 MAX_CELLS = 5_000_000
 MAX_UNPACKED_BYTES = 500_000_000

@@ -6,7 +6,7 @@ from textwrap import fill
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact, exact_text
 from polyrep.problem.model import Model
-from polyrep.storage import PathLike, checked_suffix, write_atomically
+from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
 
 SUFFIXES = (".lp", ".mps")
 

@@ -10,10 +10,10 @@ from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
-from polyrep.errors import InputError
 from polyrep.files.sheets import Grid, read_grids
 from polyrep.geometry.numbers import exact
-from polyrep.storage import PathLike, located
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import PathLike, located
 
 T = TypeVar("T")
 

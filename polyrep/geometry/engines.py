@@ -11,11 +11,11 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from polyrep.errors import CrossCheckError, InputError, unknown
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import primitive
 from polyrep.geometry.span import Vector, echelon, reduced
-from polyrep.limits import Budget, run_killable
+from polyrep.runtime.errors import CrossCheckError, InputError, unknown
+from polyrep.runtime.limits import Budget, run_killable
 
 MAX_COORDINATES = 1_000
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from polyrep.geometry.numbers import Exact, primitive
+from polyrep.runtime.arguments import checks_arguments
 
 
 class Variable(NamedTuple):
@@ -46,6 +47,7 @@ class Inequality:
     rhs: int
     is_equation: bool
 
+    @checks_arguments
     def __init__(
         self, coefficients: Mapping[Variable, Exact], rhs: Exact, is_equation: bool = False
     ) -> None:

@@ -7,7 +7,7 @@ from math import gcd, lcm
 from numbers import Rational, Real
 from typing import Any
 
-from polyrep.errors import InputError
+from polyrep.runtime.errors import InputError
 
 Exact = int | Fraction
 Number = int | float | str | Decimal | Fraction

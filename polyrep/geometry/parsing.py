@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 
-from polyrep.errors import InputError
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import exact
+from polyrep.runtime.errors import InputError
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(rf"{_DECIMAL}(?:\s*/\s*{_DECIMAL})?")

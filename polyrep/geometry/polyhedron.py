@@ -6,8 +6,8 @@ from fractions import Fraction
 from polyrep.geometry.engines import FASTEST_ENGINE, Cone, cross_checked, dual_cone, engine_names
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.span import Vector
-from polyrep.limits import Budget
-from polyrep.shown import Shown
+from polyrep.runtime.limits import Budget
+from polyrep.runtime.shown import Shown
 
 Coordinates = tuple[Fraction, ...]
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from polyrep.arrays import Array
+from polyrep.runtime.arrays import Array
 
 _NODES = (np.arange(36) + 0.5) / 36
 _ZOOMS = 4

@@ -8,14 +8,15 @@ from math import inf, isfinite, log
 import numpy as np
 from scipy import optimize
 
-from polyrep.arrays import Array
-from polyrep.errors import InputError
-from polyrep.limits import Budget, Progress
 from polyrep.lives.crack_likelihood import Crack, Parameters
 from polyrep.lives.forecast import Forecast, forecast_from
 from polyrep.problem.distribution import real_number
-from polyrep.shown import Shown
-from polyrep.storage import located
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.limits import Budget, Progress
+from polyrep.runtime.shown import Shown
+from polyrep.runtime.storage import located
 
 Inspections = Iterable[tuple[float, float]]
 
@@ -182,6 +183,7 @@ class _Likelihood:
         )
 
 
+@checks_arguments
 def fit_cracks(
     cracks: Mapping[str, Inspections],
     *,

@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import linalg, optimize
 
-from polyrep.arrays import Array
-from polyrep.errors import InputError, unknown
 from polyrep.problem.distribution import Distribution, as_distribution
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import InputError, unknown
 
 METHODS = ("sup-distance", "bracket-means", "wasserstein", "moments")
 MAX_POINTS = 1_000
@@ -53,6 +54,7 @@ class _Remaining:
         return self._distribution.residuals(hazards, self._age), weights / weights.sum()
 
 
+@checks_arguments
 def discretise(
     distribution: Distribution,
     points: int,

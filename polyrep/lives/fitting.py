@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from polyrep.errors import InputError, warn
 from polyrep.lives.nonparametric import Estimates
 from polyrep.lives.records import Records, by_part
 from polyrep.lives.repairs import NEW, RepairModel, fit_repairs
 from polyrep.lives.weibull import WeibullFit, fit_weibull, least_squares
 from polyrep.problem.distribution import Distribution
-from polyrep.shown import Plotted, Shown
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError, warn
+from polyrep.runtime.shown import Plotted, Shown
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -74,6 +75,7 @@ class Fit(Shown, Plotted):
         return lives
 
 
+@checks_arguments
 def fit(records: Records, *, confidence: float = 0.95) -> Fit:
     """Fit Weibull lives to censored records (Svensson 2007, Paper B).
 

@@ -7,9 +7,9 @@ from math import exp, inf
 import numpy as np
 from scipy import integrate, interpolate, special
 
-from polyrep.arrays import Array
-from polyrep.errors import InputError
-from polyrep.shown import Shown
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.shown import Shown
 
 _NEGLIGIBLE = 8
 _MOST_EXTENSIONS = 10

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from polyrep.arrays import Array
-from polyrep.errors import InputError
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import InputError
 
 
 class Estimates:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polyrep.arrays import Array
-from polyrep.errors import InputError
 from polyrep.problem.values import assign
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import InputError
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -28,6 +29,7 @@ class Records:
     repairs: Array | None
     kinds: Array | None
 
+    @checks_arguments
     def __init__(
         self,
         times: ArrayLike,

@@ -7,10 +7,10 @@ from math import exp
 import numpy as np
 from scipy import optimize
 
-from polyrep.arrays import Array
-from polyrep.errors import InputError
 from polyrep.lives.records import Records, numbered
 from polyrep.lives.weibull import Interval, Likelihood, WeibullFit, fit_weibull, profile_interval
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import InputError
 
 NEW, REPAIRED = "new", "repaired"
 

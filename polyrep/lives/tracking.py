@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from polyrep.errors import unknown
-from polyrep.limits import Budget, Progress, stoppable
 from polyrep.lives.cracks import CrackModel, Inspections, fit_cracks
 from polyrep.lives.forecast import Forecast
-from polyrep.shown import Plotted, Shown
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import unknown
+from polyrep.runtime.limits import Budget, Progress, stoppable
+from polyrep.runtime.shown import Plotted, Shown
 
 
 class Update(NamedTuple):
@@ -25,6 +26,7 @@ class CrackTrack(Shown, Plotted):
     status: str
 
 
+@checks_arguments
 def track_crack(
     cracks: Mapping[str, Inspections],
     name: str | None = None,

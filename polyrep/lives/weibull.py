@@ -8,9 +8,9 @@ from math import exp, inf, log
 import numpy as np
 from scipy import optimize, special
 
-from polyrep.arrays import Array
-from polyrep.errors import InputError
 from polyrep.problem.distribution import WEIBULL, Distribution
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import InputError
 
 Interval = tuple[float, float]
 

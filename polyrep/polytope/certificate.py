@@ -11,7 +11,7 @@ from polyrep.geometry.span import bits
 from polyrep.polytope.tight_points import Found
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import Model
-from polyrep.storage import PathLike, write_atomically
+from polyrep.runtime.storage import PathLike, write_atomically
 
 
 @dataclass(frozen=True, repr=False)

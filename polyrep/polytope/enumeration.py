@@ -7,19 +7,21 @@ from itertools import accumulate
 from math import prod
 from operator import or_
 
-from polyrep.errors import LimitReached
 from polyrep.geometry.span import bits
-from polyrep.limits import Budget
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import windows
 from polyrep.problem.points import point_of, schedule_at
 from polyrep.problem.schedule import Schedule
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget
 
 MAX_COUNTING_STATES = 1_000_000
 MAX_COUNTING_NESTED = 60
 
 
+@supports(Dismounting)
 def feasible_points(instance: Instance) -> Iterator[Schedule]:
     """Stream every 0/1 solution of model (1), occasions without a replacement included.
 
@@ -29,6 +31,7 @@ def feasible_points(instance: Instance) -> Iterator[Schedule]:
     return (schedule_at(instance, point) for point in all_masks(instance))
 
 
+@supports(Dismounting)
 def minimal_schedules(instance: Instance) -> Iterator[Schedule]:
     """Stream the schedules from which no replacement and no occasion can be dropped."""
     return (schedule_at(instance, point) for point in minimal_masks(instance))
@@ -151,6 +154,7 @@ def _count_minimal_plans(part: Component, horizon: int) -> int:
     return total
 
 
+@supports(Dismounting)
 def count_feasible(instance: Instance, *, time_limit: float | None = None) -> int:
     """The number of feasible points, by a dynamic program over the parts' deadlines.
 

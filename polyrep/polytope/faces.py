@@ -5,18 +5,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from polyrep.errors import LimitReached
 from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.span import Span
-from polyrep.limits import Budget, Progress
+from polyrep.labeling.oracle import best_point, value_at
 from polyrep.polytope.certificate import Certificate, stored_points
-from polyrep.polytope.oracle import best_point, value_at
 from polyrep.polytope.tight_points import AffineBasis, Found
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
 from polyrep.problem.schedule import Schedule
-from polyrep.shown import Shown
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget, Progress
+from polyrep.runtime.shown import Shown
 
 MAX_CHECK_VARIABLES = 30_000
 
@@ -78,6 +79,7 @@ class Face(Shown):
         )
 
 
+@supports(Dismounting)
 def check(
     instance: Instance,
     inequality: str | Inequality,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from polyrep.polytope.hull import Hull
+from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import Model, Row, windows
 

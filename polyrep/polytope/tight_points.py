@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from polyrep.geometry.span import Span, Sparse, difference
-from polyrep.limits import Budget
-from polyrep.polytope.oracle import best_point, value_at
+from polyrep.labeling.oracle import best_point, value_at
 from polyrep.problem.instance import Instance
 from polyrep.problem.points import is_feasible_point, rows_below
+from polyrep.runtime.limits import Budget
 
 
 class Found(NamedTuple):

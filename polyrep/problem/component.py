@@ -7,11 +7,12 @@ from fractions import Fraction
 from math import floor
 from typing import Any
 
-from polyrep.errors import InputError
 from polyrep.geometry.numbers import Number, exact_text
 from polyrep.problem.distribution import Distribution, as_distribution
 from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
-from polyrep.storage import located
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import located
 
 _LONGEST_LIFE = 10**15
 
@@ -44,6 +45,7 @@ class Component:
     failed: bool
     corrective_cost: Fraction | None
 
+    @checks_arguments
     def __init__(
         self,
         name: str,

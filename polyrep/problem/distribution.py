@@ -7,14 +7,15 @@ from functools import cached_property
 from math import exp, inf, isfinite, lgamma, log, log1p
 from typing import TYPE_CHECKING, Any
 
-from polyrep.errors import InputError, unknown
 from polyrep.geometry.numbers import Number, exact
-from polyrep.storage import located
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError, unknown
+from polyrep.runtime.storage import located
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from polyrep.arrays import Array
+    from polyrep.runtime.arrays import Array
 
 WEIBULL = "weibull"
 
@@ -39,6 +40,7 @@ class Distribution:
     family: str
     _parameters: tuple[tuple[str, float], ...]
 
+    @checks_arguments
     def __init__(self, family: str, **parameters: Number) -> None:
         name = str(family).strip().lower()
         values = {key: real_number(key, value) for key, value in parameters.items()}

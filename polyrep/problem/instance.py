@@ -7,12 +7,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from polyrep.errors import InputError, unknown
 from polyrep.geometry.numbers import Number, exact_text
 from polyrep.problem.component import Component, in_steps
 from polyrep.problem.distribution import Distribution
 from polyrep.problem.nesting import Nesting
 from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError, unknown
 
 MAX_HORIZON = 100_000
 MAX_VARIABLES = 5_000_000
@@ -40,6 +41,7 @@ class Instance:
     step_length: Fraction
     life_quantile: Fraction | None
 
+    @checks_arguments
     def __init__(
         self,
         components: Iterable[Component] | None = None,
@@ -194,11 +196,6 @@ class Instance:
 
 def nesting_of(instance: Instance) -> Nesting:
     return instance._nesting
-
-
-def require_independent_parts(instance: Instance, subject: str) -> None:
-    if instance.has_dismounting:
-        raise InputError(f"{subject} does not cover dismount_cost and requires")
 
 
 def with_cost_lists(

@@ -12,13 +12,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
-from polyrep.errors import InputError, unknown
 from polyrep.geometry.expression import Symbol
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.parsing import parse_inequality
 from polyrep.geometry.span import bits
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, nesting_of
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError, unknown
 
 FORMULATIONS = ("strong", "aggregated", "S1", "S2")
 
@@ -97,6 +98,7 @@ class Model:
     [550, 450]
     """
 
+    @checks_arguments
     def __init__(self, instance: Instance, formulation: str = "strong") -> None:
         if formulation not in FORMULATIONS:
             raise unknown("formulation", formulation, FORMULATIONS)

@@ -1,10 +1,12 @@
 """What monotone costs allow (Proposition 2 of Almgren et al.; proofs/monotone.md)."""
 
-from polyrep.errors import InputError
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance, with_cost_lists
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import InputError
 
 
+@supports(Dismounting)
 def useful_steps(instance: Instance) -> list[int]:
     """The steps that are a remaining life plus a sum of lives.
 
@@ -21,6 +23,7 @@ def useful_steps(instance: Instance) -> list[int]:
     return sorted(step for step in useful if step <= instance.horizon)
 
 
+@supports(Dismounting)
 def time_reversed(instance: Instance) -> Instance:
     """The instance with step t and step `horizon + 1 - t` exchanged. Rising costs then fall."""
     if not instance.starts_new:

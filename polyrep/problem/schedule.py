@@ -8,14 +8,15 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from polyrep.errors import InputError
 from polyrep.geometry.inequality import Variable
 from polyrep.geometry.span import bits
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import x_at, y_at, z_at
 from polyrep.problem.values import assign
-from polyrep.shown import Plotted
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.shown import Plotted
 
 Plans = tuple[tuple[int, ...], ...]
 
@@ -45,6 +46,7 @@ class Schedule(Plotted):
     occasions: tuple[int, ...]
     dismounts: tuple[tuple[int, ...], ...]
 
+    @checks_arguments
     def __init__(
         self,
         instance: Instance,

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from polyrep.errors import InputError
 from polyrep.geometry.numbers import Number, exact, exact_text
-from polyrep.storage import located
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import located
 
 MAX_COST = 10**100
 

@@ -4,12 +4,12 @@ from collections import Counter
 from math import ceil
 from typing import TYPE_CHECKING
 
+from polyrep.analysis.classification import Classification
 from polyrep.cuts.family import Trial
 from polyrep.geometry.inequality import Inequality
 from polyrep.problem.model import Model, row_name
 from polyrep.report.claims import face_page
 from polyrep.report.layout import Page, counted, json_exact, percent
-from polyrep.solve.classification import Classification
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

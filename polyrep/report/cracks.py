@@ -5,11 +5,11 @@ from itertools import groupby
 from math import ceil
 from typing import TYPE_CHECKING
 
-from polyrep.errors import InputError
 from polyrep.lives.cracks import CrackModel
 from polyrep.lives.forecast import Forecast
 from polyrep.lives.tracking import CrackTrack, Update
 from polyrep.report.layout import Page, counted, percent, rounded
+from polyrep.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from polyrep.report.layout import Page, counted, json_exact, number
 from polyrep.report.plans import add_stops, plan_data
-from polyrep.solve.pareto import Front, FrontPoint
+from polyrep.solvers.pareto import Front, FrontPoint
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from polyrep.analysis.gap import Gap
 from polyrep.report.layout import Page, counted, json_exact, json_number, number, percent
-from polyrep.solve.gap import Gap
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

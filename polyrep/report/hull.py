@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.polyhedron import Polyhedron
-from polyrep.polytope.hull import Hull
+from polyrep.polytope.hull.facets import Hull
 from polyrep.report.layout import Page
 
 

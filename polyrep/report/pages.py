@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from polyrep.report.layout import Page
-from polyrep.storage import PathLike
+from polyrep.runtime.storage import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,6 +40,7 @@ _CHARTS = {
     "Solution": "timelines.solution_chart",
     "Sweep": "timelines.sweep_chart",
 }
+_LATEX = {"Classification": "classes.classes_latex"}
 
 
 def page(result: object) -> Page:
@@ -51,6 +52,10 @@ def chart(result: object, path: PathLike | None) -> "Figure":
     from polyrep.report.plots import saved
 
     return saved(_shown_by(_CHARTS, result), path)
+
+
+def latex(result: object) -> str:
+    return str(_shown_by(_LATEX, result))
 
 
 def _shown_by(functions: dict[str, str], result: object) -> Any:

@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
+from polyrep.analysis.sweep import Sweep
 from polyrep.problem.schedule import Schedule
 from polyrep.report.layout import Page, counted, json_exact, json_number, number, percent
-from polyrep.solve.solution import Solution
-from polyrep.solve.sweep import Sweep
+from polyrep.solvers.solution import Solution
 
 
 def plan_data(schedule: Schedule) -> dict[str, object]:

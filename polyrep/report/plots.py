@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from polyrep.storage import PathLike, checked_suffix, write_atomically
+from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
 
 BLUE, ORANGE, GREEN, GREY = "#1f6fb2", "#d9730d", "#2e8b57", "#c9ced6"
 

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 
+from polyrep.analysis.study import Study
 from polyrep.geometry.inequality import Variable
 from polyrep.geometry.numbers import Exact
+from polyrep.lp.relaxation import LpBound
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row, row_name
 from polyrep.report.hull import hull_data, hull_facts
 from polyrep.report.layout import Page, counted, json_exact, number, percent
-from polyrep.solve.lp import LpBound
-from polyrep.solve.study import Study
 
 _FACETS_SHOWN = 8
 _WIDEST_GRID = 24

@@ -3,11 +3,11 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from polyrep.analysis.sweep import Sweep
 from polyrep.problem.schedule import Schedule
 from polyrep.report.layout import counted, number
 from polyrep.report.plots import BLUE, GREY, ORANGE, chart, tidy, whole_ticks
-from polyrep.solve.solution import Solution
-from polyrep.solve.sweep import Sweep
+from polyrep.solvers.solution import Solution
 
 
 def schedule_chart(schedule: Schedule, title: str = "") -> Figure:

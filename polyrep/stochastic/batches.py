@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from polyrep.arrays import Array
-from polyrep.limits import Budget, core_count
-from polyrep.parallel import as_finished, executor, inherited
-from polyrep.stochastic.foresight import Foresight
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.limits import Budget, core_count
+from polyrep.runtime.parallel import as_finished, executor, inherited
 from polyrep.stochastic.histories import Rule, Scenario, history
+from polyrep.stochastic.scenario.foresight import Foresight
 from polyrep.stochastic.system import TRUTH, System, generator
 
 # Work that would take longer than this in one process goes to several.

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polyrep.arrays import Array
-from polyrep.errors import InputError, LimitReached, unknown
-from polyrep.limits import Budget, Progress, stoppable
 from polyrep.problem.instance import Instance
-from polyrep.shown import Shown
+from polyrep.problem.variants import supports
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import InputError, LimitReached, unknown
+from polyrep.runtime.limits import Budget, Progress, stoppable
+from polyrep.runtime.shown import Shown
 from polyrep.stochastic.estimates import Estimate
-from polyrep.stochastic.lookahead import Lookahead
+from polyrep.stochastic.policies.lookahead import Lookahead
 from polyrep.stochastic.system import FUTURES, System, check_sampling, generator
 from polyrep.stochastic.two_stage import methods as two_stage
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage
@@ -46,6 +47,7 @@ class Decision(Shown):
         return self.cost.mean
 
 
+@supports()
 def decide(
     instance: Instance,
     *,

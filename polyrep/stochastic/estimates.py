@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from polyrep.arrays import Array
-from polyrep.errors import unknown
 from polyrep.problem.instance import Instance
-from polyrep.shown import Plotted, Shown
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import unknown
+from polyrep.runtime.shown import Plotted, Shown
 
 
 @dataclass(frozen=True)

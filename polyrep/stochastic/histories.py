@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polyrep.arrays import Array
-from polyrep.limits import Budget
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.limits import Budget
 from polyrep.stochastic.system import Situation, System
 
 # A policy inside polyrep: the parts to replace, as a mask that includes those that are due.

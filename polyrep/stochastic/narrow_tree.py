@@ -9,10 +9,11 @@ from math import prod
 
 import numpy as np
 
-from polyrep.errors import LimitReached
-from polyrep.limits import Budget, Progress
 from polyrep.lives.discretisation import discretise, every_node
 from polyrep.problem.instance import Instance
+from polyrep.problem.variants import supports
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget, Progress
 from polyrep.stochastic.system import System
 from polyrep.stochastic.two_stage.exact import by_search
 from polyrep.stochastic.two_stage.methods import check_costs
@@ -56,6 +57,7 @@ def narrow_tree(system: System, points: int | None, method: str, is_stopped: boo
     )
 
 
+@supports()
 def discretisation_error(
     instance: Instance,
     points: int,

@@ -4,20 +4,22 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from polyrep.arrays import Array
-from polyrep.errors import LimitReached
-from polyrep.limits import Budget, Progress, stoppable
-from polyrep.parallel import check_workers
 from polyrep.problem.instance import Instance
+from polyrep.problem.variants import supports
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget, Progress, stoppable
+from polyrep.runtime.parallel import check_workers
 from polyrep.stochastic.batches import Job, batches_of
 from polyrep.stochastic.estimates import Performance, Simulation
-from polyrep.stochastic.foresight import Foresight
-from polyrep.stochastic.rules import DEFAULT_POLICIES, Policy, named_policies, rule_for
+from polyrep.stochastic.policies.rules import DEFAULT_POLICIES, Policy, named_policies, rule_for
+from polyrep.stochastic.scenario.foresight import Foresight
 from polyrep.stochastic.system import System, check_sampling
 
 MAX_RESULTS = 100_000_000
 
 
+@supports()
 def simulate(
     instance: Instance,
     *,

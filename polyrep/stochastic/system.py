@@ -8,13 +8,13 @@ from math import gcd
 
 import numpy as np
 
-from polyrep.arrays import Array
-from polyrep.errors import InputError, LimitReached
 from polyrep.geometry.numbers import common_denominator
-from polyrep.limits import Budget
 from polyrep.problem.component import steps_to_limit
-from polyrep.problem.instance import Instance, require_independent_parts
-from polyrep.stochastic.scenario_search import MAX_TOTAL_WEIGHT, Costs
+from polyrep.problem.instance import Instance
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import InputError, LimitReached
+from polyrep.runtime.limits import Budget
+from polyrep.stochastic.scenario.search import MAX_TOTAL_WEIGHT, Costs
 
 MAX_PARTS = 1_000
 MAX_FAILURES = 50_000
@@ -176,7 +176,6 @@ def check_sampling(seed: int, counts: Iterable[tuple[str, int]]) -> None:
 
 def _refuse_what_is_not_modelled(instance: Instance) -> None:
     subject = "a decision under uncertainty"
-    require_independent_parts(instance, subject)
     parts, span = instance.components, float(instance.horizon * instance.step_length)
     costs = [instance.occasion_cost, *(part.cost for part in parts)]
     if any(isinstance(cost, tuple) and len(set(cost)) > 1 for cost in costs):

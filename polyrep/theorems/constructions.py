@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from polyrep.errors import InputError
 from polyrep.geometry.inequality import Inequality
-from polyrep.limits import Budget
+from polyrep.labeling.oracle import value_at
 from polyrep.polytope.faces import Face, new_basis
-from polyrep.polytope.oracle import value_at
-from polyrep.problem.instance import Instance, require_independent_parts
+from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row, x_at, z_at
 from polyrep.problem.points import is_feasible_point, schedule_at
 from polyrep.problem.schedule import Schedule
+from polyrep.problem.variants import supports
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.limits import Budget
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,13 @@ class Construction:
     infeasible: tuple[Schedule, ...]
 
 
+@supports()
 def construction(instance: Instance, row: str | None = None) -> Construction:
     """Build the proof's points for a row of the model, or for the dimension if none is named.
 
     >>> construction(Instance(lives=[2, 3], horizon=8), "window[2,4]").face.verdict
     'facet'
     """
-    require_independent_parts(instance, "this construction")
     model = Model(instance)
     named = model.row(row) if row else None
     inequality = named.inequality if named else Inequality({}, 0)
@@ -100,13 +101,13 @@ class _Points:
         return self._ones ^ self._step(*row.indices) if row.kind == "upper" else self._ones
 
 
+@supports()
 def life_two_identity(instance: Instance, part: int, step: int) -> tuple[Row, Row, Row]:
     """Three rows that sum to `x[part,step] >= 0`, which is therefore no facet at life 2.
 
     >>> [row.name for row in life_two_identity(Instance(lives=[2], horizon=3), 1, 3)]
     ['window[1,2]', 'link[1,2]', 'upper[2]']
     """
-    require_independent_parts(instance, "this construction")
     model = Model(instance)
     model.row(f"nonnegative[{part},{step}]")
     component = instance.components[part - 1]

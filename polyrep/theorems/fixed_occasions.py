@@ -4,11 +4,14 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
 from polyrep.geometry.engines import FASTEST_ENGINE, Cone, dual_cone
-from polyrep.limits import Budget
-from polyrep.problem.instance import Instance, require_independent_parts
+from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, x_at, z_at
+from polyrep.problem.variants import supports
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.limits import Budget
 
 
+@checks_arguments
 def consecutive_ones(matrix: Iterable[Sequence[int]]) -> list[range] | None:
     """The columns of each row's single run of ones, or None if a row has no such form.
 
@@ -27,11 +30,11 @@ def consecutive_ones(matrix: Iterable[Sequence[int]]) -> list[range] | None:
     return runs
 
 
+@supports()
 def fixed_occasion_vertices(
     instance: Instance, part: int, occasions: Collection[int], *, time_limit: float | None = None
 ) -> list[tuple[Fraction, ...]]:
     """The exact vertices of the relaxation of one part's x, with z fixed to `occasions`."""
-    require_independent_parts(instance, "Proposition 1")
     variables = [x_at(part, t) for t in instance.steps]
     held = dict.fromkeys(map(z_at, occasions), 1)
     rows = [

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable
 
-from polyrep.errors import InputError
-from polyrep.problem.instance import Instance, require_independent_parts
+from polyrep.problem.instance import Instance
 from polyrep.problem.plans import greedy_plan
 from polyrep.problem.reductions import time_reversed, useful_steps
 from polyrep.problem.schedule import Schedule
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import InputError
 
 __all__ = ["greedy_schedule", "postponed", "time_reversed", "useful_steps"]
 
 
+@supports(Dismounting)
 def postponed(schedule: Schedule) -> Schedule:
     """Proposition 2: a feasible schedule on `useful_steps` alone, each replacement no earlier.
 
@@ -27,12 +29,12 @@ def postponed(schedule: Schedule) -> Schedule:
     return Schedule(schedule.instance, plans)
 
 
+@supports()
 def greedy_schedule(instance: Instance, occasions: Iterable[int]) -> Schedule | None:
     """Proposition 3: Algorithm 1 for each part. None if the occasions leave too long a gap.
 
     If no part's cost rises with time, no schedule with these occasions is cheaper.
     """
-    require_independent_parts(instance, "Proposition 3")
     held = sorted(occasions)
     plans = [greedy_plan(part, held, instance.horizon) for part in instance.components]
     feasible = [plan for plan in plans if plan is not None]

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Hashable, Iterable
 
-from polyrep.errors import InputError
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError
 
 
 class SetCoverReduction:
@@ -18,6 +19,7 @@ class SetCoverReduction:
     (Fraction(2, 1), (1, 3))
     """
 
+    @checks_arguments
     def __init__(self, sets: Iterable[Iterable[Hashable]]) -> None:
         listed = [list(members) for members in sets]
         elements = dict.fromkeys(element for members in listed for element in members)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import polyrep as pr
 from polyrep import checker, theorems
 from polyrep.geometry.engines import Cone, dual_cone
-from polyrep.limits import Budget
+from polyrep.runtime.limits import Budget
 from tests.strategies import claims, instances
 
 

@@ -4,11 +4,11 @@ from hypothesis import strategies as st
 
 import polyrep as pr
 from polyrep import x, z
-from polyrep.cuts.halving import WindowTable
-from polyrep.limits import Budget
-from polyrep.solve.cutting import SEPARATORS
-from polyrep.solve.lp import Relaxation, nearby_fraction
-from polyrep.solve.rank_one import auxiliary_mip_cuts
+from polyrep.cuts.separators import SEPARATORS, built_in
+from polyrep.cuts.separators.halving import WindowTable
+from polyrep.cuts.separators.rank_one import auxiliary_mip_cuts
+from polyrep.lp.relaxation import Relaxation, nearby_fraction
+from polyrep.runtime.limits import Budget
 from tests.strategies import instances
 
 INSTANCES = [
@@ -38,7 +38,7 @@ def fractional_points(draw):
 def test_cuts_are_valid_and_violated_and_exact_separators_miss_none(name, drawn):
     point, broken = drawn
     # `rank-1` tries the others first, so test its MIP alone.
-    cuts = list((auxiliary_mip_cuts if name == "rank-1" else SEPARATORS[name])(point))
+    cuts = list((auxiliary_mip_cuts if name == "rank-1" else built_in(name))(point))
     minimal = [schedule.point for schedule in pr.minimal_schedules(point.instance)]
     for cut in cuts:
         assert point.violation(cut) > 0
@@ -97,7 +97,7 @@ def test_a_violated_chain_is_never_missed(drawn):
     point, _ = drawn
     assume(point.instance.starts_new)
     deepest = max(map(point.violation, pr.FAMILIES["chain"].on(point.instance)), default=0)
-    found = max(map(point.violation, SEPARATORS["chain"](point)), default=0)
+    found = max(map(point.violation, built_in("chain")(point)), default=0)
     assert found == pytest.approx(max(deepest, 0), abs=1e-3)
 
 

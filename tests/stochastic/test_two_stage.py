@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polyrep as pr
-from polyrep.limits import Budget
-from polyrep.stochastic.scenario_plans import NEVER
-from polyrep.stochastic.scenario_search import Costs, ScenarioSearch
+from polyrep.runtime.limits import Budget
+from polyrep.stochastic.scenario.plans import NEVER
+from polyrep.stochastic.scenario.search import Costs, ScenarioSearch
 from polyrep.stochastic.two_stage.methods import METHODS, answers
 from polyrep.stochastic.two_stage.problem import TwoStage
 from tests.brute_force import subsets

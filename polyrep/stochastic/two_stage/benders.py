@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
-from polyrep.arrays import Array
-from polyrep.errors import LimitReached
-from polyrep.limits import Budget
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget
 from polyrep.stochastic.two_stage.flow import Flow, flows_of, today_rows
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from polyrep.arrays import Array
-from polyrep.errors import LimitReached
-from polyrep.limits import Budget, stoppable
-from polyrep.stochastic.scenario_plans import NEVER
-from polyrep.stochastic.scenario_search import Outcome
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget, stoppable
+from polyrep.stochastic.scenario.plans import NEVER
+from polyrep.stochastic.scenario.search import Outcome
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage
 
 _LAST_SECONDS = 5

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from polyrep.errors import LimitReached
-from polyrep.limits import Budget, run_killable
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget, run_killable
 from polyrep.stochastic.two_stage.flow import flows_of, today_rows
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage
 

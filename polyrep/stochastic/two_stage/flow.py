@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from polyrep.arrays import Array
-from polyrep.errors import LimitReached
-from polyrep.limits import Budget
-from polyrep.stochastic.scenario_search import Costs
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget
+from polyrep.stochastic.scenario.search import Costs
 from polyrep.stochastic.two_stage.problem import TwoStage
 
 MAX_COLUMNS = 5_000_000

@@ -7,9 +7,9 @@ that progressive hedging prices against stays out of today's group, unless that 
 
 import numpy as np
 
-from polyrep.arrays import Array
-from polyrep.compiling import compiled
-from polyrep.limits import Budget
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.compiling import compiled
+from polyrep.runtime.limits import Budget
 from polyrep.stochastic.two_stage.problem import TwoStage
 
 _WIDEST_WINDOW = 10

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from polyrep.arrays import Array
-from polyrep.limits import Budget
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.limits import Budget
 from polyrep.stochastic.two_stage.exact import Plans
 from polyrep.stochastic.two_stage.grouping import grouped
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from importlib import import_module
 
-from polyrep.limits import Budget
+from polyrep.runtime.limits import Budget
 from polyrep.stochastic.system import System
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage
 

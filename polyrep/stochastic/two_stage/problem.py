@@ -8,11 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from polyrep.arrays import Array
-from polyrep.errors import LimitReached
-from polyrep.limits import Budget
-from polyrep.stochastic.scenario_plans import NEVER
-from polyrep.stochastic.scenario_search import Costs, Outcome, ScenarioSearch
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget
+from polyrep.stochastic.scenario.plans import NEVER
+from polyrep.stochastic.scenario.search import Costs, Outcome, ScenarioSearch
 from polyrep.stochastic.system import Situation
 
 MAX_LIVES = 30_000_000

@@ -1,0 +1,1 @@
+"""Questions that combine hulls, cuts and solvers."""

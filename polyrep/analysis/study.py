@@ -1,0 +1,104 @@
+"""The whole polyhedral study of one instance."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from polyrep.geometry.inequality import Inequality
+from polyrep.lp.relaxation import LpBound, lp_bound
+from polyrep.polytope.enumeration import count_minimal, count_within
+from polyrep.polytope.hull.facets import MAX_HULL_VARIABLES, Hull, hull
+from polyrep.polytope.propositions import Finding, findings, proved_facet_rows
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Row
+from polyrep.problem.schedule import Schedule
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget, Progress, stoppable
+from polyrep.runtime.shown import Shown
+from polyrep.solvers.methods import solve
+
+_MAX_VARIABLES_SOLVED = 1_000
+
+
+@dataclass(repr=False)
+class Study(Shown):
+    """What a study found. If `status` is not `complete`, what it did not reach is None."""
+
+    instance: Instance
+    status: str = "complete"
+    detail: str = ""
+    feasible_points: int | None = None
+    minimal_schedules: int | None = None
+    hull: Hull | None = None
+    lp: LpBound | None = None
+    aggregated_lp: LpBound | None = None
+    schedule: Schedule | None = None
+    facet_rows: tuple[Row, ...] | None = None
+
+    @property
+    def optimum(self) -> Fraction | None:
+        return self.schedule.cost if self.schedule else None
+
+    @cached_property
+    def propositions(self) -> tuple[Finding, ...]:
+        return findings(self.hull) if self.hull else ()
+
+    @cached_property
+    def violated_facets(self) -> dict[Inequality, Fraction]:
+        """The facets that cut off the LP optimum, each with its violation, deepest first."""
+        if not (self.hull and self.lp):
+            return {}
+        gaps = [(facet, -Fraction(facet.slack(self.lp.point))) for facet in self.hull.new_facets]
+        return dict(sorted((pair for pair in gaps if pair[1] > 0), key=lambda pair: -pair[1]))
+
+
+@supports(Dismounting)
+def study(
+    instance: Instance,
+    *,
+    engine: str | None = None,
+    cross_check: bool = False,
+    force: bool = False,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Count the points, compute the hull, test Propositions 4 to 8 and measure the LP gap.
+
+    The options are those of `hull`. A limit or Ctrl-C gives a partial study, not an error.
+
+    >>> found = study(Instance(lives=[2, 3], horizon=8))
+    >>> found.feasible_points, len(found.hull.facets), found.lp.value, found.optimum
+    (19095, 87, Fraction(21, 2), Fraction(11, 1))
+    """
+    budget = Budget(time_limit, progress)
+    found = Study(instance)
+    with stoppable() as stop:
+        # The cheap results come first, so that a hull that stops leaves them standing.
+        is_small = instance.variable_count <= MAX_HULL_VARIABLES or force
+        if is_small or instance.variable_count <= _MAX_VARIABLES_SOLVED:
+            budget.check("solving the LP and the integer program")
+            if instance.has_dismounting:
+                found.facet_rows = proved_facet_rows(instance)
+            found.lp = lp_bound(instance, time_limit=budget.remaining)
+            found.aggregated_lp = lp_bound(
+                instance, formulation="aggregated", time_limit=budget.remaining
+            )
+            solution = solve(instance, **budget.as_options())
+            if not solution.is_optimal:
+                raise LimitReached(solution.status)
+            found.schedule = solution.schedule
+        if is_small:
+            found.minimal_schedules = count_minimal(instance)
+            found.feasible_points = count_within(instance, budget)
+        found.hull = hull(
+            instance,
+            engine=engine,
+            cross_check=cross_check,
+            force=force,
+            time_limit=budget.remaining,
+            progress=progress,
+        )
+        found.facet_rows = tuple(found.hull.model_rows)
+    found.status, found.detail = stop.reason or "complete", stop.detail
+    return found

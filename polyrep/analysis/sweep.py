@@ -1,0 +1,51 @@
+"""How the best plan changes with the cost of an occasion."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from polyrep.geometry.numbers import Number, exact
+from polyrep.problem.instance import Instance
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.limits import Budget, Progress
+from polyrep.runtime.shown import Plotted, Shown
+from polyrep.solvers.methods import solve
+from polyrep.solvers.solution import Solution
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep(Shown, Plotted):
+    """A solution for each occasion cost. `status` is `complete` if all are there and optimal."""
+
+    solutions: dict[Fraction, Solution]
+    status: str
+
+
+@supports(Dismounting)
+def sweep(
+    instance: Instance,
+    occasion_costs: Iterable[Number],
+    *,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Solve the instance at each occasion cost. The solves share the time limit.
+
+    >>> found = sweep(Instance(lives=[13, 19], costs=[80, 185], horizon=60), [10, 1000])
+    >>> [len(solution.schedule.occasions) for solution in found.solutions.values()]
+    [5, 4]
+    """
+    budget = Budget(time_limit, progress)
+    variants = {d: instance.changed(occasion_cost=d) for d in sorted(map(exact, occasion_costs))}
+    if not variants:
+        raise InputError("a sweep needs at least one occasion cost")
+    solutions: dict[Fraction, Solution] = {}
+    status = "complete"
+    for cost, variant in variants.items():
+        share = budget.share(1 / (len(variants) - len(solutions)))
+        solution = solutions[cost] = solve(variant, **share.as_options())
+        status = status if solution.is_optimal else solution.status
+        if status == "interrupted":
+            break
+    return Sweep(solutions, status)

@@ -1,0 +1,79 @@
+"""A violated facet without the hull."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from polyrep.cuts.separator import Point
+from polyrep.cuts.separators import built_in
+from polyrep.cuts.separators.subsets import whole_polytope_cuts
+from polyrep.geometry.expression import Expression
+from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.numbers import Number, exact
+from polyrep.lp.relaxation import Relaxation
+from polyrep.polytope.faces import Face
+from polyrep.polytope.tilting import facet_from
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.limits import Budget, Progress
+
+
+@supports(Dismounting)
+def separate(
+    instance: Instance,
+    point: Mapping[Variable | str, Number] | None = None,
+    *,
+    objective: Expression | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Face | None:
+    """A facet that cuts off a point of the LP relaxation, with its certificate.
+
+    Without `point`, it is the LP's optimum for `objective`, or for the instance's costs.
+    The facet and its violation are exact. None is a floating-point finding: no cut is deeper
+    than about 1e-4.
+
+    >>> separate(Instance(lives=[2, 3], horizon=8)).verdict
+    'facet'
+    """
+    model, budget = Model(instance), Budget(time_limit, progress)
+    if point is None:
+        costs = objective and model.inequality(Inequality(objective.coefficients, 0))
+        relaxation = Relaxation(model, budget, costs.vector(model.variables)[1:] if costs else None)
+        values = relaxation.certified(relaxation.solve(budget)).point
+    elif objective is None:
+        values = _within_relaxation(model, point)
+    else:
+        raise InputError("give a point or an objective, not both")
+    floating = Point(instance, values)
+    floating.budget = budget
+    for cuts in _cuts(floating):
+        if violated := [cut for cut in cuts if cut.slack(values) < 0]:
+            deepest = min(violated, key=lambda c: c.slack(values) / sum(abs(v) for _, v in c.terms))
+            return facet_from(model, deepest, budget, values)
+    return None
+
+
+def _within_relaxation(
+    model: Model, point: Mapping[Variable | str, Number]
+) -> dict[Variable, Fraction]:
+    names = {str(variable): variable for variable in model.variables}
+    values = {}
+    for key, value in point.items():
+        if (name := str(key).replace(" ", "")) not in names:
+            raise InputError(f"the point has a value for {key}, which is no variable of the model")
+        values[names[name]] = exact(value)
+    for row in model.iter_rows():
+        if not row.inequality.holds_at(values):
+            raise InputError(f"the model's own row {row.name} cuts off the point: {row.inequality}")
+    return values
+
+
+def _cuts(point: Point) -> Iterator[list[Inequality]]:
+    for separator in (
+        *map(built_in, ("chain", "window", "zero-half", "subsets")),
+        whole_polytope_cuts,
+    ):
+        point.budget.check("looking for a violated cut")
+        yield [point.model.inequality(cut) for cut in separator(point)]

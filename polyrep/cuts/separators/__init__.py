@@ -1,0 +1,24 @@
+"""The registry of built-in separators. Each is the `SEPARATOR` of a module, loaded on first use."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from polyrep.runtime.errors import unknown
+
+if TYPE_CHECKING:
+    from polyrep.cuts.separator import BuiltIn
+
+SEPARATORS = {
+    "chain": "polyrep.cuts.separators.chain",
+    "window": "polyrep.cuts.separators.window",
+    "zero-half": "polyrep.cuts.separators.zero_half",
+    "subsets": "polyrep.cuts.separators.subsets",
+    "rank-1": "polyrep.cuts.separators.rank_one",
+}
+
+
+def built_in(name: str) -> "BuiltIn":
+    if name not in SEPARATORS:
+        raise unknown("separator", name, SEPARATORS)
+    separator: BuiltIn = import_module(SEPARATORS[name]).SEPARATOR
+    return separator

@@ -1,0 +1,64 @@
+"""Separation of Chvátal-Gomory cuts of rank 1, by the MIP of Fischetti and Lodi."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from polyrep.cuts.derivation import rounded_up, weighted_sum
+from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, BuiltIn, Point
+from polyrep.cuts.separators.levels import on_each_level
+from polyrep.cuts.separators.window import window_cuts
+from polyrep.cuts.separators.zero_half import zero_half_cuts
+from polyrep.geometry.inequality import Inequality
+from polyrep.lp.cbc import linear, new_cbc_model, silenced
+from polyrep.lp.relaxation import nearby_fraction
+from polyrep.problem.model import Row
+from polyrep.problem.variants import Dismounting
+from polyrep.runtime.limits import run_killable
+
+_SECONDS_PER_CALL = 5
+_NEARLY_ONE = 0.99
+
+
+def rank_one_cuts(point: Point) -> Iterator[Inequality]:
+    """Any cut of rank 1. The MIP runs only once the quick {0, 1/2} separators find none."""
+    halves = [*on_each_level(window_cuts)(point), *on_each_level(zero_half_cuts)(point)]
+    return iter(halves) if halves else auxiliary_mip_cuts(point)
+
+
+def auxiliary_mip_cuts(point: Point) -> Iterator[Inequality]:
+    """Cuts of rank 1 by the MIP of Fischetti and Lodi. For small instances."""
+    rows = [
+        row
+        for row in point.model.rows
+        if row.kind != "nonnegative" and point.violation(row.inequality) > TOLERANCE - 1
+    ]
+    for found in run_killable(lambda: _auxiliary_solutions(point, rows), point.budget):
+        cut = rounded_up(*weighted_sum(zip((row.inequality for row in rows), found, strict=True)))
+        if point.violation(cut) > MIN_VIOLATION:
+            yield cut
+
+
+def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[list[Fraction]]:
+    solver = new_cbc_model()
+    # A small price on each multiplier prefers sparse derivations.
+    multipliers = [solver.add_var(ub=_NEARLY_ONE, obj=1e-4) for _ in rows]
+    by_column: dict[int, dict[int, int]] = {}
+    for number, row in enumerate(rows):
+        for column, value in point.model.sparse(row.inequality).items():
+            by_column.setdefault(column, {})[number] = value
+    for column, entries in by_column.items():
+        if (value := point.values[column]) > TOLERANCE:
+            rounded = solver.add_var(lb=-1, ub=len(entries), obj=value, var_type="I")
+            terms = [multipliers[number] for number in entries]
+            solver.add_constr(linear([*terms, rounded], [*entries.values(), -1], 0, "<"))
+    rhs = solver.add_var(lb=-len(rows), ub=len(rows), obj=-1, var_type="I")
+    sides = [row.inequality.rhs for row in rows]
+    solver.add_constr(linear([*multipliers, rhs], [*sides, -1], -_NEARLY_ONE))
+    solver.cutoff, solver.preprocess = -0.005, 0
+    with silenced():
+        solver.optimize(max_seconds=_SECONDS_PER_CALL, max_solutions=2)
+    found = range(solver.num_solutions)
+    return [[nearby_fraction(max(0, u.xi(k))) for u in multipliers] for k in found]
+
+
+SEPARATOR = BuiltIn(rank_one_cuts, supports=(Dismounting,))

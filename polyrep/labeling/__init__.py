@@ -1,0 +1,1 @@
+"""Dynamic programs over the parts' deadlines: the oracle, label setting and Lagrangian bounds."""

@@ -1,0 +1,1 @@
+"""Linear programs. The only package that imports python-mip."""

@@ -1,0 +1,227 @@
+"""The LP relaxation over python-mip. CBC suggests multipliers; integers make them a bound."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from operator import mul
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.numbers import Exact
+from polyrep.lp.cbc import linear, new_cbc_model, silenced
+from polyrep.problem.costs import Weights
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model, windows
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget
+
+MAX_LP_ENTRIES = 3_000_000
+
+_FIXED_POINT_BITS = 40
+_LARGEST_LP_COST_BITS = 10
+
+
+@dataclass(eq=False)
+class LpRow:
+    """`values . columns >= rhs`. The LP holds it times `scale`."""
+
+    source: Inequality | None
+    columns: NDArray[np.intp]
+    values: NDArray[Any]
+    rhs: int
+    norm: int
+    scale: float
+    constraint: Any
+    idle_solves: int = 0
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    """`values` and `objective` are floats, and `bound` is proved; costs count in weights.
+
+    A plan that moves a column off its cheap end costs `abs(reduced) / scale` beyond the bound.
+    """
+
+    values: NDArray[np.float64]
+    objective: float
+    bound: Fraction
+    reduced: NDArray[Any]
+    scale: Fraction
+
+
+@dataclass(frozen=True)
+class LpBound:
+    """`value` is a proved lower bound. If `is_exact`, it is the cost of `point` as well."""
+
+    value: Fraction
+    point: dict[Variable, Fraction]
+    is_exact: bool
+
+
+class Relaxation:
+    """An LP that takes and drops cuts, and whose columns can be restricted.
+
+    `objective` replaces the instance's costs by integers of any sign.
+    """
+
+    def __init__(
+        self, model: Model, budget: Budget, objective: Sequence[int] | None = None
+    ) -> None:
+        _refuse_if_too_large(model.instance)
+        self.model = model
+        self._lp = new_cbc_model()
+        weights = Weights.of(model.instance)
+        self.unit = Fraction(1) if objective else weights.unit
+        self._costs = list(objective or (weight for row in weights.rows for weight in row))
+        if model.formulation == "S2" and not objective:
+            self._costs = [int(cost / self.unit) for cost in model.costs]
+        cost_bits = max(map(abs, self._costs)).bit_length()
+        self._lp_unit = Fraction(2) ** max(0, cost_bits - _LARGEST_LP_COST_BITS)
+        self._scale = Fraction(2) ** (_FIXED_POINT_BITS - cost_bits)
+        self._scaled_costs = np.array([c * self._scale // 1 for c in self._costs], np.int64)
+        self._columns = [self._lp.add_var(ub=1, obj=float(c / self._lp_unit)) for c in self._costs]
+        self.lower = np.zeros(len(self._costs), np.int64)
+        self.upper = np.ones(len(self._costs), np.int64)
+        self.cuts: list[LpRow] = []
+        self._rows: list[LpRow] = []
+        self._counting_rows: list[LpRow] = []
+        for row in model.structural_rows():
+            self._rows.append(self._add(model.sparse(row.inequality), row.inequality))
+            budget.check()
+
+    def _add(self, left: Mapping[int, int], source: Inequality | None) -> LpRow:
+        rhs, values = source.rhs if source else 0, list(left.values())
+        largest, norm = max(map(abs, values)), sum(map(abs, values)) + abs(rhs)
+        columns, scaled = [self._columns[c] for c in left], [value / largest for value in values]
+        constraint = self._lp.add_constr(
+            linear(columns, scaled, rhs / largest, ">" if source else "=")
+        )
+        exact_values = np.array(values, np.int64 if norm < 2**62 else object)
+        return LpRow(source, np.array(list(left)), exact_values, rhs, norm, 1 / largest, constraint)
+
+    def add_occasion_counts(self) -> None:
+        """Append one column for each step t, equal to `z[1] + ... + z[t]`."""
+        horizon = self.model.instance.horizon
+        for step in range(1, horizon + 1):
+            count = len(self._columns)
+            self._columns.append(self._lp.add_var(ub=step))
+            earlier = {count - 1: -1} if step > 1 else {}
+            self._counting_rows.append(self._add({count: 1, count - horizon: -1} | earlier, None))
+        self._scaled_costs = np.pad(self._scaled_costs, (0, horizon))
+        self.lower = np.pad(self.lower, (0, horizon))
+        self.upper = np.append(self.upper, np.arange(1, horizon + 1))
+
+    def add(self, cuts: Iterable[Inequality]) -> None:
+        self.cuts += [self._add(self.model.sparse(cut), cut) for cut in cuts]
+
+    def remove(self, cuts: Sequence[LpRow]) -> None:
+        if gone := set(cuts):
+            self._lp.remove([cut.constraint for cut in cuts])
+            self.cuts = [cut for cut in self.cuts if cut not in gone]
+
+    def restrict(self, lower: NDArray[np.int64], upper: NDArray[np.int64]) -> None:
+        for column in np.flatnonzero((lower != self.lower) | (upper != self.upper)).tolist():
+            self._columns[column].lb = float(lower[column])
+            self._columns[column].ub = float(upper[column])
+        self.lower, self.upper = lower.copy(), upper.copy()
+
+    def solve(self, budget: Budget) -> LpSolution:
+        """Solve an LP that is known to have a solution."""
+        for _ in range(2):
+            budget.check()
+            with silenced():
+                status = self._lp.optimize(
+                    relax=True, max_seconds=min(budget.remaining, 1e8) + 0.01
+                )
+            if status.name == "OPTIMAL":
+                return self._proved()
+            self._lp.reset()
+        budget.check()
+        raise LimitReached("size limit", "the LP solver failed on this instance's numbers")
+
+    def _proved(self) -> LpSolution:
+        """Weak duality in fixed point: any multipliers give a bound, however they are rounded."""
+        to_fixed_point = float(self._scale * self._lp_unit)
+        active = [(row, int(price * to_fixed_point)) for row, price in self._prices()]
+        for cut in self.cuts:
+            cut.idle_solves += 1
+        largest = sum(row.norm * (abs(price) + 1) for row, price in active)
+        largest += len(self._costs) << _FIXED_POINT_BITS
+        reduced = self._scaled_costs.astype(np.int64 if largest < 2**62 else object)
+        total = 0
+        for row, price in active:
+            row.idle_solves = 0
+            reduced[row.columns] -= row.values.astype(reduced.dtype, copy=False) * price
+            total += row.rhs * price
+        cheap_ends = np.where(reduced < 0, self.upper, self.lower)
+        total += sum(map(mul, reduced.tolist(), cheap_ends.tolist()))
+        values = np.array([column.x for column in self._columns])
+        objective = self._lp.objective_value * float(self._lp_unit)
+        return LpSolution(values, objective, total / self._scale, reduced, self._scale)
+
+    def _prices(self) -> list[tuple[LpRow, float]]:
+        prices = ((row, row.constraint.pi) for row in self._rows + self._counting_rows + self.cuts)
+        return [
+            (row, price * row.scale)
+            for row, price in prices
+            if (price if row.source else abs(price)) > 1e-11
+        ]
+
+    def multipliers(self) -> dict[Inequality, Fraction]:
+        """The last solve's prices as nearby fractions."""
+        scaled = ((row.source, price * float(self._lp_unit)) for row, price in self._prices())
+        return {source: nearby_fraction(price) for source, price in scaled if source}
+
+    def certified(self, solution: LpSolution) -> LpBound:
+        """The last solve's optimum in fractions, confirmed by LP duality where that succeeds."""
+        values = [nearby_fraction(value) for value in solution.values]
+        point = {v: value for v, value in zip(self.model.variables, values, strict=True) if value}
+        reduced: list[Exact] = list(self._costs)
+        dual_value = Fraction()
+        for source, price in self.multipliers().items():
+            dual_value += price * source.rhs
+            for column, value in self.model.sparse(source).items():
+                reduced[column] -= price * value
+        bound = max(solution.bound, dual_value + sum(min(0, cost) for cost in reduced))
+        is_exact = (
+            bound == sum(map(mul, self._costs, values))
+            and all(0 <= value <= 1 for value in values)
+            and all(row.source and row.source.holds_at(point) for row in self._rows + self.cuts)
+        )
+        return LpBound(bound * self.unit, point, is_exact)
+
+
+def nearby_fraction(value: float) -> Fraction:
+    return Fraction(value).limit_denominator(100_000)
+
+
+def lp_entries(instance: Instance) -> int:
+    """About how many non-zeros the LP has."""
+    covering = (len(windows(part, instance.horizon)) * part.life for part in instance.components)
+    requirements = sum(len(part.requires) for part in instance.components) * instance.horizon
+    return sum(covering) + 2 * (instance.variable_count + requirements)
+
+
+def _refuse_if_too_large(instance: Instance) -> None:
+    if (entries := lp_entries(instance)) > MAX_LP_ENTRIES:
+        raise LimitReached(
+            "size limit", f"the LP has {entries:,} entries; the limit is {MAX_LP_ENTRIES:,}"
+        )
+
+
+@supports(Dismounting)
+def lp_bound(
+    instance: Instance, *, formulation: str = "strong", time_limit: float | None = None
+) -> LpBound:
+    """The optimum of model (1) without integrality. The formulations are those of `Model`.
+
+    >>> lp_bound(Instance(lives=[2, 3], horizon=8)).value
+    Fraction(21, 2)
+    """
+    budget = Budget(time_limit)
+    relaxation = Relaxation(Model(instance, formulation), budget)
+    return relaxation.certified(relaxation.solve(budget))

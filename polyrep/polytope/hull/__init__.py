@@ -1,0 +1,1 @@
+"""Complete linear descriptions, by double description over the minimal schedules."""

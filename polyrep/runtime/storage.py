@@ -1,0 +1,111 @@
+"""Reading text as people save it, and writing files atomically."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from polyrep.runtime.errors import InputError, warn
+
+PathLike = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 200_000_000
+
+# UTF-32's mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of any input error that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: the file is larger than {MAX_FILE_BYTES // 10**6} MB")
+    return data
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """The file's text with `\\n` line ends.
+
+    Without `encoding`, a byte-order mark decides, then UTF-8, then Windows-1252.
+    """
+    data = read_bytes(path)
+    is_guessed, encoding = not encoding, encoding or _detect_encoding(data)
+    if is_guessed and encoding == "cp1252":
+        warn(
+            f"{path} is not UTF-8, so it is read as Windows-1252; if names look wrong, "
+            "give --encoding"
+        )
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line} is not {encoding} text; save as UTF-8") from None
+    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _detect_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Write the whole file or leave the old one as it was."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name}.{os.urandom(4).hex()}.tmp"
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if target.is_char_device() or target.is_fifo():
+            target.write_bytes(data)
+            return
+        try:
+            with open(draft, "wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the file: {error.strerror}") from None
+
+
+def checked_suffix(path: PathLike, allowed: tuple[str, ...]) -> str:
+    """The file's ending in lower case. Call it before long work, so that none is lost."""
+    suffix = Path(path).suffix.lower()
+    if allowed and suffix not in allowed:
+        raise InputError(f"{path}: the name must end in one of {', '.join(allowed)}")
+    if not Path(path).parent.is_dir():
+        raise InputError(f"{path}: cannot write the file: there is no such folder")
+    return suffix

@@ -1,1 +1,0 @@
-"""Bounds and optimal plans. The only package that imports python-mip."""

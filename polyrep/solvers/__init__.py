@@ -1,0 +1,1 @@
+"""From an instance to plans: the search, branch-and-cut and fronts."""

@@ -1,0 +1,116 @@
+"""Exact trade-off fronts: models M1 and M2 of Antunes et al. (2016)."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from operator import mul
+
+from polyrep.geometry.numbers import Number, common_denominator
+from polyrep.problem.instance import Instance
+from polyrep.problem.schedule import Schedule
+from polyrep.problem.values import amount
+from polyrep.problem.variants import Dismounting, supports
+from polyrep.runtime.errors import CrossCheckError, InputError, unknown
+from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
+from polyrep.runtime.shown import Plotted, Shown
+
+MEASURES = ("occasions", "remaining-life")
+NAMED_WEIGHTS = ("equal", "1/life")
+
+LifeWeights = str | Iterable[Number] | Mapping[str, Number]
+
+
+@dataclass(frozen=True)
+class FrontPoint:
+    """`value` is the occasions or the weighted remaining life. If `is_proved`, no plan beats it."""
+
+    cost: Fraction
+    value: Fraction
+    schedule: Schedule
+    is_proved: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Front(Shown, Plotted):
+    """Points by rising cost. If `status` is `complete`, they are the whole nondominated set."""
+
+    instance: Instance
+    against: str
+    weights: tuple[Fraction, ...] | None
+    once_at_end: bool
+    points: tuple[FrontPoint, ...]
+    status: str
+
+
+@supports(Dismounting)
+def pareto(
+    instance: Instance,
+    against: str,
+    *,
+    weights: LifeWeights | None = None,
+    once_at_end: bool = False,
+    time_limit: float | None = None,
+    memory_limit: float = 1500,
+    progress: Progress | None = None,
+) -> Front:
+    """Every plan that no other beats both in cost and in a second measure.
+
+    Against `occasions`, the cost leaves the occasion cost out. Against `remaining-life`, the
+    value is the parts' steps left after the horizon, times `weights`: `equal`, `1/life` (scaled
+    to sum to the number of parts, as in the paper), or one number for each part, in order or by
+    name. `once_at_end` adds row (19): one replacement exactly within a part's last life span.
+
+    >>> from polyrep import load
+    >>> front = pareto(load("dismounting", horizon=20), "occasions")
+    >>> [(int(point.cost), int(point.value)) for point in front.points]
+    [(1490, 5), (1725, 4), (1910, 3)]
+    """
+    if against not in MEASURES:
+        raise unknown("measure", against, MEASURES)
+    budget, memory = Budget(time_limit, progress), memory_bytes(memory_limit)
+    exact_weights, whole_weights = None, None
+    if against == "remaining-life":
+        exact_weights = _life_weights(instance, "equal" if weights is None else weights)
+        scale = common_denominator(exact_weights)
+        whole_weights = [int(weight * scale) for weight in exact_weights]
+    elif weights is not None or once_at_end:
+        raise InputError("weights and once-at-end belong to the front against remaining-life")
+    else:
+        instance = instance.changed(occasion_cost=0)
+
+    from polyrep.solvers.fronts import FrontSearch
+
+    search = FrontSearch(instance, whole_weights, once_at_end, memory, budget)
+    with stoppable() as stop:
+        search.run()
+    proved = search.proved_marks()
+    points = [_point(plan, exact_weights, mark in proved) for mark, plan in search.plans.items()]
+    status = stop.reason or "complete"
+    return Front(instance, against, exact_weights, once_at_end, tuple(points), status)
+
+
+def _point(plan: Schedule, weights: tuple[Fraction, ...] | None, is_proved: bool) -> FrontPoint:
+    if not plan.is_feasible:
+        raise CrossCheckError("a plan of the front fails its exact check")
+    value = (
+        sum(map(mul, weights, plan.remaining_lives.values())) if weights else len(plan.occasions)
+    )
+    return FrontPoint(plan.cost, Fraction(value), plan, is_proved)
+
+
+def _life_weights(instance: Instance, weights: LifeWeights) -> tuple[Fraction, ...]:
+    names = [part.name for part in instance.components]
+    if isinstance(weights, str) or not isinstance(weights, Iterable):
+        if weights not in NAMED_WEIGHTS:
+            raise unknown("weights", weights, NAMED_WEIGHTS)
+        shares = [Fraction(1, 1 if weights == "equal" else life) for life in instance.lives]
+        return tuple(share * len(shares) / sum(shares) for share in shares)
+    if isinstance(weights, Mapping):
+        if strangers := [name for name in weights if name not in names]:
+            raise InputError(f"weights: {unknown('part', strangers[0], names)}")
+        weights = [weights[name] for name in names if name in weights]
+    if len(listed := list(weights)) != len(names):
+        raise InputError(
+            f"there are {len(listed)} weights for {len(names)} parts; give one for each"
+        )
+    return tuple(amount(f"the weight of {n!r}", w) for n, w in zip(names, listed, strict=True))

@@ -1,0 +1,155 @@
+"""Sampled futures under a threshold rule, which the `lookahead` policy improves on.
+
+At an occasion the rule replaces part i if its age has reached `limits[OPPORTUNE, i]`, and it
+would reach `limits[FINAL, i]` by the horizon. At `limits[PLANNED, i]` it calls an occasion itself.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.compiling import compiled
+from polyrep.runtime.limits import Budget
+from polyrep.stochastic.system import TUNING, Situation, System, generator
+
+OPPORTUNE, FINAL, PLANNED = range(3)
+
+_SHARES_FAILED = (0.003, 0.01, 0.03, 0.07, 0.15, 0.25, 0.4, 0.6, 0.8, 0.95)
+_SHARES_OF_LIMIT = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+_TUNING_WORK = 300_000_000
+_MOST_ENTRIES = 20_000_000
+
+
+@compiled
+def _roll_out(
+    first: Array,
+    later: Array,
+    ages: Array,
+    choice: Array,
+    left: int,
+    costs: Array,
+    fee: float,
+    limits: Array,
+    totals: Array,
+) -> None:
+    parts, individuals = later.shape[1], later.shape[2]
+    deadlines, installed, used = np.empty(parts), np.empty(parts), np.empty(parts, np.int64)
+    for future in range(len(first)):
+        for i in range(parts):
+            deadlines[i] = later[future, i, 0] if choice[i] else first[future, i]
+            installed[i], used[i] = 0.0 if choice[i] else -ages[i], choice[i]
+        total, now = 0.0, 0.0
+        while True:
+            coming = np.inf
+            for i in range(parts):
+                coming = min(coming, deadlines[i])
+                if left - installed[i] >= limits[FINAL, i]:
+                    coming = min(coming, np.ceil(installed[i] + limits[PLANNED, i]))
+            now = max(coming, now + 1)
+            if now > left:
+                break
+            total += fee
+            for i in range(parts):
+                is_old = now - installed[i] >= min(limits[OPPORTUNE, i], limits[PLANNED, i])
+                if deadlines[i] == now or (is_old and left - installed[i] >= limits[FINAL, i]):
+                    total += costs[0, i] + (costs[1, i] if deadlines[i] == now else 0.0)
+                    installed[i], deadlines[i] = now, now + later[future, i, used[i]]
+                    used[i] = used[i] + 1 if used[i] + 1 < individuals else 0
+        totals[future] = total
+
+
+class Futures:
+    """A fixed sample of futures. Every choice meets the same ones, so differences are sharp."""
+
+    def __init__(self, system: System, count: int, random: np.random.Generator) -> None:
+        self._system, parts = system, len(system.names)
+        self.count = 1 if system.is_fixed.all() else count
+        wanted = 2 * usual_occasions(system) + 4
+        individuals = max(2, min(wanted, 256, _MOST_ENTRIES // (self.count * parts)))
+        self._hazards = random.exponential(size=(self.count, parts))
+        later = system.lives(random.exponential(size=(self.count, individuals, parts)))
+        self._later = np.ascontiguousarray(later.transpose(0, 2, 1))
+        self._costs = np.array([system.prices, system.penalties], float)
+
+    def first_lives(self, situation: Situation, span: slice) -> Array:
+        return self._system.lives(self._hazards[span], situation._ages)
+
+    def costs(
+        self, situation: Situation, choice: Array, limits: Array, first: Array, span: slice
+    ) -> Array:
+        """In each future, what today's replacements and all that follows weigh."""
+        system, totals = self._system, np.empty(len(first))
+        left = system.horizon - situation._now
+        _roll_out(
+            first,
+            self._later[span],
+            situation._ages,
+            choice,
+            left,
+            self._costs,
+            float(system.fee),
+            limits,
+            totals,
+        )
+        return np.asarray(totals + self._costs[0] @ choice)
+
+
+def usual_occasions(system: System) -> int:
+    """About how often parts fall due, if none is replaced early."""
+    medians = system.lives(np.full(len(system.names), np.log(2)))
+    return int((system.horizon / medians)[medians <= system.horizon].sum()) + 1
+
+
+def ageing_parts(system: System) -> Array:
+    """The others are never better new than old: their hazard does not rise."""
+
+    def ages(family: str, shape: float) -> bool:
+        return family != "expon" and not (family == "weibull" and shape <= 1)
+
+    return np.array(
+        [not law or ages(law.family, law.parameters.get("shape", 2)) for law in system.laws]
+    )
+
+
+def rule_choice(situation: Situation, limits: Array, is_stopped: bool) -> Array:
+    ages, due = situation._ages, situation._due
+    matters = ages + situation._system.horizon - situation._now >= limits[FINAL]
+    chosen = due | (matters & (ages >= limits[PLANNED]))
+    return np.asarray(
+        chosen | (matters & (ages >= limits[OPPORTUNE]) & (is_stopped or chosen.any()))
+    )
+
+
+def tuned_limits(system: System, seed: int, budget: Budget) -> Array:
+    """The best limits that one share for all parts gives, then improved one at a time."""
+    count, ageing = len(system.names), ageing_parts(system)
+    by_share = system.lives(-np.log1p(-np.outer(_SHARES_FAILED, np.ones(count)))).astype(float)
+    by_share[:, system.is_fixed] = np.outer(_SHARES_OF_LIMIT, system.mean_lives[system.is_fixed])
+    grid = np.where(ageing, np.vstack([by_share, np.full(count, np.inf)]), np.inf)
+    rows = [OPPORTUNE, FINAL, *[PLANNED] * (system.ticks == 1 and max(system.penalties) > 0)]
+    trials = 2 * len(rows) * len(grid) * (int(ageing.sum()) + len(grid))
+    size = int(np.clip(_TUNING_WORK // (trials * count * usual_occasions(system)), 8, 4096))
+    futures, today = Futures(system, size, generator(seed, TUNING)), system.today(budget)
+    first = futures.first_lives(today, slice(None))
+
+    def cost(limits: Array) -> float:
+        budget.check("tuning the rule that lookahead builds on")
+        return float(futures.costs(today, today._due, limits, first, slice(None)).mean())
+
+    def common(opportune: Array, planned: Array) -> Array:
+        final = np.where(system.is_fixed, system.mean_lives, opportune)
+        return np.array([opportune, final, np.where(system.is_fixed, np.inf, planned)])
+
+    plannings = grid[::-1] if PLANNED in rows else grid[-1:]
+    best = min((common(*pair) for pair in product(grid[::-1], plannings)), key=cost)
+    lowest = cost(best)
+    for _, i, row in product(range(2), np.flatnonzero(ageing), rows):
+        for limit in () if system.is_fixed[i] and row != OPPORTUNE else grid[::-1, i]:
+            trial = best.copy()
+            trial[row, i] = limit
+            if row == OPPORTUNE and np.isinf(trial[FINAL, i]):
+                trial[FINAL, i] = limit
+            if (value := cost(trial)) < lowest:
+                best, lowest = trial, value
+    return best

@@ -1,0 +1,1 @@
+"""The cheapest plan for one scenario, in which every life is known."""

@@ -1,0 +1,78 @@
+"""The cost of a scenario to a planner who knows every life: a lower bound for every policy."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.limits import Budget
+from polyrep.solvers.methods import solve
+from polyrep.stochastic.histories import Scenario
+from polyrep.stochastic.policies.rollouts import usual_occasions
+from polyrep.stochastic.scenario.plans import NEVER
+from polyrep.stochastic.scenario.search import MAX_TOTAL_WEIGHT, Costs, ScenarioSearch
+from polyrep.stochastic.system import System
+
+_MOST_NODES = 5_000
+_STEPS_OF_THE_BOUND = 64  # with fine ticks, its grid need not be the instance's
+
+
+class Bound(NamedTuple):
+    weight: int
+    is_exact: bool
+
+
+class Foresight:
+    """A search that runs too long gives its bound, which is lower and marked as not exact."""
+
+    def __init__(self, system: System, budget: Budget) -> None:
+        self._system = system
+        self._known = self._fixed_optimum(budget)
+        self._shift = max(0, (system.most_weight // MAX_TOTAL_WEIGHT).bit_length())
+        pairs = zip(system.prices, system.penalties, strict=True)
+        prices = [(price + min(0, penalty)) >> self._shift for price, penalty in pairs]
+        # Between steps, foresight replaces a part the instant before it fails.
+        penalties = [
+            (max(0, penalty) >> self._shift) * (system.ticks == 1) for penalty in system.penalties
+        ]
+        self._costs = Costs(np.array(prices), np.array(penalties), system.fee >> self._shift)
+        self._is_faithful = not self._shift and min(system.penalties) >= 0
+
+    def _fixed_optimum(self, budget: Budget) -> Bound | None:
+        system = self._system
+        if not system.is_fixed.all() or system.due_today.any():
+            return None
+        solution = solve(system.instance, **budget.share(1 / 4).as_options())
+        if solution.status == "interrupted":
+            raise KeyboardInterrupt
+        return Bound(int(solution.bound / system.unit), solution.is_optimal)
+
+    @cached_property
+    def _individuals(self) -> int:
+        system = self._system
+        return system.horizon + 2 if system.ticks == 1 else 3 * usual_occasions(system) + 24
+
+    def __call__(self, scenario: Scenario, budget: Budget) -> Bound:
+        if self._known:
+            return self._known
+        system, costs = self._system, self._costs
+        lives = scenario.lives(self._individuals)[:, : self._individuals]
+        kept, is_stopped = np.where(system.due_today, NEVER, 0), system.due_today.any()
+        # Today is an occasion or it is none. Between steps, an instant later is as good as today.
+        trials = [] if is_stopped else [(np.full_like(kept, NEVER), 0)]
+        if is_stopped or system.ticks == 1:
+            trials.append((costs.prices, costs.fee))
+        steps = system.horizon if system.ticks == 1 else _STEPS_OF_THE_BOUND
+        bounds, is_exact = [], self._is_faithful
+        for renewed, fee in trials:
+            search = ScenarioSearch(costs, system.is_fixed, steps, system.horizon // steps)
+            try:
+                outcome = search.solve(lives, np.column_stack([kept, renewed]), budget, _MOST_NODES)
+            except LimitReached as limit:
+                if limit.reason != "size limit":
+                    raise
+                return Bound(0, False)
+            bounds.append(outcome.bound + fee)
+            is_exact &= outcome.is_complete
+        return Bound((min(bounds) << self._shift) + system.penalty_today, is_exact)

@@ -1,0 +1,32 @@
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import polyrep as pr
+from polyrep.checker.polytope import Polytope
+from polyrep.labeling import oracle
+from tests.strategies import instances, objectives
+
+
+@pytest.mark.parametrize("parts_by_ages", [0, 9], ids=["branching", "ages"])
+@given(instances(variables=15, parts=4), st.data())
+def test_the_minimum_equals_brute_force(parts_by_ages, instance, data):
+    objective = data.draw(objectives(instance))
+    with patch.object(oracle, "MAX_PARTS_BY_AGES", parts_by_ages):
+        found = pr.minimise(instance, objective)
+    values = (sum(objective[v] for v in s.point) for s in pr.feasible_points(instance))
+    assert found.schedule.is_feasible
+    assert found.value == min(values) == sum(objective[v] for v in found.schedule.point)
+
+
+@given(instances(variables=70, parts=4, max_life=7), st.data())
+def test_both_methods_and_the_checker_agree_past_brute_force(instance, data):
+    claim = pr.Inequality(data.draw(objectives(instance, lowest=-1)), 0)
+    values = set()
+    for parts_by_ages in (0, 9):
+        with patch.object(oracle, "MAX_PARTS_BY_AGES", parts_by_ages):
+            values.add(pr.minimise(instance, claim.coefficients).value)
+    stated = pr.Certificate.of(instance, claim, "valid").document["instance"]
+    assert values == {Polytope(stated).minimum(pr.Model(instance).sparse(claim))}
