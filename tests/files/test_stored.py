@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polyrep as pr
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parent.parent / "compatibility" / "0.1.0"
 
 
 def test_an_instance_of_version_1_opens_whole():
