@@ -1,14 +1,13 @@
 """The `polyrep` command."""
 
-import os
 import sys
 from collections.abc import Sequence
 
 from polyrep import __version__
 from polyrep.cli import atlas, claims, fitting, planning, polyhedra, uncertainty
 from polyrep.cli.options import CommandParser, Parser
-from polyrep.cli.output import BAD_INPUT, CLAIM_FALSE, LIMIT, complain, print_json, printed
-from polyrep.runtime.errors import CrossCheckError, InputError, LimitReached
+from polyrep.cli.output import BAD_INPUT, CLAIM_FALSE, LIMIT, complain, transcript
+from polyrep.runtime.errors import CrossCheckError, InputError, LimitReached, warnings_to
 
 
 def build_parser() -> Parser:
@@ -29,11 +28,15 @@ def build_parser() -> Parser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    printed.clear()
+    transcript.reset()
+    with warnings_to(transcript.warn):
+        return transcript.finish(_run(words))
+
+
+def _run(words: list[str]) -> int:
     try:
         options = build_parser().parse_args(words or ["--help"])
         status: int = options.run(options)
-        sys.stdout.flush()
         return status
     except InputError as error:
         return _fail(words, BAD_INPUT, "bad input", f"error: {error}")
@@ -45,14 +48,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(words, LIMIT, "interrupted", "no result: interrupted")
     except MemoryError:
         return _fail(words, LIMIT, "memory limit", "no result: out of memory")
-    except BrokenPipeError:
-        # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
 
 
 def _fail(words: list[str], code: int, status: str, message: str) -> int:
     complain(message)
-    if "--json" in words and not printed:
-        print_json({"status": status, "partial": code == LIMIT, "detail": message})
+    if transcript.data is not None:
+        transcript.data = transcript.data | {"error": message}
+    elif "--json" in words:
+        transcript.data = {"status": status, "partial": code == LIMIT, "detail": message}
     return code

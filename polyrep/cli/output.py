@@ -2,10 +2,12 @@
 
 import io
 import json
+import os
 import sys
 import time
 from argparse import Namespace
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, TextIO
 
 import polyrep as pr
 
@@ -45,16 +47,62 @@ progress = StatusLine()
 
 def complain(message: str) -> None:
     progress.clear()
-    print(f"polyrep: {message}", file=sys.stderr)
+    _write(sys.stderr, f"polyrep: {message}\n")
 
 
-# What this command has printed as JSON. A later error must not add a second object.
-printed: list[object] = []
+def _write(stream: TextIO | None, text: str) -> OSError | None:
+    """Write what the stream's encoding can show, and escape the rest. Returns what went wrong."""
+    if stream is None:  # the descriptor was closed before Python started
+        return None
+    try:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        # Or Python would try the buffer again as it exits.
+        with suppress(OSError), open(os.devnull, "w") as sink:
+            os.dup2(sink.fileno(), stream.fileno())
+        return error
+    return None
 
 
-def print_json(data: object) -> None:
-    printed.append(data)
-    print(json.dumps(data, indent=2))
+class Transcript:
+    """What one command says. Its JSON object waits for the end, and so holds every warning.
+
+    A failure of standard output waits too, so that the files are still saved.
+    """
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.data: dict[str, Any] | None = None
+        self._warnings: list[str] = []
+        self._failure: OSError | None = None
+
+    def warn(self, message: str) -> None:
+        if message not in self._warnings:
+            self._warnings.append(message)
+            complain(f"warning: {message}")
+
+    def say(self, text: str) -> None:
+        self._failure = _write(sys.stdout, text) or self._failure
+
+    def finish(self, status: int) -> int:
+        """Print the JSON object, if there is one, and return the exit status."""
+        progress.clear()
+        if self.data is not None:
+            warnings = dict.fromkeys([*self.data.get("warnings", ()), *self._warnings])
+            self.say(json.dumps(self.data | {"warnings": list(warnings)}, indent=2) + "\n")
+        # A closed pipe means that its reader, such as `head`, has seen enough.
+        if self._failure and not isinstance(self._failure, BrokenPipeError):
+            complain(f"error: cannot write to standard output: {self._failure.strerror}")
+            return BAD_INPUT
+        return status
+
+
+transcript = Transcript()
 
 
 def show(result: object, options: Namespace) -> int:
@@ -81,9 +129,7 @@ def save_outputs(result: Any, options: Namespace) -> None:
 def show_page(page: "Page", options: Namespace) -> int:
     progress.clear()
     if options.json:
-        print_json(page.data)
+        transcript.data = page.data
     else:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
-        print(page.text())
+        transcript.say(page.text() + "\n")
     return LIMIT if page.data.get("partial") else DONE

@@ -1,6 +1,8 @@
 """The errors that polyrep raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class PolyrepError(Exception):
@@ -42,7 +44,27 @@ def unknown(kind: str, word: object, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {word!r}; {hint}")
 
 
-def warn(message: str) -> None:
-    import logging
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
-    logging.getLogger("polyrep").warning("polyrep: %s", message)
+
+def warn(message: str) -> None:
+    """Tell the user of something that does not stop the work.
+
+    A command shows it once, and lists it in its JSON. Otherwise the logger `polyrep` gets it.
+    """
+    if listener := _listener.get():
+        listener(message)
+    else:
+        import logging
+
+        logging.getLogger("polyrep").warning("polyrep: %s", message)
+
+
+@contextmanager
+def warnings_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Send this thread's warnings to `listener` in place of the logger."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
