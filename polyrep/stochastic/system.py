@@ -14,16 +14,25 @@ from polyrep.problem.instance import Instance
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError, LimitReached
 from polyrep.runtime.limits import Budget
-from polyrep.stochastic.scenario.search import MAX_TOTAL_WEIGHT, Costs
 
 MAX_PARTS = 1_000
 MAX_FAILURES = 50_000
 MAX_SCENARIOS = 10_000_000
+MAX_TOTAL_WEIGHT = 2**40
 
 # Streams of random numbers. No policy draws from the one that holds the truth.
 TRUTH, FUTURES, TUNING = range(3)
 
 _FINE_TICKS = 2**20
+
+
+@dataclass(frozen=True)
+class Costs:
+    """In weights. A replacement at the very end of a life costs its penalty on top of its price."""
+
+    prices: Array
+    penalties: Array
+    fee: int
 
 
 class System:
@@ -68,6 +77,12 @@ class System:
     @cached_property
     def mean_lives(self) -> Array:
         return np.array([self.mean_left(i, 0) for i in range(len(self.laws))])
+
+    @cached_property
+    def usual_occasions(self) -> int:
+        """About how often parts fall due, if none is replaced early."""
+        medians = self.lives(np.full(len(self.names), np.log(2)))
+        return int((self.horizon / medians)[medians <= self.horizon].sum()) + 1
 
     def mean_left(self, part: int, age: float) -> float:
         """The expected remaining life, in ticks."""

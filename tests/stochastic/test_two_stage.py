@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 import polyrep as pr
 from polyrep.runtime.limits import Budget
 from polyrep.stochastic.scenario.plans import NEVER
-from polyrep.stochastic.scenario.search import Costs, ScenarioSearch
+from polyrep.stochastic.scenario.search import ScenarioSearch
+from polyrep.stochastic.system import Costs
 from polyrep.stochastic.two_stage.methods import METHODS, answers
 from polyrep.stochastic.two_stage.problem import TwoStage
 from tests.brute_force import subsets

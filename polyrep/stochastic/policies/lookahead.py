@@ -11,7 +11,6 @@ from polyrep.stochastic.policies.rollouts import (
     ageing_parts,
     rule_choice,
     tuned_limits,
-    usual_occasions,
 )
 from polyrep.stochastic.system import FUTURES, Situation, System, generator
 
@@ -28,7 +27,7 @@ class Lookahead:
     def __init__(self, system: System, futures: int | None, seed: int, budget: Budget) -> None:
         self._system, self._ageing = system, ageing_parts(system)
         self._limits = tuned_limits(system, seed, budget)
-        affordable = _WORK_PER_CHOICE // (len(system.names) * usual_occasions(system))
+        affordable = _WORK_PER_CHOICE // (len(system.names) * system.usual_occasions)
         count = futures or int(np.clip(affordable, _FIRST_HEAT, 2048))
         self._futures = Futures(system, count, generator(seed, FUTURES))
 

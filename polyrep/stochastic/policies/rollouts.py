@@ -65,7 +65,7 @@ class Futures:
     def __init__(self, system: System, count: int, random: np.random.Generator) -> None:
         self._system, parts = system, len(system.names)
         self.count = 1 if system.is_fixed.all() else count
-        wanted = 2 * usual_occasions(system) + 4
+        wanted = 2 * system.usual_occasions + 4
         individuals = max(2, min(wanted, 256, _MOST_ENTRIES // (self.count * parts)))
         self._hazards = random.exponential(size=(self.count, parts))
         later = system.lives(random.exponential(size=(self.count, individuals, parts)))
@@ -93,12 +93,6 @@ class Futures:
             totals,
         )
         return np.asarray(totals + self._costs[0] @ choice)
-
-
-def usual_occasions(system: System) -> int:
-    """About how often parts fall due, if none is replaced early."""
-    medians = system.lives(np.full(len(system.names), np.log(2)))
-    return int((system.horizon / medians)[medians <= system.horizon].sum()) + 1
 
 
 def ageing_parts(system: System) -> Array:
@@ -129,7 +123,7 @@ def tuned_limits(system: System, seed: int, budget: Budget) -> Array:
     grid = np.where(ageing, np.vstack([by_share, np.full(count, np.inf)]), np.inf)
     rows = [OPPORTUNE, FINAL, *[PLANNED] * (system.ticks == 1 and max(system.penalties) > 0)]
     trials = 2 * len(rows) * len(grid) * (int(ageing.sum()) + len(grid))
-    size = int(np.clip(_TUNING_WORK // (trials * count * usual_occasions(system)), 8, 4096))
+    size = int(np.clip(_TUNING_WORK // (trials * count * system.usual_occasions), 8, 4096))
     futures, today = Futures(system, size, generator(seed, TUNING)), system.today(budget)
     first = futures.first_lives(today, slice(None))
 

@@ -9,10 +9,9 @@ from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 from polyrep.solvers.methods import solve
 from polyrep.stochastic.histories import Scenario
-from polyrep.stochastic.policies.rollouts import usual_occasions
 from polyrep.stochastic.scenario.plans import NEVER
-from polyrep.stochastic.scenario.search import MAX_TOTAL_WEIGHT, Costs, ScenarioSearch
-from polyrep.stochastic.system import System
+from polyrep.stochastic.scenario.search import ScenarioSearch
+from polyrep.stochastic.system import MAX_TOTAL_WEIGHT, Costs, System
 
 _MOST_NODES = 5_000
 _STEPS_OF_THE_BOUND = 64  # with fine ticks, its grid need not be the instance's
@@ -51,7 +50,7 @@ class Foresight:
     @cached_property
     def _individuals(self) -> int:
         system = self._system
-        return system.horizon + 2 if system.ticks == 1 else 3 * usual_occasions(system) + 24
+        return system.horizon + 2 if system.ticks == 1 else 3 * system.usual_occasions + 24
 
     def __call__(self, scenario: Scenario, budget: Budget) -> Bound:
         if self._known:

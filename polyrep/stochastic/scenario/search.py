@@ -11,25 +11,16 @@ from polyrep.runtime.limits import Budget
 from polyrep.stochastic.scenario import kernels
 from polyrep.stochastic.scenario.bounds import balance, costs_to_go
 from polyrep.stochastic.scenario.plans import NEVER
+from polyrep.stochastic.system import Costs
 
 SCALE = 64
 MAX_TABLE_ENTRIES = 50_000_000
-MAX_TOTAL_WEIGHT = 2**40
 
 # Before so many nodes, the shares take a pass at each of these softnesses, in fees. An easy
 # scenario never pays for more.
 _STAGES = ((60, ()), (1_000, np.geomspace(1, 0.2, 6)), (inf, np.geomspace(0.3, 0.03, 20)))
 _ARCS_PER_NODE = 2_000
 _NODES_PER_CALL = 5_000
-
-
-@dataclass(frozen=True)
-class Costs:
-    """In weights. A replacement at the very end of a life costs its penalty on top of its price."""
-
-    prices: Array
-    penalties: Array
-    fee: int
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from scipy import sparse
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
-from polyrep.stochastic.scenario.search import Costs
+from polyrep.stochastic.system import Costs
 from polyrep.stochastic.two_stage.problem import TwoStage
 
 MAX_COLUMNS = 5_000_000

@@ -12,8 +12,8 @@ from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 from polyrep.stochastic.scenario.plans import NEVER
-from polyrep.stochastic.scenario.search import Costs, Outcome, ScenarioSearch
-from polyrep.stochastic.system import Situation
+from polyrep.stochastic.scenario.search import Outcome, ScenarioSearch
+from polyrep.stochastic.system import Costs, Situation
 
 MAX_LIVES = 30_000_000
 
