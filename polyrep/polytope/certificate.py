@@ -28,7 +28,7 @@ class Certificate:
             {"life": p.life, "remaining_life": p.remaining_life} for p in instance.components
         ]
         for i, part in enumerate(parts if instance.has_dismounting else ()):
-            part["requires"] = sorted(j + 1 for j in nesting_of(instance).graph[i])
+            part["requires"] = [j + 1 for j in nesting_of(instance).arcs[i]]
         document = {
             "format": checker.FORMAT,
             "format_version": checker.FORMAT_VERSION,

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.symmetry import Permutation, orbits
-from polyrep.problem.instance import Instance, nesting_of
+from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.model import windows
 
 
@@ -53,20 +53,28 @@ def _exchanged(one: int, other: int, variable: Variable) -> Variable:
     return Variable(variable.letter, ({one: other, other: one}.get(part, part), step))
 
 
-def _surroundings(instance: Instance, part: int) -> tuple[int, int]:
-    """Parts can trade places if they require, and are required by, the same others."""
-    if not instance.has_dismounting:
-        return 0, 0
-    nesting = nesting_of(instance)
-    return nesting.taken_off[part] ^ 1 << part, nesting.reached[part] ^ 1 << part
+def _surroundings(instance: Instance) -> dict[int | None, tuple[int, ...]]:
+    """Parts can trade places if their blocks lie above and below the same others."""
+    layout = layout_of(instance)
+    own: dict[int | None, list[int]] = {}
+    for number, block in enumerate(layout.blocks):
+        own.setdefault(block.part, []).append(number)
+    return {
+        part: tuple(
+            side[number] & ~sum(1 << each for each in numbers)
+            for side in (layout.order.above, layout.order.below)
+            for number in numbers
+        )
+        for part, numbers in own.items()
+    }
 
 
 def symmetries(instance: Instance) -> list[Permutation]:
     """Generators: exchanges of parts with the same windows, and time reversal if it keeps them."""
-    end = instance.horizon + 1
-    alike: dict[tuple[frozenset[range], tuple[int, int]], list[int]] = {}
+    end, surroundings = instance.horizon + 1, _surroundings(instance)
+    alike: dict[tuple[frozenset[range], tuple[int, ...]], list[int]] = {}
     for number, part in enumerate(instance.components, 1):
-        key = frozenset(windows(part, instance.horizon)), _surroundings(instance, number - 1)
+        key = frozenset(windows(part, instance.horizon)), surroundings[number]
         alike.setdefault(key, []).append(number)
     generators: list[Permutation] = [
         partial(_exchanged, *pair) for parts in alike.values() for pair in pairwise(parts)

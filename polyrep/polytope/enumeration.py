@@ -9,7 +9,7 @@ from operator import or_
 
 from polyrep.geometry.span import bits
 from polyrep.problem.component import Component
-from polyrep.problem.instance import Instance, nesting_of
+from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.model import windows
 from polyrep.problem.points import point_of, schedule_at
 from polyrep.problem.schedule import Schedule
@@ -65,33 +65,29 @@ def all_masks(instance: Instance) -> Iterator[int]:
     for occasions in subsets((1 << horizon) - 1, occasion_windows):
         choices = [partial(subsets, occasions, needs) for needs in part_windows]
         for plans in _lazy_product(choices):
-            yield from _with_dismounts(instance, plans, occasions, 0)
+            yield from _completed(instance, plans, occasions, 0)
 
 
-def _with_dismounts(
+def _completed(
     instance: Instance, plans: list[int], occasions: int, optional: int
 ) -> Iterator[int]:
-    """The points with these plans, and an occasion wherever a part is off.
+    """The points with these plans, and all that they need at each step.
 
-    Any part may be off without need at `occasions`, and the parts `optional` at any step.
+    Any inner block may be 1 without need at `occasions`, and the blocks `optional` at any step.
     """
-    horizon = instance.horizon
-    if not instance.has_dismounting:
+    horizon, layout = instance.horizon, layout_of(instance)
+    if not layout.inner:
         yield point_of(plans, occasions or reduce(or_, plans), horizon)
         return
-    nesting, count = nesting_of(instance), len(plans)
 
     def columns(position: int) -> Iterator[int]:
         is_open = occasions >> position & 1
         replaced = sum((plan >> position & 1) << i for i, plan in enumerate(plans))
-        among = nesting.everything if is_open else optional
-        for off, _ in nesting.choices(nesting.closure(replaced), among):
-            rows = [*(count + i for i in bits(off)), *[2 * count] * bool(off or is_open)]
-            yield sum(1 << row * horizon + position for row in rows)
+        needed = layout.order.closure(replaced | is_open << layout.block_count - 1)
+        for raised, _ in layout.order.choices(needed, layout.inner if is_open else optional):
+            yield sum(1 << block * horizon + position for block in bits(raised))
 
-    replacements = point_of(plans, 0, horizon)
-    steps = [partial(columns, position) for position in range(horizon)]
-    yield from (replacements + sum(chosen) for chosen in _lazy_product(steps))
+    yield from map(sum, _lazy_product([partial(columns, position) for position in range(horizon)]))
 
 
 def minimal_plans(part: Component, horizon: int) -> Iterator[int]:
@@ -109,10 +105,10 @@ def minimal_plans(part: Component, horizon: int) -> Iterator[int]:
 
 
 def minimal_masks(instance: Instance, optional: int = 0) -> Iterator[int]:
-    """The parts in the mask `optional` may be dismounted at any step, without need."""
+    """The inner blocks in the mask `optional` may be 1 at any step, without need."""
     choices = [partial(minimal_plans, part, instance.horizon) for part in instance.components]
     for plans in _lazy_product(choices):
-        yield from _with_dismounts(instance, plans, 0, optional)
+        yield from _completed(instance, plans, 0, optional)
 
 
 def _lazy_product(choices: Sequence[Callable[[], Iterator[int]]]) -> Iterator[list[int]]:
@@ -171,26 +167,24 @@ def count_within(instance: Instance, budget: Budget) -> int:
         raise LimitReached(
             "size limit", f"counting needs more than {MAX_COUNTING_STATES:,} vectors of deadlines"
         )
-    nesting = nesting_of(instance) if instance.has_dismounting else None
-    if nesting and len(instance.lives) > MAX_COUNTING_NESTED:
+    inner, order = layout_of(instance).inner, layout_of(instance).order
+    if inner.bit_count() > MAX_COUNTING_NESTED:
         raise LimitReached("size limit", f"counting takes {MAX_COUNTING_NESTED} nested parts")
     states = Counter({tuple(min(left, never) for left in instance.remaining_lives): 1})
     for step in instance.steps:
-        # Within a step, a state also has the parts that its replacements have taken off.
+        # Within a step, a state also has the inner blocks that its replacements have raised.
         held = Counter({(due, 0): ways for due, ways in states.items()})
         for number, life in enumerate(instance.lives):
             budget.check(f"counting points: step {step} of {instance.horizon}")
             renewed = (min(step + life, never),)
-            taken_off = nesting.taken_off[number] if nesting else 0
+            needs = order.above[number] & inner
             following: Counter[tuple[tuple[int, ...], int]] = Counter()
-            for (due, off), ways in held.items():
-                following[due[:number] + renewed + due[number + 1 :], off | taken_off] += ways
+            for (due, raised), ways in held.items():
+                following[due[:number] + renewed + due[number + 1 :], raised | needs] += ways
                 if due[number] > step:
-                    following[due, off] += ways
+                    following[due, raised] += ways
             held = following
         states = Counter({due: ways for due, ways in states.items() if min(due) > step})
-        for (due, off), ways in held.items():
-            states[due] += ways * (
-                nesting.count_choices(nesting.everything & ~off) if nesting else 1
-            )
+        for (due, raised), ways in held.items():
+            states[due] += ways * order.count_choices(inner & ~raised)
     return states.total()

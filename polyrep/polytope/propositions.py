@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import Model, Row, windows
+from polyrep.problem.variants import variants_in
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,9 @@ class Finding:
 def findings(hull: Hull) -> tuple[Finding, ...]:
     instance = hull.instance
     hypothesis = "every part starts new and has a life of at least 2"
-    hypothesis += ", without dismounting" * instance.has_dismounting
-    met = instance.starts_new and min(instance.lives) >= 2 and not instance.has_dismounting
+    variants = variants_in(instance)
+    hypothesis += "".join(f", without {kind.name}" for kind in variants)
+    met = instance.starts_new and min(instance.lives) >= 2 and not variants
     model = Model(instance)
 
     def rows_are_facets(number: int, statement: str, rows: list[Row]) -> Finding:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from polyrep.geometry.span import Span, Sparse, difference
 from polyrep.labeling.oracle import best_point, value_at
-from polyrep.problem.instance import Instance
-from polyrep.problem.points import is_feasible_point, rows_below
+from polyrep.problem.instance import Instance, layout_of
+from polyrep.problem.points import is_feasible_point
 from polyrep.runtime.limits import Budget
 
 
@@ -23,7 +23,7 @@ class AffineBasis:
         self.budget = budget
         self.span = Span(instance.variable_count)
         self.found: list[Found] = []
-        self._below = rows_below(instance)
+        self._below = layout_of(instance).below
 
     @property
     def dimension(self) -> int:

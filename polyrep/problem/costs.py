@@ -8,7 +8,7 @@ from math import gcd
 from operator import ge, le
 
 from polyrep.geometry.numbers import common_denominator
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.schedule import needed_dismounts
 
 
@@ -24,9 +24,7 @@ class Weights:
     @staticmethod
     def of(instance: Instance) -> "Weights":
         count = len(instance.components)
-        costs = [part.cost for part in instance.components]
-        costs += [part.dismount_cost for part in instance.components if instance.has_dismounting]
-        costs.append(instance.occasion_cost)
+        costs = [cost for (cost,) in layout_of(instance).costs]
         listed = [cost if isinstance(cost, tuple) else (cost,) for cost in costs]
         scale = common_denominator(value for row in listed for value in row)
         rows = [[v.numerator * (scale // v.denominator) for v in row] for row in listed]

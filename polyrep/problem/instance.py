@@ -10,14 +10,14 @@ from typing import Any
 from polyrep.geometry.numbers import Number, exact_text
 from polyrep.problem.component import Component, in_steps
 from polyrep.problem.distribution import Distribution
-from polyrep.problem.nesting import Nesting
+from polyrep.problem.layout import Layout
 from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
+from polyrep.problem.variants.dismounting import Dismounting, Nesting
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown
 
 MAX_HORIZON = 100_000
 MAX_VARIABLES = 5_000_000
-MAX_NESTED_PARTS = 1_000
 
 _COST_KEYS = ("cost", "dismount_cost")
 
@@ -75,6 +75,9 @@ class Instance:
             raise InputError("an instance needs at least one component")
         if not all(isinstance(part, Component) for part in self.components):
             raise InputError("components must be Component objects; give numbers as lives=[...]")
+        name, uses = Counter(part.name for part in self.components).most_common(1)[0]
+        if uses > 1:
+            raise InputError(f"duplicate name: {uses} components are called {name!r}")
         if self.horizon > MAX_HORIZON or self.variable_count > MAX_VARIABLES:
             raise InputError(
                 f"horizon {self.horizon:,} with {len(self.components):,} components is past the "
@@ -84,10 +87,6 @@ class Instance:
             raise InputError("step_length must be positive")
         if self.life_quantile is not None and not 0 < self.life_quantile < 1:
             raise InputError("life_quantile must lie between 0 and 1")
-        name, uses = Counter(part.name for part in self.components).most_common(1)[0]
-        if uses > 1:
-            raise InputError(f"duplicate name: {uses} components are called {name!r}")
-        self._validate_requirements()
         costs = {
             f"component {part.name!r}: {key}": getattr(part, key)
             for part in self.components
@@ -99,24 +98,18 @@ class Instance:
                     f"{place} lists {len(cost)} values, but the horizon is {self.horizon}"
                 )
 
-    def _validate_requirements(self) -> None:
-        if self.has_dismounting and len(self.components) > MAX_NESTED_PARTS:
-            raise InputError(f"with dismounting, the limit is {MAX_NESTED_PARTS:,} components")
-        names = dict.fromkeys(part.name for part in self.components)
-        for part in self.components:
-            for other in part.requires:
-                if other not in names:
-                    cause = unknown("part", other, names)
-                    raise InputError(f"component {part.name!r}: requires: {cause}")
-
     @cached_property
     def has_dismounting(self) -> bool:
         """Whether a part has a dismounting cost or a requirement. Then the model has y."""
-        return any(part.requires or part.dismount_cost for part in self.components)
+        return Dismounting.occurs_in(self)
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self)
 
     @cached_property
     def _nesting(self) -> Nesting:
-        return Nesting({part.name: part.requires for part in self.components})
+        return Nesting(self.components)
 
     @property
     def lives(self) -> tuple[int, ...]:
@@ -136,7 +129,7 @@ class Instance:
 
     @property
     def variable_count(self) -> int:
-        return (len(self.components) * (1 + self.has_dismounting) + 1) * self.horizon
+        return self._layout.block_count * self.horizon
 
     def occasion_cost_at(self, step: int) -> Fraction:
         return cost_at(self.occasion_cost, step)
@@ -181,7 +174,7 @@ class Instance:
         )
 
     def __str__(self) -> str:
-        notes = ", with dismounting" * self.has_dismounting
+        notes = "".join(f", with {variant.name}" for variant in self._layout.variants)
         if any(part.distribution for part in self.components):
             fixed = f"the {exact_text(q)} quantile" if (q := self.life_quantile) else "their means"
             notes += f", random lives fixed at {fixed}"
@@ -192,6 +185,10 @@ class Instance:
             for life, left in zip(self.lives, self.remaining_lives, strict=True)
         )
         return f"horizon {self.horizon}, lives {', '.join(lives)}{notes}"
+
+
+def layout_of(instance: Instance) -> Layout:
+    return instance._layout
 
 
 def nesting_of(instance: Instance) -> Nesting:

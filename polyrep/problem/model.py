@@ -1,29 +1,28 @@
 """Model (1) of Almgren et al. (2011), written once for every user of its rows.
 
-`x[i,t]` is 1 if part i is replaced at step t, and `z[t]` is 1 if step t is an occasion. With
-dismounting (Antunes et al. 2016), `y[i,t]` is 1 if the part is off. Columns run over x part by
-part, then over y, then over z. A 0/1 point is the bit mask of its columns.
+`x[i,t]` is 1 if part i is replaced at step t, and `z[t]` is 1 if step t is an occasion. Variants
+add columns and rows through the layout. A 0/1 point is the bit mask of its columns.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
 
 from polyrep.geometry.expression import Symbol
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.parsing import parse_inequality
-from polyrep.geometry.span import bits
 from polyrep.problem.component import Component
-from polyrep.problem.instance import Instance, nesting_of
+from polyrep.problem.instance import Instance, layout_of
+from polyrep.problem.layout import Layout
+from polyrep.problem.values import cost_at
+from polyrep.problem.variants import VARIANTS
+from polyrep.problem.variants.variant import Block
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown
 
 FORMULATIONS = ("strong", "aggregated", "S1", "S2")
-
-RowKind = Literal["window", "link", "dismount", "requires", "nonnegative", "upper", "aggregated"]
 
 x = Symbol("x")
 y = Symbol("y")
@@ -61,7 +60,7 @@ def windows(part: Component, horizon: int) -> list[range]:
 class Row:
     """A row of the model. `window[2,3]` is the window of part 2 that starts at step 3."""
 
-    kind: RowKind
+    kind: str
     indices: tuple[int, ...]
     inequality: Inequality
 
@@ -72,10 +71,6 @@ class Row:
 
 def _window_row(i: int, window: range) -> Row:
     return Row("window", (i, window[0]), Inequality({x_at(i, t): 1 for t in window}, 1))
-
-
-def _at_most(kind: RowKind, indices: tuple[int, ...], lower: Variable, upper: Variable) -> Row:
-    return Row(kind, indices, Inequality({upper: 1, lower: -1}, 0))
 
 
 def _bound_row(variable: Variable) -> Row:
@@ -104,20 +99,12 @@ class Model:
             raise unknown("formulation", formulation, FORMULATIONS)
         self.instance = instance
         self.formulation = formulation
-        self._parts = range(1, len(instance.components) + 1)
-        self._is_s1 = instance.has_dismounting and formulation != "S2"
-        self._with_y: Sequence[int] = self._parts if self._is_s1 else ()
-        if instance.has_dismounting and not self._is_s1:
-            self._with_y = [j + 1 for j in nesting_of(instance).required]
+        is_usual = formulation == "strong"
+        self._layout = layout_of(instance) if is_usual else Layout(instance, formulation)
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
-        steps = self.instance.steps
-        return (
-            *(x_at(i, t) for i in self._parts for t in steps),
-            *(y_at(i, t) for i in self._with_y for t in steps),
-            *map(z_at, steps),
-        )
+        return tuple(block.at(t) for block in self._layout.blocks for t in self.instance.steps)
 
     @cached_property
     def column(self) -> dict[Variable, int]:
@@ -126,17 +113,11 @@ class Model:
     @cached_property
     def costs(self) -> tuple[Fraction, ...]:
         """The objective (1a), column by column."""
-        return tuple(map(self._cost_of, self.variables))
-
-    def _cost_of(self, variable: Variable) -> Fraction:
-        i, t = variable.indices[0], variable.indices[-1]
-        if variable.letter == "z":
-            return self.instance.occasion_cost_at(t)
-        part = self.instance.components[i - 1]
-        if variable.letter == "y":
-            return part.dismount_cost_at(t)
-        is_folded = part.dismount_cost and i not in self._with_y
-        return part.cost_at(t) + part.dismount_cost_at(t) if is_folded else part.cost_at(t)
+        return tuple(
+            sum((cost_at(cost, t) for cost in others), cost_at(first, t))
+            for first, *others in self._layout.costs
+            for t in self.instance.steps
+        )
 
     @cached_property
     def rows(self) -> tuple[Row, ...]:
@@ -150,31 +131,20 @@ class Model:
 
     def iter_rows(self) -> Iterator[Row]:
         yield from self.structural_rows()
-        yield from (_bound_row(v) for v in self.variables if v.letter != "y")
+        yield from (_bound_row(v) for v in self.variables if v.letter in "xz")
 
     def _window_rows(self) -> Iterator[Row]:
         for i, part in enumerate(self.instance.components, 1):
             yield from (_window_row(i, window) for window in windows(part, self.instance.horizon))
 
     def _step_rows(self, t: int) -> Iterator[Row]:
-        worked_on = y_at if self._is_s1 else x_at
+        rows = self._layout.precedences
         if self.formulation == "aggregated":
-            parts = {worked_on(i, t): -1 for i in self._parts}
-            yield Row("aggregated", (t,), Inequality(parts | {z_at(t): len(parts)}, 0))
-        else:
-            yield from (_at_most("link", (i, t), worked_on(i, t), z_at(t)) for i in self._parts)
-        yield from (_at_most("dismount", (i, t), x_at(i, t), y_at(i, t)) for i in self._with_y)
-        for i, j in self._requirements:
-            yield _at_most("requires", (i, j, t), worked_on(i, t), y_at(j, t))
-
-    @cached_property
-    def _requirements(self) -> list[tuple[int, int]]:
-        """S2 has no chain from y to y, so it needs a row for each indirect requirement too."""
-        if not self.instance.has_dismounting:
-            return []
-        nesting = nesting_of(self.instance)
-        closed = ((i, j) for i, off in enumerate(nesting.taken_off) for j in bits(off) if i != j)
-        return [(i + 1, j + 1) for i, j in sorted(nesting.graph.edges if self._is_s1 else closed)]
+            links = {row.lower.at(t): -1 for row in rows if row.kind == "link"}
+            yield Row("aggregated", (t,), Inequality(links | {z_at(t): len(links)}, 0))
+            rows = [row for row in rows if row.kind != "link"]
+        for kind, indices, lower, upper in rows:
+            yield Row(kind, (*indices, t), Inequality({upper.at(t): 1, lower.at(t): -1}, 0))
 
     def row(self, name: str) -> Row:
         """The row with this name."""
@@ -183,10 +153,10 @@ class Model:
             for row in self._rows_like(match[1], tuple(map(int, match[2].split(",")))):
                 if row.name == wanted:
                     return row
-        nested = "dismount[part,step], requires[part,other,step], " * self.instance.has_dismounting
+        more = "".join(f"{n}, " for variant in self._layout.variants for n in variant.row_names)
         raise InputError(
             f"the model has no row {name!r}; rows are window[part,start], link[part,step], "
-            f"{nested}nonnegative[part,step] and upper[step]"
+            f"{more}nonnegative[part,step] and upper[step]"
         )
 
     def _rows_like(self, kind: str, indices: tuple[int, ...]) -> Iterator[Row]:
@@ -223,16 +193,17 @@ class Model:
     def objection(self, variable: Variable) -> str | None:
         """Why the model has no such variable; None if it has."""
         letter, indices = variable
-        if (letter, len(indices)) not in (("x", 2), ("y", 2), ("z", 1)):
-            return (
-                f"the variables are x[part,step]{', y[part,step]' * bool(self._with_y)} and z[step]"
-            )
-        if letter != "z" and indices[0] not in self._parts:
-            return f"part {indices[0]} is out of range; the parts are 1 to {len(self._parts)}"
-        if letter == "y" and not self.instance.has_dismounting:
-            return "the variables are x[part,step] and z[step], as this instance has no dismounting"
-        if letter == "y" and indices[0] not in self._with_y:
-            return f"model S2 has no y for part {indices[0]}, which no other part requires"
+        parts, layout = len(self.instance.components), self._layout
+        letters = "x" + "".join(variant.letters for variant in layout.variants)
+        if letter not in [*letters, "z"] or len(indices) != (1 if letter == "z" else 2):
+            known = ", ".join(f"{each}[part,step]" for each in letters)
+            lacking = (kind.name for kind in VARIANTS if letter in set(kind.letters) - set(letters))
+            cause = "".join(f", as this instance has no {name}" for name in lacking)
+            return f"the variables are {known} and z[step]{cause}"
+        if letter != "z" and not 1 <= indices[0] <= parts:
+            return f"part {indices[0]} is out of range; the parts are 1 to {parts}"
+        if letter not in "xz" and Block(letter, indices[0]) not in layout.number:
+            return f"model {self.formulation} has no {letter} for part {indices[0]}"
         if indices[-1] not in self.instance.steps:
             return f"step {indices[-1]} is out of range; the steps are 1 to {self.instance.horizon}"
         return None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from polyrep.geometry.span import bits
-from polyrep.problem.instance import Instance, nesting_of
+from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.schedule import Schedule
 
 
@@ -11,7 +11,7 @@ def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | N
     """Feasibility of a 0/1 point. With `changed`, it was feasible before those columns flipped."""
     horizon, parts = instance.horizon, instance.components
     occasions = point >> instance.variable_count - horizon
-    if instance.has_dismounting and not _dismounts_suffice(instance, rows_of(instance, point)):
+    if layout_of(instance).inner and not _is_in_order(instance, rows_of(instance, point)):
         return False
     rows = {len(parts)} if changed is None else {column // horizon for column in changed}
     for number in range(len(parts)) if max(rows, default=0) >= len(parts) else rows:
@@ -26,13 +26,9 @@ def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | N
     return True
 
 
-def _dismounts_suffice(instance: Instance, rows: list[int]) -> bool:
-    count, requirements = len(instance.components), nesting_of(instance).graph.edges
-    off = rows[count:-1]
-    return not (
-        any(rows[i] & ~off[i] or off[i] & ~rows[-1] for i in range(count))
-        or any(off[i] & ~off[j] for i, j in requirements)
-    )
+def _is_in_order(instance: Instance, rows: list[int]) -> bool:
+    arcs = zip(rows, layout_of(instance).order.arcs, strict=True)
+    return not any(lower & ~rows[upper] for lower, uppers in arcs for upper in uppers)
 
 
 def steps_of(mask: int) -> list[int]:
@@ -44,7 +40,7 @@ def mask_of(steps: Iterable[int]) -> int:
 
 
 def rows_of(instance: Instance, point: int) -> list[int]:
-    """A 0/1 point as masks of steps: for each part's x, then for each y, then for z."""
+    """A 0/1 point as masks of steps: one for each block of the layout."""
     starts = range(0, instance.variable_count, instance.horizon)
     return [point >> start & ((1 << instance.horizon) - 1) for start in starts]
 
@@ -59,13 +55,3 @@ def schedule_at(instance: Instance, point: int) -> Schedule:
     *rows, occasions = map(steps_of, rows_of(instance, point))
     count = len(instance.components)
     return Schedule(instance, rows[:count], occasions, rows[count:] or None)
-
-
-def rows_below(instance: Instance) -> list[list[int]]:
-    """For each row, itself and the rows that must be 0 at a step where it is."""
-    count = len(instance.components)
-    below = [[i] for i in range(count)]
-    if instance.has_dismounting:
-        reached = ([*bits(parts)] for parts in nesting_of(instance).reached)
-        below += [[*parts, *(count + i for i in parts)] for parts in reached]
-    return [*below, list(range(len(below) + 1))]

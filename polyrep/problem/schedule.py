@@ -9,10 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from polyrep.geometry.inequality import Variable
-from polyrep.geometry.span import bits
 from polyrep.problem.component import Component
-from polyrep.problem.instance import Instance, nesting_of
-from polyrep.problem.model import x_at, y_at, z_at
+from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.values import assign
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError
@@ -56,7 +54,7 @@ class Schedule(Plotted):
     ) -> None:
         plans = _sorted_plans(instance, steps)
         off = needed_dismounts(instance, plans)
-        if dismounts is not None and instance.has_dismounting:
+        if dismounts is not None and layout_of(instance).inner:
             off = _sorted_plans(instance, dismounts)
         used = {step for plan in plans + off for step in plan}
         stops = used if occasions is None else set(map(int, occasions))
@@ -101,10 +99,9 @@ class Schedule(Plotted):
     @cached_property
     def point(self) -> dict[Variable, int]:
         """The variables that are 1."""
-        ones = [x_at(i, step) for i, plan in enumerate(self.steps, 1) for step in plan]
-        if self.instance.has_dismounting:
-            ones += [y_at(i, step) for i, off in enumerate(self.dismounts, 1) for step in off]
-        return dict.fromkeys([*ones, *map(z_at, self.occasions)], 1)
+        layout = layout_of(self.instance)
+        rows = [*self.steps, *(self.dismounts if layout.inner else ()), self.occasions]
+        return {b.at(t): 1 for b, steps in zip(layout.blocks, rows, strict=True) for t in steps}
 
     def stops(self) -> list[Stop]:
         """The schedule occasion by occasion."""
@@ -116,7 +113,7 @@ class Schedule(Plotted):
             for step in plan:
                 costs[step] += part.cost_at(step)
                 replaced[step].append(part.name)
-            for step in off if self.instance.has_dismounting else ():
+            for step in off if layout_of(self.instance).inner else ():
                 costs[step] += part.dismount_cost_at(step)
                 if replaced[step][-1:] != [part.name]:
                     dismounted[step].append(part.name)
@@ -143,12 +140,7 @@ def _sorted_plans(instance: Instance, steps: Iterable[Iterable[int]]) -> Plans:
 
 def needed_dismounts(instance: Instance, plans: Sequence[Sequence[int]]) -> Plans:
     """The steps at which each part must be off for these sorted plans."""
-    if not instance.has_dismounting:
-        return tuple(map(tuple, plans))
-    return tuple(
-        tuple(sorted({step for i in bits(parts) for step in plans[i]}))
-        for parts in nesting_of(instance).reached
-    )
+    return tuple(layout_of(instance).inner_steps(plans) or map(tuple, plans))
 
 
 def keeps_limits(part: Component, plan: Sequence[int], horizon: int) -> bool:

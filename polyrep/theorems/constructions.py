@@ -28,7 +28,7 @@ class Construction:
     infeasible: tuple[Schedule, ...]
 
 
-@supports()
+@supports(title="this construction")
 def construction(instance: Instance, row: str | None = None) -> Construction:
     """Build the proof's points for a row of the model, or for the dimension if none is named.
 
@@ -101,7 +101,7 @@ class _Points:
         return self._ones ^ self._step(*row.indices) if row.kind == "upper" else self._ones
 
 
-@supports()
+@supports(title="this construction")
 def life_two_identity(instance: Instance, part: int, step: int) -> tuple[Row, Row, Row]:
     """Three rows that sum to `x[part,step] >= 0`, which is therefore no facet at life 2.
 

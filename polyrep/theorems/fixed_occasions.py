@@ -30,7 +30,7 @@ def consecutive_ones(matrix: Iterable[Sequence[int]]) -> list[range] | None:
     return runs
 
 
-@supports()
+@supports(title="Proposition 1")
 def fixed_occasion_vertices(
     instance: Instance, part: int, occasions: Collection[int], *, time_limit: float | None = None
 ) -> list[tuple[Fraction, ...]]:

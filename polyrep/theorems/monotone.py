@@ -29,7 +29,7 @@ def postponed(schedule: Schedule) -> Schedule:
     return Schedule(schedule.instance, plans)
 
 
-@supports()
+@supports(title="Proposition 3")
 def greedy_schedule(instance: Instance, occasions: Iterable[int]) -> Schedule | None:
     """Proposition 3: Algorithm 1 for each part. None if the occasions leave too long a gap.
 

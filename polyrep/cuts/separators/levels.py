@@ -13,7 +13,7 @@ from polyrep.cuts.separator import BuiltIn, Point
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.span import bits
 from polyrep.problem.component import Component
-from polyrep.problem.instance import Instance, nesting_of
+from polyrep.problem.instance import Instance, layout_of, nesting_of
 from polyrep.problem.model import x_at, y_at
 from polyrep.problem.variants import Dismounting
 
@@ -25,7 +25,7 @@ def on_each_level(separator: PlainSeparator) -> BuiltIn:
 
 
 def _cuts(separator: PlainSeparator, point: Point) -> Iterator[Inequality]:
-    if not point.instance.has_dismounting:
+    if not layout_of(point.instance).inner:
         yield from separator(point)
         return
     nesting = nesting_of(point.instance)

@@ -11,20 +11,19 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from polyrep.geometry.engines import Cone
-from polyrep.geometry.span import Vector, affine_dimension
+from polyrep.geometry.span import Vector, affine_dimension, bits
 from polyrep.polytope.enumeration import minimal_masks
-from polyrep.problem.instance import Instance, nesting_of
-from polyrep.problem.points import is_feasible_point, rows_below
+from polyrep.problem.instance import Instance, layout_of
+from polyrep.problem.points import is_feasible_point
 from polyrep.runtime.errors import CrossCheckError
 from polyrep.runtime.limits import Budget
 
 
 def time_major(instance: Instance, points: Iterator[int], budget: Budget) -> list[int]:
     """Points in the order that keeps an engine's intermediate hulls small."""
-    horizon, lives = instance.horizon, instance.lives
-    rows = [len(lives), *sorted(range(len(lives)), key=lambda row: -lives[row])]
-    if instance.has_dismounting:
-        rows = [2 * len(lives), *(len(lives) + row for row in rows[1:]), *rows[1:]]
+    horizon, blocks = instance.horizon, layout_of(instance).blocks
+    lives = [instance.components[block.part - 1].life if block.part else 0 for block in blocks]
+    rows = sorted(range(len(blocks)), key=lambda b: (blocks[b].letter, lives[b]), reverse=True)
     order = [row * horizon + step for step in range(horizon) for row in rows]
     keys = {}
     for point in points:
@@ -38,28 +37,17 @@ def homogeneous(point: int, size: int) -> Vector:
 
 
 def tangled_parts(instance: Instance) -> int:
-    """The parts that sit directly in two others, or that require one that requires them."""
-    if not instance.has_dismounting:
-        return 0
-    nesting = nesting_of(instance)
+    """The inner blocks that two others cover, or that lie on a cycle of the order."""
+    inner, order = layout_of(instance).inner, layout_of(instance).order
     return sum(
-        1 << i
-        for i, covers in enumerate(nesting.covers)
-        if len(covers) > 1 or nesting.together(i) != 1 << i
+        1 << b for b in bits(inner) if len(order.covers[b]) > 1 or order.together(b) != 1 << b
     )
 
 
 def _parent_rows(instance: Instance) -> list[int | None]:
-    """For each row but z's, the one row that must be 1 before it is raised, if one is enough."""
-    count = len(instance.components)
-    if not instance.has_dismounting:
-        return [count] * count
-    tangled = tangled_parts(instance)
-    outer = [count + min(covers, default=count) for covers in nesting_of(instance).covers]
-    return [
-        *range(count, 2 * count),
-        *(None if tangled >> i & 1 else outer[i] for i in range(count)),
-    ]
+    """For each block but z, the one that must be 1 before it is raised, if one is enough."""
+    tangled, covers = tangled_parts(instance), layout_of(instance).order.covers[:-1]
+    return [None if tangled >> block & 1 else above[0] for block, above in enumerate(covers)]
 
 
 class Dominant:
@@ -88,7 +76,7 @@ class Dominant:
         copies = {
             above
             for column, above in self._ray_columns.items()
-            if self.instance.has_dismounting
+            if layout_of(self.instance).inner
             and above in self._ray_columns
             and self._ones[above] == self._ones[column]
         }
@@ -151,7 +139,7 @@ class Dominant:
     def _upper_facets(self) -> Iterator[Vector]:
         """The rows `x <= z` and `z <= 1`, each confirmed by the rank of its tight points."""
         ones, horizon = (1 << self.size) - 1, self.instance.horizon
-        below = rows_below(self.instance)
+        below = layout_of(self.instance).below
         lowered = {
             column: ones
             ^ sum(1 << r * horizon + column % horizon for r in below[column // horizon])

@@ -4,13 +4,12 @@ from collections.abc import Callable, Collection
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from polyrep.problem.instance import Instance
 from polyrep.problem.variants.dismounting import Dismounting
-from polyrep.problem.variants.variant import Variant
+from polyrep.problem.variants.variant import Problem, Variant
 from polyrep.runtime.arguments import checks_arguments, wrong_type
 from polyrep.runtime.errors import InputError
 
-__all__ = ["VARIANTS", "Dismounting", "Variant", "refuse_unsupported", "supports", "unsupported"]
+__all__ = ["VARIANTS", "Dismounting", "Variant", "refuse_unsupported", "supports", "variants_in"]
 
 VARIANTS: tuple[type[Variant], ...] = (Dismounting,)
 
@@ -20,34 +19,37 @@ T = TypeVar("T")
 Supported = Collection[type[Variant]]
 
 
-def unsupported(instance: Instance, supported: Supported) -> list[type[Variant]]:
-    """The instance's variants that are not among `supported`."""
-    return [kind for kind in VARIANTS if kind not in supported and kind.occurs_in(instance)]
+def variants_in(instance: Problem) -> list[type[Variant]]:
+    return [kind for kind in VARIANTS if kind.occurs_in(instance)]
 
 
-def refuse_unsupported(instance: Instance, supported: Supported, tool: str) -> None:
-    for kind in unsupported(instance, supported):
-        raise InputError(f"{tool} does not cover {kind.name} ({' and '.join(kind.keys)})")
+def refuse_unsupported(instance: Problem, supported: Supported, tool: str) -> None:
+    for kind in variants_in(instance):
+        if kind not in supported:
+            raise InputError(f"{tool} does not cover {kind.name} ({' and '.join(kind.keys)})")
 
 
-def supports(*supported: type[Variant]) -> Callable[[Callable[P, T]], Callable[P, T]]:
+def supports(
+    *supported: type[Variant], title: str = ""
+) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Declare the variants that a public function handles. It then refuses all others by name.
 
-    The rule applies to each argument that is an instance or has one, such as a schedule.
+    The rule applies to each argument that is an instance or has one, such as a schedule. The
+    message calls the function by its name, or by `title`.
     """
 
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        tool = function.__qualname__.removesuffix(".__init__")
+        tool = title or function.__qualname__.removesuffix(".__init__")
         names = function.__code__.co_varnames[: function.__code__.co_argcount]
-        needs_instance = function.__annotations__.get("instance") is Instance
 
         @wraps(function)
         def refusing(*args: P.args, **kwargs: P.kwargs) -> T:
             for name, value in [*zip(names, args, strict=False), *kwargs.items()]:
-                if name == "instance" and needs_instance and not isinstance(value, Instance):
-                    raise wrong_type(function, name, "an Instance, as load() gives", value)
-                if isinstance(instance := getattr(value, "instance", value), Instance):
+                instance = getattr(value, "instance", value)
+                if hasattr(instance, "components"):
                     refuse_unsupported(instance, supported, tool)
+                if name == "instance" and not hasattr(value, "components"):
+                    raise wrong_type(function, name, "an Instance, as load() gives", value)
             return function(*args, **kwargs)
 
         refusing.__dict__["supported_variants"] = supported

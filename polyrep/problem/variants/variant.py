@@ -1,14 +1,74 @@
-"""What a variant of model (1) may change."""
+"""What a variant may change in model (1). Each method's default changes nothing."""
 
-from polyrep.problem.instance import Instance
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from polyrep.geometry.inequality import Variable
+from polyrep.problem.component import Component
+from polyrep.problem.values import Cost
 
 
-class Variant:
-    """A change to model (1), as it applies to one instance."""
+class Problem(Protocol):
+    """What a variant reads of an instance."""
+
+    @property
+    def components(self) -> tuple[Component, ...]: ...
+    @property
+    def horizon(self) -> int: ...
+    @property
+    def occasion_cost(self) -> Cost: ...
+
+
+class Block(NamedTuple):
+    """One variable for each step, such as `x[2,t]` or `z[t]`. Parts count from 1."""
+
+    letter: str
+    part: int | None = None
+
+    def at(self, step: int) -> Variable:
+        return Variable(self.letter, (step,) if self.part is None else (self.part, step))
+
+
+class Precedence(NamedTuple):
+    """The row `lower <= upper` at each step t, which is named `kind[indices,t]`."""
+
+    kind: str
+    indices: tuple[int, ...]
+    lower: Block
+    upper: Block
+
+
+class Variant(ABC):
+    """A change to model (1) in one formulation of one instance.
+
+    `keys` are the keys of an instance that bring it about. `letters` name its columns, and
+    `row_names` are the patterns of its rows' names.
+    """
 
     name: str
     keys: tuple[str, ...]
+    letters: str = ""
+    row_names: tuple[str, ...] = ()
+
+    def __init__(self, instance: Problem, formulation: str) -> None:
+        self.instance, self.formulation = instance, formulation
 
     @staticmethod
-    def occurs_in(instance: Instance) -> bool:
-        raise NotImplementedError
+    @abstractmethod
+    def occurs_in(instance: Problem) -> bool: ...
+
+    def blocks(self) -> Sequence[Block]:
+        """Its columns, which stand between x and z."""
+        return ()
+
+    def costs(self, block: Block) -> Sequence[Cost]:
+        """What it adds to the cost of any block."""
+        return ()
+
+    def precedences(self, earlier: list[Precedence]) -> list[Precedence]:
+        """The rows within a step, from those without this variant.
+
+        They say what a step may do to a state: which other columns a replacement raises.
+        """
+        return earlier

@@ -1,0 +1,75 @@
+"""The columns of the model in blocks, and the order that its rows give them within a step.
+
+In model (1) each x lies below z. A variant may put inner blocks between the two. Code that works
+from the layout holds for any such variant without knowing it.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from polyrep.geometry.span import bits
+from polyrep.problem.order import Order
+from polyrep.problem.values import Cost
+from polyrep.problem.variants import variants_in
+from polyrep.problem.variants.variant import Block, Precedence, Problem
+
+OCCASION = Block("z")
+
+
+class Layout:
+    """Blocks run over x part by part, then the inner ones, then z. A set of blocks is a bit mask.
+
+    Block b at step t is column `b * horizon + t - 1`.
+    """
+
+    def __init__(self, instance: Problem, formulation: str = "strong") -> None:
+        self._instance, self._count = instance, len(instance.components)
+        self.variants = [kind(instance, formulation) for kind in variants_in(instance)]
+        self._inner_blocks = [block for variant in self.variants for block in variant.blocks()]
+        self.block_count = self._count + len(self._inner_blocks) + 1
+        self.inner = ((1 << len(self._inner_blocks)) - 1) << self._count
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        return [*(Block("x", i + 1) for i in range(self._count)), *self._inner_blocks, OCCASION]
+
+    @cached_property
+    def number(self) -> dict[Block, int]:
+        return {block: number for number, block in enumerate(self.blocks)}
+
+    @cached_property
+    def costs(self) -> list[list[Cost]]:
+        """For each block, the costs whose sum is its own."""
+        own = [[part.cost] for part in self._instance.components]
+        own += [*([] for _ in self._inner_blocks), [self._instance.occasion_cost]]
+        return [
+            [*costs, *(cost for variant in self.variants for cost in variant.costs(block))]
+            for block, costs in zip(self.blocks, own, strict=True)
+        ]
+
+    @cached_property
+    def precedences(self) -> list[Precedence]:
+        rows = [Precedence("link", (i + 1,), self.blocks[i], OCCASION) for i in range(self._count)]
+        for variant in self.variants:
+            rows = variant.precedences(rows)
+        return rows
+
+    @cached_property
+    def order(self) -> Order:
+        """The blocks by number. Those that are 1 at a step form a closed set."""
+        arcs: list[list[int]] = [[] for _ in self.blocks]
+        for row in self.precedences:
+            arcs[self.number[row.lower]].append(self.number[row.upper])
+        return Order(arcs)
+
+    @cached_property
+    def below(self) -> list[list[int]]:
+        """For each block, itself and those that must be 0 at a step where it is."""
+        return [list(bits(blocks)) for blocks in self.order.below]
+
+    def inner_steps(self, plans: Sequence[Sequence[int]]) -> list[tuple[int, ...]]:
+        """For each inner block, the steps at which the parts' plans need it to be 1."""
+        return [
+            tuple(sorted({step for i in self.below[block] if i < self._count for step in plans[i]}))
+            for block in bits(self.inner)
+        ]
