@@ -6,9 +6,11 @@ from math import inf
 from pathlib import Path
 
 import polyrep as pr
-from polyrep.geometry.engines import ENGINES, Cone, dual_by_ppl
+from polyrep.geometry.engines import Cone
 from polyrep.polytope.enumeration import all_masks
 from polyrep.polytope.hull.dominant import Dominant, homogeneous, time_major
+from polyrep.polytope.hull.engines.by_cdd import dual_by_cdd
+from polyrep.polytope.hull.engines.by_ppl import dual_by_ppl
 from polyrep.runtime.limits import Budget
 
 
@@ -23,7 +25,7 @@ def _normaliz(cone: Cone, *options: str) -> Cone:
 
 # Each peer runs in every variant, and its best time counts.
 VARIANTS = {
-    "cddlib": {"our order": ENGINES["cdd"].dual},
+    "cddlib": {"our order": dual_by_cdd},
     "PPL": {
         "our order": lambda cone: dual_by_ppl(cone, inf),
         "its order": lambda cone: dual_by_ppl(cone, 0),
@@ -33,8 +35,8 @@ VARIANTS = {
 
 
 def load_engines() -> None:
-    for engine in ENGINES.values():
-        engine.dual(Cone(1, [(1,)]))
+    for dual in (dual_by_ppl, dual_by_cdd):
+        dual(Cone(1, [(1,)]))
 
 
 def all_points(instance: pr.Instance) -> Cone:

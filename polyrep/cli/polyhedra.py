@@ -19,6 +19,7 @@ from polyrep.cli.options import (
 )
 from polyrep.cli.output import deliver, show, show_page
 from polyrep.files import POLYHEDRON_SUFFIXES
+from polyrep.polytope.hull.engines import ENGINES
 from polyrep.runtime.limits import Budget
 from polyrep.runtime.storage import write_atomically
 
@@ -64,7 +65,7 @@ def export(options: Namespace) -> int:
 
 def _add_hull_options(parser: Parser) -> None:
     add_instance(parser)
-    parser.add_argument("--engine", choices=["cdd", "ppl", "native"], help="default: the fastest")
+    parser.add_argument("--engine", choices=list(ENGINES), help="default: the fastest")
     parser.add_argument("--cross-check", action="store_true", help="cddlib and PPL must agree too")
     parser.add_argument("--force", action="store_true", help="try a hull past the size limits")
     add_time_limit(parser)

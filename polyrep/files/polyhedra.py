@@ -8,8 +8,9 @@ from polyrep.files.cdd_format import cdd_text, read_cdd
 from polyrep.files.porta_format import porta_text, read_porta
 from polyrep.geometry.engines import Cone
 from polyrep.geometry.numbers import Exact
-from polyrep.geometry.polyhedron import Description, Polyhedron, convert
+from polyrep.geometry.polyhedron import Description, Polyhedron
 from polyrep.polytope.enumeration import all_masks, count_feasible
+from polyrep.polytope.hull.choice import converted
 from polyrep.polytope.hull.dominant import homogeneous
 from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance
@@ -39,7 +40,7 @@ def load_polyhedron(
     with located(path):
         reader = read_cdd if suffix in (".ext", ".ine") else read_porta
         given = reader(text, suffix in POINT_SUFFIXES)
-    return convert(given, engine, cross_check, Budget(time_limit, progress))
+    return converted(given, engine, cross_check, Budget(time_limit, progress))
 
 
 def save_polyhedron(polyhedron: Polyhedron, path: PathLike) -> None:

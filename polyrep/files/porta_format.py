@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from polyrep.geometry.engines import MAX_COORDINATES, Cone
-from polyrep.geometry.inequality import Variable
+from polyrep.geometry.inequality import Variable, parse_inequality
 from polyrep.geometry.numbers import Exact, exact, primitive
-from polyrep.geometry.parsing import parse_inequality
 from polyrep.geometry.polyhedron import Description
 from polyrep.geometry.span import Vector
 from polyrep.runtime.errors import InputError

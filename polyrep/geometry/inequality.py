@@ -6,26 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from polyrep.geometry.numbers import Exact, primitive
+from polyrep.geometry.parsing import Objection, read_relation
+from polyrep.geometry.variable import Variable as Variable
 from polyrep.runtime.arguments import checks_arguments
-
-
-class Variable(NamedTuple):
-    """A letter with indices counted from 1, such as `x[2,3]`."""
-
-    letter: str
-    indices: tuple[int, ...]
-
-    def __str__(self) -> str:
-        return f"{self.letter}[{self._subscript()}]"
-
-    def __repr__(self) -> str:
-        return str(self)
-
-    def latex(self) -> str:
-        return f"{self.letter}_{{{self._subscript()}}}"
-
-    def _subscript(self) -> str:
-        return ",".join(map(str, self.indices))
 
 
 class Term(NamedTuple):
@@ -62,8 +45,6 @@ class Inequality:
     @staticmethod
     def parse(text: str) -> "Inequality":
         """Read an inequality written as in the papers."""
-        from polyrep.geometry.parsing import parse_inequality
-
         return parse_inequality(text)
 
     @staticmethod
@@ -120,6 +101,11 @@ class Inequality:
         if minus and self.rhs == 0:
             return f"{_sum(minus, name)} {at_most} {_sum(plus, name)}"
         return f"{_sum(terms, name)} {at_least} {self.rhs}"
+
+
+def parse_inequality(text: str, objection: Objection | None = None) -> Inequality:
+    """Read `text`. `objection` says what is wrong with a variable, if anything is."""
+    return Inequality(*read_relation(text, objection))
 
 
 def _in_reading_order(terms: Sequence[Term]) -> list[Term]:

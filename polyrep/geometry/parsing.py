@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 
-from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import exact
+from polyrep.geometry.variable import Variable
 from polyrep.runtime.errors import InputError
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -21,8 +21,10 @@ _SPACE = re.compile(r"\s*")
 Objection = Callable[[Variable], str | None]
 
 
-def parse_inequality(text: str, objection: Objection | None = None) -> Inequality:
-    """Read `text`. `objection` says what is wrong with a variable, if anything is."""
+def read_relation(
+    text: str, objection: Objection | None = None
+) -> tuple[dict[Variable, Fraction], Fraction, bool]:
+    """The coefficients and right side of `text` in the form >=, and whether it is an equation."""
     reader = _Reader(text, objection)
     reader.read_side(1)
     relation = reader.take(_RELATION)
@@ -33,7 +35,7 @@ def parse_inequality(text: str, objection: Objection | None = None) -> Inequalit
         raise reader.error("expected +, - or the end")
     sign = -1 if relation[0] in ("<=", "=<", "≤") else 1
     coefficients = {variable: sign * value for variable, value in reader.coefficients.items()}
-    return Inequality(coefficients, -sign * reader.constant, relation[0] in ("=", "=="))
+    return coefficients, -sign * reader.constant, relation[0] in ("=", "==")
 
 
 class _Reader:

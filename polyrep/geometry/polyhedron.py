@@ -1,12 +1,12 @@
 """Any rational polyhedron, converted between its two descriptions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from polyrep.geometry.engines import FASTEST_ENGINE, Cone, cross_checked, dual_cone, engine_names
+from polyrep.geometry.engines import Cone
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.span import Vector
-from polyrep.runtime.limits import Budget
 from polyrep.runtime.shown import Shown
 
 Coordinates = tuple[Fraction, ...]
@@ -39,7 +39,7 @@ class Polyhedron(Shown):
 
     @property
     def variables(self) -> list[Variable]:
-        return _variables(self.constraints.size - 1)
+        return coordinates(self.constraints.size - 1)
 
     @property
     def dimension(self) -> int:
@@ -67,29 +67,25 @@ class Polyhedron(Shown):
         return [row[1:] for row in self.generators.lines]
 
 
-def _variables(count: int) -> list[Variable]:
+def coordinates(count: int) -> list[Variable]:
     return [Variable("x", (index,)) for index in range(1, count + 1)]
 
 
 def convert(
-    given: Description, engine: str | None, cross_check: bool, budget: Budget
+    given: Description, dual: Callable[[Cone], Cone], engines: tuple[str, ...]
 ) -> Polyhedron:
-    names = engine_names(engine or FASTEST_ENGINE, cross_check)
+    """Both descriptions. `dual` gives the canonical dual of a cone, by the `engines`."""
     size = given.cone.size
     unit = (1, *[0] * (size - 1))  # the origin, and also the constraint 1 >= 0
-
-    def dual(cone: Cone) -> Cone:
-        return cross_checked(
-            names, lambda name: dual_cone(cone, name, budget), _variables(size - 1), budget
-        )
-
     generators = given.cone
     if not given.is_generators:
         generators = dual(Cone(size, [unit, *given.cone.rays], given.cone.lines))
     elif (generators.rays or generators.lines) and not any(row[0] for row in generators.rays):
         generators = Cone(size, [unit, *generators.rays], generators.lines)  # a cone, by custom
     if not any(row[0] for row in generators.rays):
-        return Polyhedron(Cone(size, []), Cone(size, [], [unit]), given.is_generators, names)
+        return Polyhedron(Cone(size, []), Cone(size, [], [unit]), given.is_generators, engines)
     constraints = dual(generators)
     facets = [row for row in constraints.rays if row != unit]
-    return Polyhedron(generators, Cone(size, facets, constraints.lines), given.is_generators, names)
+    return Polyhedron(
+        generators, Cone(size, facets, constraints.lines), given.is_generators, engines
+    )

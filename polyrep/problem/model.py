@@ -11,8 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from polyrep.geometry.expression import Symbol
-from polyrep.geometry.inequality import Inequality, Variable
-from polyrep.geometry.parsing import parse_inequality
+from polyrep.geometry.inequality import Inequality, Variable, parse_inequality
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.layout import Layout

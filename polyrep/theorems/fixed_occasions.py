@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
-from polyrep.geometry.engines import FASTEST_ENGINE, Cone, dual_cone
+from polyrep.geometry.double_description import dual_cone
+from polyrep.geometry.engines import Cone
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, x_at, z_at
 from polyrep.problem.variants import supports
@@ -43,5 +44,5 @@ def fixed_occasion_vertices(
         if row.kind != "upper" and row.indices[0] == part
     ]
     rows.append((1, *[0] * len(variables)))
-    cone = dual_cone(Cone(len(variables) + 1, rows), FASTEST_ENGINE, Budget(time_limit))
+    cone = dual_cone(Cone(len(variables) + 1, rows), Budget(time_limit)).canonical()
     return [tuple(Fraction(entry, ray[0]) for entry in ray[1:]) for ray in cone.rays]

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 import polyrep as pr
 from polyrep import checker, theorems
-from polyrep.geometry.engines import Cone, dual_cone
+from polyrep.geometry.double_description import dual_cone
+from polyrep.geometry.engines import Cone
 from polyrep.runtime.limits import Budget
 from tests.strategies import claims, instances
 
@@ -30,7 +31,7 @@ def test_a_derivation_is_found_exactly_if_the_relaxation_allows_one(instance, da
     model = pr.Model(instance)
     claim = data.draw(claims(instance, list(pr.feasible_points(instance))))
     rows = [row.inequality.vector(model.variables) for row in model.rows]
-    vertices = dual_cone(Cone(len(rows[0]), rows), "ppl", Budget()).rays
+    vertices = dual_cone(Cone(len(rows[0]), rows), Budget()).rays
     vector = claim.vector(model.variables)
     expected = all(sum(a * b for a, b in zip(vector, v, strict=True)) > -v[0] for v in vertices)
     derivation = pr.derive(instance, claim)

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 
 import polyrep as pr
-from polyrep.geometry import engines
 from polyrep.polytope.enumeration import count_minimal
 from polyrep.polytope.hull import insertion
 from polyrep.polytope.hull.dominant import Dominant
+from polyrep.polytope.hull.engine import Library, for_any_cone
+from polyrep.polytope.hull.engines import by_cdd, by_ppl, native
 from polyrep.runtime.limits import Budget
 from tests.strategies import instances
 
@@ -50,13 +51,14 @@ def test_the_fast_hulls_equal_the_plain_hull(instance):
 
 @given(instances(variables=24, parts=4).filter(lambda i: count_minimal(i) <= 100))
 def test_the_native_engine_equals_ppl(instance):
-    native, by_ppl = (pr.hull(instance, engine=name) for name in ("native", "ppl"))
-    assert description(native) == description(by_ppl)
+    ours, of_ppl = (pr.hull(instance, engine=name) for name in ("native", "ppl"))
+    assert description(ours) == description(of_ppl)
 
 
 def test_an_overflow_is_detected_and_the_answer_stays_right(monkeypatch):
     instance = pr.load("example1")
     monkeypatch.setattr(insertion, "MAX_COEFFICIENT", 1)
+    monkeypatch.setattr(native, "MOST_SCHEDULES_INTERPRETED", 0)
     with pytest.raises(OverflowError):
         insertion.facets_by_insertion(Dominant(instance, Budget()), Budget())
     assert len(pr.hull(instance, engine="native").facets) == 87
@@ -84,28 +86,29 @@ def test_orbits_use_reversal_and_exchanges_only_where_they_hold(options, sizes):
 
 @given(instances(variables=16))
 def test_the_engines_agree(instance):
-    by_cdd, by_ppl = (pr.hull(instance, engine=name) for name in ("cdd", "ppl"))
-    assert description(by_cdd) == description(by_ppl)
+    of_cdd, of_ppl = (pr.hull(instance, engine=name) for name in ("cdd", "ppl"))
+    assert description(of_cdd) == description(of_ppl)
 
 
 @given(instances(variables=9))
 def test_the_engines_agree_on_all_points(instance):
-    by_cdd, by_ppl = (pr.hull(instance, engine=e, all_points=True) for e in ("cdd", "ppl"))
-    assert description(by_cdd) == description(by_ppl)
+    of_cdd, of_ppl = (pr.hull(instance, engine=e, all_points=True) for e in ("cdd", "ppl"))
+    assert description(of_cdd) == description(of_ppl)
 
 
 def test_the_cross_check_catches_a_lost_facet(monkeypatch):
-    def lossy(cone):
-        dual = engines.ENGINES["ppl"].dual(cone)
+    def lossy(cone, budget):
+        dual = by_ppl.ENGINE.dual(cone, budget)
         return replace(dual, rays=[ray for ray in dual.rays if ray[0] != -2])
 
-    monkeypatch.setitem(engines.ENGINES, "cdd", engines.ENGINES["cdd"]._replace(dual=lossy))
+    monkeypatch.setattr(by_cdd, "ENGINE", for_any_cone(lossy, priority=0, cross_checks=True))
     with pytest.raises(pr.CrossCheckError, match=r"24 facets and cdd finds 23.*z\[4\] >= 2"):
         pr.hull(pr.load("thesis-example"), engine="ppl", cross_check=True)
 
 
 def test_a_missing_engine_says_how_to_install_it(monkeypatch):
-    monkeypatch.setitem(engines.ENGINES, "cdd", engines.ENGINES["cdd"]._replace(module="absent"))
+    absent = Library("absent", by_cdd.ENGINE.library.how_to_install)
+    monkeypatch.setattr(by_cdd, "ENGINE", replace(by_cdd.ENGINE, library=absent))
     with pytest.raises(pr.InputError, match="libcdd-dev"):
         pr.hull(pr.load("example1"), engine="cdd")
 

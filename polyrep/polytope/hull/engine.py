@@ -1,0 +1,80 @@
+"""What a hull engine computes, what it takes, and when it is the fastest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import NamedTuple
+
+from polyrep.geometry.engines import Cone
+from polyrep.polytope.hull.dominant import Dominant
+from polyrep.polytope.hull.reach import check_schedule_count
+from polyrep.problem.instance import Instance
+from polyrep.problem.variants import Dismounting, Variant
+from polyrep.runtime.limits import Budget
+
+Dual = Callable[[Cone, Budget], Cone]
+
+
+class Library(NamedTuple):
+    module: str
+    how_to_install: str
+
+
+@dataclass(frozen=True)
+class Engine:
+    """One exact way to compute a hull.
+
+    Attributes
+    ----------
+    facets
+        The polytope's facets as rays and its equations as lines. A row `(b, a)` means
+        `b + a . v >= 0`, over the columns of `Model(instance)`.
+    priority
+        Of the engines that take an instance within their size limits, the highest runs.
+        It must be quick at any size, and depend on the instance alone.
+    check_size
+        Raises `LimitReached("size limit", ...)`, at once, for an instance out of reach.
+    variants
+        The variants that it supports.
+    objection
+        Why it cannot take an instance, even by force; None if it can.
+    dual
+        The dual of any cone, if it can compute that. Files and `all_points` need it.
+    library
+        What must be installed.
+    cross_checks
+        Whether `cross_check` runs it.
+    """
+
+    facets: Callable[[Instance, Budget], Cone]
+    priority: Callable[[Instance], float]
+    check_size: Callable[[Instance, Budget], None]
+    variants: tuple[type[Variant], ...] = ()
+    objection: Callable[[Instance], str | None] = lambda _: None
+    dual: Dual | None = None
+    library: Library | None = None
+    cross_checks: bool = False
+
+    @property
+    def is_installed(self) -> bool:
+        return self.library is None or find_spec(self.library.module) is not None
+
+
+def for_any_cone(
+    dual: Dual, priority: float, library: Library | None = None, cross_checks: bool = False
+) -> Engine:
+    """The engine that applies `dual` to the cone of the minimal schedules (proofs/hull.md)."""
+
+    def facets(instance: Instance, budget: Budget) -> Cone:
+        dominant = Dominant(instance, budget)
+        return dominant.polytope(dual(dominant.cone(), budget).canonical())
+
+    return Engine(
+        facets,
+        lambda _: priority,
+        check_schedule_count,
+        (Dismounting,),
+        dual=dual,
+        library=library,
+        cross_checks=cross_checks,
+    )

@@ -1,0 +1,27 @@
+"""Double description modulo `x <= z` (proofs/hull.md), interpreted or compiled by size."""
+
+from contextlib import suppress
+
+from polyrep.geometry.engines import Cone
+from polyrep.polytope.hull.dominant import Dominant
+from polyrep.polytope.hull.engine import Engine
+from polyrep.polytope.hull.interpreted import facets_interpreted
+from polyrep.polytope.hull.reach import check_schedule_count
+from polyrep.problem.instance import Instance
+from polyrep.runtime.limits import Budget
+
+# Up to here, Python is done before the compiled kernels have loaded.
+MOST_SCHEDULES_INTERPRETED = 110
+
+
+def _facets(instance: Instance, budget: Budget) -> Cone:
+    dominant = Dominant(instance, budget)
+    if len(dominant.points) > MOST_SCHEDULES_INTERPRETED:
+        from polyrep.polytope.hull.insertion import facets_by_insertion
+
+        with suppress(OverflowError):  # Python's integers are unbounded
+            return dominant.polytope(facets_by_insertion(dominant, budget))
+    return dominant.polytope(facets_interpreted(dominant, budget))
+
+
+ENGINE = Engine(_facets, priority=lambda _: 30, check_size=check_schedule_count)
