@@ -4,10 +4,12 @@ Arguments are held against their annotations only after a crash. So a call that 
 nothing, and any object that behaves like the annotated type is accepted.
 """
 
-from collections.abc import Callable, Mapping
+import builtins
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import wraps
-from types import SimpleNamespace
-from typing import Any, ParamSpec, TypeVar, get_type_hints
+from importlib import import_module
+from types import SimpleNamespace, UnionType
+from typing import Any, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from polyrep.runtime.errors import InputError, PolyrepError
 
@@ -43,8 +45,6 @@ def _fault(
     import inspect
     import re
 
-    import typeguard
-
     signature = inspect.signature(function)
     try:
         given = signature.bind(*args, **kwargs).arguments
@@ -56,12 +56,35 @@ def _fault(
             continue
         annotated = SimpleNamespace(__annotations__={name: parameter.annotation})
         try:
-            expected = get_type_hints(annotated, inspect.unwrap(function).__globals__)[name]
-            every_item = typeguard.CollectionCheckStrategy.ALL_ITEMS
-            typeguard.check_type(value, expected, collection_check_strategy=every_item)
-        except NameError:
+            names = inspect.unwrap(function).__globals__
+            expected = get_type_hints(annotated, names, _PublicNames(names))[name]
+        except (NameError, AttributeError):
             continue  # a type that only the type checker imports
-        except typeguard.TypeCheckError:
+        if not _fits(value, expected):
             text = re.sub(r"(\w+\.)+", "", inspect.formatannotation(expected))
             return wrong_type(function, name, f"of type {text}", value)
     return None
+
+
+class _PublicNames(dict[str, Any]):
+    """A module may name a public type in an annotation without importing it."""
+
+    def __missing__(self, name: str) -> Any:
+        package = import_module("polyrep")
+        return getattr(package if name in package.__all__ else builtins, name)
+
+
+def _fits(value: object, expected: Any) -> bool:
+    import typeguard
+
+    origin, inner = get_origin(expected), get_args(expected)
+    if origin in (Union, UnionType):
+        return any(_fits(value, choice) for choice in inner)
+    if origin in (Iterable, Collection) and isinstance(value, list | tuple):
+        return all(_fits(item, inner[0]) for item in value)  # typeguard skips their items
+    try:
+        every_item = typeguard.CollectionCheckStrategy.ALL_ITEMS
+        typeguard.check_type(value, expected, collection_check_strategy=every_item)
+    except typeguard.TypeCheckError:
+        return False
+    return True
