@@ -8,7 +8,7 @@ from pathlib import Path
 import polyrep as pr
 from experiments.claims import CERTIFICATES
 from experiments.harness import FIGURES, table
-from polyrep.files.atlas import Entry
+from polyrep.analysis.atlas import Entry
 from polyrep.report.layout import percent
 
 

@@ -24,7 +24,29 @@ _MAX_VARIABLES_SOLVED = 1_000
 
 @dataclass(repr=False)
 class Study(Shown):
-    """What a study found. If `status` is not `complete`, what it did not reach is None."""
+    """What `study` found. What it did not reach is None.
+
+    Attributes
+    ----------
+    status, detail
+        `complete`, or the limit that stopped it and why.
+    feasible_points, minimal_schedules
+        Their numbers.
+    hull
+        Every facet. `propositions` and `violated_facets` come from it.
+    lp, aggregated_lp
+        The LP bounds of the two formulations.
+    schedule
+        An optimal plan, whose cost is `optimum`.
+    facet_rows
+        The rows of the model that are facets.
+
+    Examples
+    --------
+    >>> found = study(Instance(lives=[3, 4], horizon=4))
+    >>> found.status, all(finding.holds for finding in found.propositions)
+    ('complete', True)
+    """
 
     instance: Instance
     status: str = "complete"
@@ -66,8 +88,24 @@ def study(
 ) -> Study:
     """Count the points, compute the hull, test Propositions 4 to 8 and measure the LP gap.
 
-    The options are those of `hull`. A limit or Ctrl-C gives a partial study, not an error.
+    Parameters
+    ----------
+    instance
+        The instance whose polytope is meant.
+    engine, cross_check, force
+        As for `hull`.
+    time_limit
+        In seconds.
+    progress
+        A function that receives a line of text now and then.
 
+    Returns
+    -------
+    Study
+        A limit or Ctrl-C gives a partial study, not an error.
+
+    Examples
+    --------
     >>> found = study(Instance(lives=[2, 3], horizon=8))
     >>> found.feasible_points, len(found.hull.facets), found.lp.value, found.optimum
     (19095, 87, Fraction(21, 2), Fraction(11, 1))

@@ -16,7 +16,21 @@ from polyrep.solvers.solution import Solution
 
 @dataclass(frozen=True, repr=False)
 class Sweep(Shown, Plotted):
-    """A solution for each occasion cost. `status` is `complete` if all are there and optimal."""
+    """A parametric study of the occasion cost.
+
+    Attributes
+    ----------
+    solutions
+        A `Solution` for each occasion cost, in rising order.
+    status
+        `complete` if all are there and optimal; else what stopped one.
+
+    Examples
+    --------
+    >>> found = sweep(Instance(lives=[2, 3], horizon=6), [0, 5])
+    >>> found.status, found.solutions[5].cost
+    ('complete', Fraction(20, 1))
+    """
 
     solutions: dict[Fraction, Solution]
     status: str
@@ -30,8 +44,26 @@ def sweep(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Solve the instance at each occasion cost. The solves share the time limit.
+    """Solve the instance at each of several occasion costs.
 
+    Parameters
+    ----------
+    instance
+        Its own occasion cost is not used.
+    occasion_costs
+        The costs to try.
+    time_limit
+        In seconds.
+    progress
+        A function that receives a line of text now and then.
+
+    Returns
+    -------
+    Sweep
+        The solutions, which have shared the time limit.
+
+    Examples
+    --------
     >>> found = sweep(Instance(lives=[13, 19], costs=[80, 185], horizon=60), [10, 1000])
     >>> [len(solution.schedule.occasions) for solution in found.solutions.values()]
     [5, 4]

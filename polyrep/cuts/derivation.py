@@ -33,11 +33,21 @@ def rounded_up(left: Mapping[Variable, Fraction], rhs: Fraction) -> Inequality:
 
 
 class Derivation(Shown):
-    """Rows times multipliers, summed, with every number rounded up.
+    """A Chvátal-Gomory derivation: rows times multipliers, summed, and rounded up.
 
-    A key of `multipliers` is a row's name (`window[i,start]`, `link[i,t]`, `nonnegative[i,t]`,
-    `upper[t]`) or an earlier derivation. The result, `inequality`, is valid by construction.
+    The result, `inequality`, is valid by construction. `rank` counts the roundings in a row, and
+    `certificate` holds the proof.
 
+    Parameters
+    ----------
+    instance
+        The instance whose rows are meant.
+    multipliers
+        Numbers of at least 0. A key is a row's name (`window[i,start]`, `link[i,t]`,
+        `nonnegative[i,t]`, `upper[t]`) or an earlier derivation.
+
+    Examples
+    --------
     >>> rows = ["window[1,1]", "window[1,2]", "window[2,1]"]
     >>> rows += ["link[1,1]", "link[2,1]", "link[1,4]", "link[2,4]"]
     >>> cut = Derivation(Instance(lives=[3, 4], horizon=4), dict.fromkeys(rows, "1/2"))

@@ -28,12 +28,31 @@ def separate(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Face | None:
-    """A facet that cuts off a point of the LP relaxation, with its certificate.
+    """Find a facet that cuts off a point of the LP relaxation, without the hull.
 
-    Without `point`, it is the LP's optimum for `objective`, or for the instance's costs.
-    The facet and its violation are exact. None is a floating-point finding: no cut is deeper
-    than about 1e-4.
+    A separator finds a violated cut, which is then tilted to a facet.
 
+    Parameters
+    ----------
+    instance
+        The instance whose polytope is meant.
+    point
+        Variables with their values; any other is 0. By default it is the LP's optimum.
+    objective
+        In the place of `point`: what that LP minimises. By default, the instance's costs.
+    time_limit
+        In seconds.
+    progress
+        A function that receives a line of text now and then.
+
+    Returns
+    -------
+    Face or None
+        The facet and its violation are exact. None is a floating-point finding: no cut is deeper
+        than about 1e-4.
+
+    Examples
+    --------
     >>> separate(Instance(lives=[2, 3], horizon=8)).verdict
     'facet'
     """

@@ -27,12 +27,20 @@ MIN_VIOLATION = 1e-4
 
 
 class Point:
-    """A point of the relaxation, in floating point.
+    """A point of the relaxation, in floating point, as a separator receives it.
 
-    `values` lists the columns of `Model(instance)`, or maps variables to numbers.
-    `x` (parts by steps) and `z` are arrays, so they count from 0. So is `y`, which repeats `x`
-    for a part that has no y of its own.
+    `x` (parts by steps) and `z` are arrays, so they count from 0. So is `y`, which repeats `x` for
+    a part that has no y of its own.
 
+    Parameters
+    ----------
+    instance
+        An `Instance`, or a `Model` of it.
+    values
+        A number for each column of the model, or a mapping from variables to numbers.
+
+    Examples
+    --------
     >>> from polyrep import z
     >>> Point(Instance(lives=[2], horizon=2), [0.5, 0.5, 0.5, 0.5]).value(z[1] + 2 * z[2])
     1.5
@@ -82,7 +90,18 @@ class Point:
 
 
 class Separator(Protocol):
-    """Any function of a `Point` that returns or yields inequalities, as objects or as text."""
+    """Any function of a `Point` that returns or yields inequalities, as objects or as text.
+
+    polyrep proves each cut valid before it uses it, and raises `InvalidCut` otherwise.
+
+    Examples
+    --------
+    >>> from polyrep import gap, load
+    >>> def thesis_cut(point):
+    ...     yield "z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2"
+    >>> gap(load("thesis-example"), separators=[thesis_cut]).cut_bound
+    Fraction(14, 1)
+    """
 
     def __call__(self, point: Point, /) -> Iterable[Inequality | str]: ...
 
@@ -99,7 +118,24 @@ class BuiltIn:
 
 
 class InvalidCut(InputError):
-    """A separator returned an `inequality` that the feasible schedule `counterexample` breaks."""
+    """A separator returned an inequality that is not valid.
+
+    Parameters
+    ----------
+    inequality
+        The cut.
+    counterexample
+        A feasible schedule that it cuts off.
+
+    Examples
+    --------
+    >>> from polyrep import gap, load
+    >>> try:
+    ...     gap(load("example1"), separators=[lambda point: ["z[1] >= 1"]])
+    ... except InvalidCut as error:
+    ...     print(error.inequality, error.counterexample.is_feasible)
+    z[1] >= 1 True
+    """
 
     def __init__(self, inequality: Inequality, counterexample: Schedule) -> None:
         super().__init__(f"the cut {inequality} is invalid: it cuts off {counterexample}")

@@ -1,26 +1,20 @@
 """An atlas: the hulls of many instances in one SQLite file (docs/formats.md)."""
 
 import sqlite3
-import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import astuple, dataclass
-from functools import cached_property, partial
-from itertools import combinations_with_replacement, islice
+from dataclasses import astuple
+from functools import partial
 from pathlib import Path
 
-from polyrep.cuts.families import explanations
-from polyrep.geometry.inequality import Inequality
-from polyrep.polytope.hull.facets import hull
-from polyrep.problem.instance import Instance
+from polyrep.analysis.atlas import Entry, compute_entry, grid
 from polyrep.runtime.arguments import checks_arguments
-from polyrep.runtime.errors import InputError, LimitReached
+from polyrep.runtime.errors import InputError
 from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.parallel import as_finished, executor
 from polyrep.runtime.storage import PathLike
 
 FORMAT_VERSION = 1
-MAX_GRID = 100_000
 
 _APPLICATION_ID = int.from_bytes(b"plrp")
 _SCHEMA = f"""
@@ -35,54 +29,27 @@ PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
 
-Key = tuple[int, tuple[int, ...]]
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One instance of an atlas. Unless `status` is `complete`, it names the limit that it met."""
-
-    horizon: int
-    lives: tuple[int, ...]
-    status: str
-    seconds: float
-    dimension: int | None = None
-    facet_count: int | None = None
-    class_count: int | None = None
-    _new_facets: str = ""
-
-    @property
-    def instance(self) -> Instance:
-        return Instance(lives=self.lives, horizon=self.horizon)
-
-    @cached_property
-    def new_facets(self) -> list[Inequality]:
-        return [Inequality.parse(line) for line in self._new_facets.splitlines()]
-
-    @property
-    def new_count(self) -> int:
-        return len(self._new_facets.splitlines())
-
-    @cached_property
-    def explained_count(self) -> int:
-        """How many of the new facets belong to a known family."""
-        members = map(str, explanations(self.instance)) if self._new_facets else ()
-        return len(set(self._new_facets.splitlines()).intersection(members))
-
-
-def compute_entry(seconds_each: float | None, key: Key) -> Entry:
-    start = time.monotonic()
-    try:
-        found = hull(Instance(lives=key[1], horizon=key[0]), time_limit=seconds_each)
-    except LimitReached as limit:
-        return Entry(*key, limit.reason, time.monotonic() - start)
-    counts = found.dimension, len(found.facets), len(found.classes)
-    text = "\n".join(map(str, found.new_facets))
-    return Entry(*key, "complete", time.monotonic() - start, *counts, text)
-
 
 class Atlas:
-    """A store of hulls. Each is committed as it arrives, so a killed sweep loses only the rest."""
+    """A store of hulls in one SQLite file.
+
+    `sweep` fills it and `entries` queries it. Each hull is committed as it arrives, so a run that
+    is killed loses only the rest.
+
+    Parameters
+    ----------
+    path
+        The file. `sweep` creates it if need be.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     atlas = Atlas(f"{folder}/atlas.db")
+    ...     status = atlas.sweep(horizons=[4], lives=[3, 4], workers=1)
+    ...     [(entry.lives, entry.new_count) for entry in atlas.entries()]
+    [((3, 3), 0), ((3, 4), 1), ((4, 4), 0)]
+    """
 
     @checks_arguments
     def __init__(self, path: PathLike) -> None:
@@ -106,6 +73,7 @@ class Atlas:
         except sqlite3.Error as error:
             raise InputError(f"{self.path}: cannot use the atlas: {error}") from None
 
+    @checks_arguments
     def entries(
         self,
         *,
@@ -126,6 +94,7 @@ class Atlas:
         )
         return sorted(chosen, key=lambda entry: (len(entry.lives), entry.lives, entry.horizon))
 
+    @checks_arguments
     def sweep(
         self,
         *,
@@ -139,35 +108,20 @@ class Atlas:
         time_limit: float | None = None,
         progress: Progress | None = None,
     ) -> str:
-        """Compute what the atlas lacks of a grid. Returns `complete`, or what stopped the sweep.
+        """Compute what the atlas lacks of a grid. Returns `complete`, or what stopped the work.
 
         The grid has every choice of lives up to the horizon. An instance that meets a limit is
         recorded as such, and is tried again only with `retry`.
         """
-        grid = list(islice(_grid(horizons, lives, parts), MAX_GRID + 1))
-        if not 0 < len(grid) <= MAX_GRID:
-            raise InputError(
-                f"the grid needs 1 to {MAX_GRID:,} instances with lives up to the horizon"
-            )
+        keys = grid(horizons, lives, parts)
         Budget(seconds_each)  # refuses a bad value here, not in every worker
         budget = Budget(time_limit, progress)
         with stoppable() as stop, executor(workers, scheduler) as pool, self._opened(True) as store:
             done = {
                 (e.horizon, e.lives) for e in self.entries() if e.status == "complete" or not retry
             }
-            missing = [key for key in grid if key not in done]
+            missing = [key for key in keys if key not in done]
             for entry in as_finished(pool, partial(compute_entry, seconds_each), missing, budget):
                 row = entry.horizon, ",".join(map(str, entry.lives)), *astuple(entry)[2:]
                 store.execute("INSERT OR REPLACE INTO hulls VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
         return stop.reason or "complete"
-
-
-def _grid(horizons: Iterable[int], lives: Collection[int], parts: Collection[int]) -> Iterator[Key]:
-    if min([*horizons, *lives, *parts], default=0) < 1:
-        raise InputError("horizons, lives and numbers of parts must be at least 1")
-    for horizon in sorted(set(horizons)):
-        fitting = sorted({life for life in lives if life <= horizon})
-        for count in sorted(set(parts)):
-            yield from (
-                (horizon, chosen) for chosen in combinations_with_replacement(fitting, count)
-            )

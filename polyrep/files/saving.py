@@ -21,12 +21,25 @@ Savable = Instance | Model | Schedule | Solution | Front | Hull | Polyhedron | G
 def save(thing: Savable, path: PathLike) -> None:
     """Write a file atomically, in the format that its name ends in.
 
-    - `Instance`: `.toml`, `.json`; its model as `.lp`, `.mps`; its points as `.ext`, `.poi`.
-    - `Model`: `.lp`, `.mps`.
-    - `Solution`, `Schedule`, `Front`: `.csv`, `.xlsx`.
-    - `Polyhedron`: `.ine`, `.ieq`, `.ext`, `.poi`.
-    - `Hull`: the same, and the model with the new facets as `.lp`, `.mps`.
-    - `Gap`: the model with the cuts as `.lp`, `.mps`.
+    Parameters
+    ----------
+    thing
+        An `Instance` goes to `.toml` or `.json`, its model to `.lp` or `.mps`, and its points to
+        `.ext` or `.poi`. A `Model` goes to `.lp` or `.mps`, and so does a `Gap`, with its cuts. A
+        `Solution`, `Schedule` or `Front` goes to `.csv` or `.xlsx`. A `Polyhedron` goes to `.ine`,
+        `.ieq`, `.ext` or `.poi`, and so does a `Hull`; as `.lp` or `.mps` that is the model with
+        the new facets.
+    path
+        The file. An old one stays as it was if writing fails.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from polyrep import load
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(Instance(lives=[2, 3], horizon=8), f"{folder}/mine.toml")
+    ...     load(f"{folder}/mine.toml").lives
+    (2, 3)
     """
     if isinstance(thing, Solution):
         plans.save_solution(thing, path)

@@ -13,7 +13,22 @@ from polyrep.problem.model import windows
 
 @dataclass(frozen=True)
 class FacetClass:
-    """An orbit of facets. Classes that are shifts of each other in time share a `pattern`."""
+    """An orbit of facets under time reversal and exchanges of like parts.
+
+    Classes that are shifts of each other in time share a `pattern`.
+
+    Attributes
+    ----------
+    members
+        The facets, led by the `representative`.
+
+    Examples
+    --------
+    >>> from polyrep import hull
+    >>> last = hull(Instance(lives=[3, 4], horizon=4)).classes[-1]
+    >>> print(last.representative, last.size, last.parts)
+    z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2 1 (1, 2)
+    """
 
     members: tuple[Inequality, ...]
 

@@ -25,6 +25,18 @@ MAX_COUNTING_NESTED = 60
 def feasible_points(instance: Instance) -> Iterator[Schedule]:
     """Stream every 0/1 solution of model (1), occasions without a replacement included.
 
+    Parameters
+    ----------
+    instance
+        The instance whose polytope is meant.
+
+    Returns
+    -------
+    iterator of Schedule
+        Each point once. The first comes at once, however many there are.
+
+    Examples
+    --------
     >>> sum(1 for _ in feasible_points(Instance(lives=[3, 4], horizon=4)))
     387
     """
@@ -33,7 +45,25 @@ def feasible_points(instance: Instance) -> Iterator[Schedule]:
 
 @supports(Dismounting)
 def minimal_schedules(instance: Instance) -> Iterator[Schedule]:
-    """Stream the schedules from which no replacement and no occasion can be dropped."""
+    """Stream the schedules from which no replacement and no occasion can be dropped.
+
+    They are far fewer than the feasible points, and give the same hull (proofs/hull.md).
+
+    Parameters
+    ----------
+    instance
+        The instance whose polytope is meant.
+
+    Returns
+    -------
+    iterator of Schedule
+        Each minimal schedule once.
+
+    Examples
+    --------
+    >>> sorted(schedule.steps for schedule in minimal_schedules(Instance(lives=[2], horizon=3)))
+    [((1, 3),), ((2,),)]
+    """
     return (schedule_at(instance, point) for point in minimal_masks(instance))
 
 
@@ -154,6 +184,20 @@ def _count_minimal_plans(part: Component, horizon: int) -> int:
 def count_feasible(instance: Instance, *, time_limit: float | None = None) -> int:
     """The number of feasible points, by a dynamic program over the parts' deadlines.
 
+    Parameters
+    ----------
+    instance
+        The instance whose polytope is meant.
+    time_limit
+        In seconds. At the limit it raises `LimitReached`.
+
+    Returns
+    -------
+    int
+        The exact count.
+
+    Examples
+    --------
     >>> count_feasible(Instance(lives=[2, 3], horizon=8))
     19095
     """

@@ -24,11 +24,28 @@ MAX_CHECK_VARIABLES = 30_000
 
 @dataclass(frozen=True, repr=False)
 class Face(Shown):
-    """The proved verdict on an inequality.
+    """The proved verdict on an inequality: `facet`, `valid` or `invalid`.
 
-    An invalid one has a `counterexample` and no dimensions. For a valid one, `dimension` is its
-    face's (-1 if no schedule is tight), and `equations` hold on the face beyond its own and the
-    polytope's: they are what keeps it from being a facet.
+    An invalid one has a `counterexample` and no dimensions. Each has a `certificate`.
+
+    Attributes
+    ----------
+    instance, inequality
+        What was asked.
+    dimension
+        That of the face on which the inequality is tight; -1 if no schedule is.
+    polytope_dimension
+        A facet's dimension is one less.
+    equations
+        They hold on the face beyond its own and the polytope's, and keep it from being a facet.
+    polytope_equations
+        They hold at every schedule.
+
+    Examples
+    --------
+    >>> face = check(Instance(lives=[2, 3], horizon=4), "z[1] >= 1")
+    >>> face.verdict, 1 in face.counterexample.occasions
+    ('invalid', False)
     """
 
     instance: Instance
@@ -87,10 +104,34 @@ def check(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Face:
-    """Decide exactly whether an inequality is invalid, valid or a facet, without enumeration.
+    """Decide exactly whether an inequality is invalid, valid or a facet.
 
-    Raises `LimitReached`, and gives no verdict, if a limit stops it.
+    An oracle finds affinely independent tight schedules, so nothing is enumerated. The proof is in
+    proofs/oracle.md.
 
+    Parameters
+    ----------
+    instance
+        The instance whose polytope is meant.
+    inequality
+        An `Inequality` or its text.
+    time_limit
+        In seconds.
+    progress
+        A function that receives a line of text now and then.
+
+    Returns
+    -------
+    Face
+        The verdict, with its certificate.
+
+    Raises
+    ------
+    LimitReached
+        If a limit stops it. There is no partial verdict.
+
+    Examples
+    --------
     >>> face = check(Instance(lives=[2, 3], horizon=4), "x[1,1] >= 0")
     >>> face.verdict, face.dimension, face.equations
     ('valid', 9, (Inequality('x[1,2] = 1'), Inequality('z[2] = 1')))

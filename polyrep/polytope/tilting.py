@@ -1,4 +1,4 @@
-"""From a valid inequality to a facet, by turning it about its face (proofs/oracle.md)."""
+"""From a valid inequality to a facet, by tilting it about its face (proofs/oracle.md)."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -24,8 +24,29 @@ def lift(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Face:
-    """A facet that is tight wherever the valid inequality's left side is least.
+    """Strengthen a valid inequality to a facet.
 
+    The inequality is tilted about its face until that face is a facet. So the facet is tight
+    wherever the given left side is least. The proof is in proofs/oracle.md.
+
+    Parameters
+    ----------
+    instance
+        The instance whose polytope is meant.
+    inequality
+        A valid inequality, as an `Inequality` or as text.
+    time_limit
+        In seconds.
+    progress
+        A function that receives a line of text now and then.
+
+    Retilts
+    -------
+    Face
+        The facet, with its certificate.
+
+    Examples
+    --------
     >>> weak = "z[1] + z[2] + x[1,3] + x[2,3] + x[2,2] + z[4] + x[1,2] + x[1,1] >= 1"
     >>> print(lift(Instance(lives=[3, 4], horizon=4), weak).inequality)
     z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2
@@ -59,10 +80,10 @@ def facet_from(
         axis, level = next(pair for pair in basis.equations() if known.would_grow(pair[0]))
         point = basis.point_off(left, axis)
         if point is None:
-            # The two turns have larger faces, and `current` is a positive combination of them.
+            # The two tilts have larger faces, and `current` is a positive combination of them.
             loose = next(f.point for f in whole.found if value_at(left, f.point) > current.rhs)
-            turns = [
-                _turned(
+            tilts = [
+                _tilted(
                     model,
                     current,
                     {c: sign * v for c, v in axis.items()},
@@ -72,7 +93,7 @@ def facet_from(
                 )
                 for sign in (1, -1)
             ]
-            current, point = max(turns, key=lambda turn: _merit(turn[0], beyond))
+            current, point = max(tilts, key=lambda tilt: _merit(tilt[0], beyond))
         basis.explore(model.sparse(current), point)
     return face_of(model, current, budget)
 
@@ -82,7 +103,7 @@ def _merit(inequality: Inequality, beyond: Mapping[Variable, Exact] | None) -> F
     return Fraction(-inequality.slack(beyond or {}), max(abs(v) for _, v in inequality.terms))
 
 
-def _turned(
+def _tilted(
     model: Model, current: Inequality, axis: Sparse, level: int, point: int, budget: Budget
 ) -> tuple[Inequality, int]:
     """`axis >= level` plus the least multiple of `current` that makes it valid (Dinkelbach)."""
@@ -90,7 +111,7 @@ def _turned(
     while True:
         slack, excess = value_at(left, point) - current.rhs, value_at(axis, point) - level
         mixed = {c: slack * axis.get(c, 0) - excess * left.get(c, 0) for c in left | axis}
-        turned = model.from_sparse(mixed, slack * level - excess * current.rhs)
-        if (violating := violating_point(model, turned, budget)) is None:
-            return turned, point
+        tilted = model.from_sparse(mixed, slack * level - excess * current.rhs)
+        if (violating := violating_point(model, tilted, budget)) is None:
+            return tilted, point
         point = violating

@@ -26,11 +26,31 @@ _COST_KEYS = ("cost", "dismount_cost")
 class Instance:
     """Parts with life limits over the steps 1 to `horizon`, and the cost of an occasion.
 
-    Give either `components`, or `lives` with optional `costs` and `remaining_lives`.
-    Costs default to 1 and are kept exactly. A step lasts `step_length` units of the time in which
-    distributions and ages count. For plans, a random life is fixed at its mean, or at the age
-    by which the share `life_quantile` of such parts has failed.
+    Give either `components`, or `lives` with optional `costs` and `remaining_lives`. A cost is one
+    number or one for each step, and is kept exactly.
 
+    Parameters
+    ----------
+    components
+        The parts, each a `Component`.
+    horizon
+        The number of steps.
+    occasion_cost
+        What each step with any work costs, beyond the parts.
+    lives
+        For parts named p1, p2 and so on, the most steps from one replacement to the next.
+    costs
+        What a replacement of each of them costs; 1 by default.
+    remaining_lives
+        The last step for the first replacement of each; its life by default.
+    step_length
+        The time that a step lasts, in the unit of distributions and ages.
+    life_quantile
+        For plans, a random life is fixed at the age by which this share of such parts has failed;
+        at its mean by default.
+
+    Examples
+    --------
     >>> Instance(lives=[2, 3], horizon=8).lives
     (2, 3)
     """
@@ -134,6 +154,7 @@ class Instance:
     def occasion_cost_at(self, step: int) -> Fraction:
         return cost_at(self.occasion_cost, step)
 
+    @checks_arguments
     def changed(
         self,
         *,

@@ -79,14 +79,24 @@ def _bound_row(variable: Variable) -> Row:
 
 
 class Model:
-    """The variables, rows and objective of an instance.
+    """The `variables`, `rows` and `costs` of an instance: model (1) of Almgren et al. (2011).
 
-    The `aggregated` formulation replaces `x[i,t] <= z[t]` by `sum_i x[i,t] <= N z[t]`. It has
-    the same 0/1 points and a weaker LP bound. Every variable lies between 0 and 1.
+    Every variable lies between 0 and 1.
 
-    With dismounting, `strong` is model `S1` of Antunes et al., in which every part has a y. Their
-    `S2` has a y only for the parts that others require. Both have the same optimum.
+    Parameters
+    ----------
+    instance
+        The instance to be modelled.
+    formulation
+        `strong` has the rows `x[i,t] <= z[t]`. `aggregated` sums them over the parts, which keeps
+        the 0/1 points and weakens the LP. With dismounting, `strong` is model `S1` of Antunes et
+        al., in which every part has a y. Their `S2` has a y only for the parts that others require,
+        and the same optimum.
 
+    Examples
+    --------
+    >>> print(Model(Instance(lives=[2, 3], horizon=4)).row("window[2,2]").inequality)
+    x[2,2] + x[2,3] + x[2,4] >= 1
     >>> from polyrep import load
     >>> [len(Model(load("dismounting"), name).variables) for name in ("S1", "S2")]
     [550, 450]

@@ -8,10 +8,22 @@ from polyrep.runtime.errors import InputError
 
 @supports(Dismounting)
 def useful_steps(instance: Instance) -> list[int]:
-    """The steps that are a remaining life plus a sum of lives.
+    """The steps that are a remaining life plus a sum of lives (Proposition 2).
 
     If no cost rises with time, some optimal schedule uses no other step.
 
+    Parameters
+    ----------
+    instance
+        Only its lives and its horizon count.
+
+    Returns
+    -------
+    list of int
+        The steps, in order.
+
+    Examples
+    --------
     >>> useful_steps(Instance(lives=[3, 5], horizon=9))
     [3, 5, 6, 8, 9]
     """
@@ -25,7 +37,24 @@ def useful_steps(instance: Instance) -> list[int]:
 
 @supports(Dismounting)
 def time_reversed(instance: Instance) -> Instance:
-    """The instance with step t and step `horizon + 1 - t` exchanged. Rising costs then fall."""
+    """Exchange step t and step `horizon + 1 - t`, so that rising costs fall.
+
+    Parameters
+    ----------
+    instance
+        Every part must start new.
+
+    Returns
+    -------
+    Instance
+        Its schedules are the mirror images of the given one's, at the same costs.
+
+    Examples
+    --------
+    >>> backwards = time_reversed(Instance(lives=[2], horizon=3, occasion_cost=[1, 2, 3]))
+    >>> [int(cost) for cost in backwards.occasion_cost]
+    [3, 2, 1]
+    """
     if not instance.starts_new:
         raise InputError("time can be reversed only if every part starts new")
     return with_cost_lists(instance, lambda costs: costs[::-1])

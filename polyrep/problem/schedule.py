@@ -30,11 +30,21 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Schedule(Plotted):
-    """The steps at which each part is replaced, in the order of the instance's components.
+    """A plan: which part is replaced when. It need not be feasible; `is_feasible` says.
 
-    `occasions` defaults to the steps with a replacement, and `dismounts`, the steps at which each
-    part is off, to what the replacements need. A point of the polytope may have more of both.
+    Parameters
+    ----------
+    instance
+        The instance that it is a plan for.
+    steps
+        For each part, in the order of the instance, the steps at which it is replaced.
+    occasions
+        The steps with z = 1; by default those with any work. A point of the polytope may have more.
+    dismounts
+        For each part, the steps at which it is off; by default what the replacements need.
 
+    Examples
+    --------
     >>> Schedule(Instance(lives=[2, 3], horizon=4), [[2, 4], [2]]).cost
     Fraction(5, 1)
     """

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from polyrep.files.atlas import Entry
+from polyrep.analysis.atlas import Entry
 from polyrep.report.layout import Page, counted, percent
 
 

@@ -17,10 +17,23 @@ from polyrep.runtime.limits import Budget
 
 @dataclass(frozen=True)
 class Construction:
-    """What a proof's points come to on one instance.
+    """What the points of one of the paper's proofs come to on an instance.
 
-    `face` holds the proved verdict and its certificate. It is None if the points fall short,
-    as they do without the hypothesis; `infeasible` are those that the instance then rejects.
+    Attributes
+    ----------
+    proposition
+        Its number, 4 to 8.
+    face
+        The proved verdict and its certificate. It is None if the points fall short, as they do
+        without the hypothesis.
+    infeasible
+        The points that the instance then rejects.
+
+    Examples
+    --------
+    >>> found = construction(Instance(lives=[2], horizon=3), "nonnegative[1,1]")
+    >>> found.proposition, found.face
+    (7, None)
     """
 
     proposition: int
@@ -30,8 +43,22 @@ class Construction:
 
 @supports(title="this construction")
 def construction(instance: Instance, row: str | None = None) -> Construction:
-    """Build the proof's points for a row of the model, or for the dimension if none is named.
+    """Build the points with which Almgren et al. prove one of Propositions 4 to 8.
 
+    Parameters
+    ----------
+    instance
+        The instance whose polytope is meant.
+    row
+        The name of a row of the model. Without one, the points show the dimension.
+
+    Returns
+    -------
+    Construction
+        The verdict that these points support.
+
+    Examples
+    --------
     >>> construction(Instance(lives=[2, 3], horizon=8), "window[2,4]").face.verdict
     'facet'
     """
@@ -105,6 +132,22 @@ class _Points:
 def life_two_identity(instance: Instance, part: int, step: int) -> tuple[Row, Row, Row]:
     """Three rows that sum to `x[part,step] >= 0`, which is therefore no facet at life 2.
 
+    Parameters
+    ----------
+    instance
+        The instance whose polytope is meant.
+    part
+        A new part of life 2, counted from 1.
+    step
+        Any step.
+
+    Returns
+    -------
+    tuple of Row
+        A window, a link and an upper bound.
+
+    Examples
+    --------
     >>> [row.name for row in life_two_identity(Instance(lives=[2], horizon=3), 1, 3)]
     ['window[1,2]', 'link[1,2]', 'upper[2]']
     """

@@ -14,11 +14,23 @@ from polyrep.runtime.limits import Budget
 
 @checks_arguments
 def consecutive_ones(matrix: Iterable[Sequence[int]]) -> list[range] | None:
-    """The columns of each row's single run of ones, or None if a row has no such form.
+    """Show that each row of a matrix is one run of ones.
 
-    The runs prove total unimodularity: the matrix of differences of neighbouring columns has
-    one +1 and one -1 in a row, so it is the incidence matrix of a directed graph.
+    The runs prove total unimodularity: the matrix of differences of neighbouring columns has one +1
+    and one -1 in a row, so it is the incidence matrix of a directed graph.
 
+    Parameters
+    ----------
+    matrix
+        Its rows.
+
+    Returns
+    -------
+    list of range or None
+        The columns of each row's run, or None if a row has no such form.
+
+    Examples
+    --------
     >>> consecutive_ones([[1, 1, 0], [0, 1, 1]]), consecutive_ones([[1, 0, 1]])
     ([range(0, 2), range(1, 3)], None)
     """
@@ -35,7 +47,30 @@ def consecutive_ones(matrix: Iterable[Sequence[int]]) -> list[range] | None:
 def fixed_occasion_vertices(
     instance: Instance, part: int, occasions: Collection[int], *, time_limit: float | None = None
 ) -> list[tuple[Fraction, ...]]:
-    """The exact vertices of the relaxation of one part's x, with z fixed to `occasions`."""
+    """The exact vertices of the relaxation of one part's x, with z fixed (Proposition 1).
+
+    Parameters
+    ----------
+    instance
+        The instance whose rows are meant.
+    part
+        Counted from 1.
+    occasions
+        The steps with z = 1.
+    time_limit
+        In seconds.
+
+    Returns
+    -------
+    list of tuple of Fraction
+        The vertices, each with one entry for each step. All are integral.
+
+    Examples
+    --------
+    >>> vertices = fixed_occasion_vertices(Instance(lives=[2], horizon=3), 1, [1, 2])
+    >>> sorted(tuple(map(int, vertex)) for vertex in vertices)
+    [(0, 1, 0), (1, 1, 0)]
+    """
     variables = [x_at(part, t) for t in instance.steps]
     held = dict.fromkeys(map(z_at, occasions), 1)
     rows = [

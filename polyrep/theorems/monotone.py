@@ -14,10 +14,20 @@ __all__ = ["greedy_schedule", "postponed", "time_reversed", "useful_steps"]
 
 @supports(Dismounting)
 def postponed(schedule: Schedule) -> Schedule:
-    """Proposition 2: a feasible schedule on `useful_steps` alone, each replacement no earlier.
+    """Move each replacement to the first of the `useful_steps` from it on (Proposition 2).
 
-    If no cost rises with time, it costs no more than `schedule`.
+    Parameters
+    ----------
+    schedule
+        A feasible schedule.
 
+    Returns
+    -------
+    Schedule
+        It is feasible. If no cost rises with time, it costs no more.
+
+    Examples
+    --------
     >>> postponed(Schedule(Instance(lives=[3, 5], horizon=7), [[2, 4, 7], [4]]))
     Schedule({'p1': (3, 5), 'p2': (5,)}, occasions=(3, 5))
     """
@@ -31,9 +41,24 @@ def postponed(schedule: Schedule) -> Schedule:
 
 @supports(title="Proposition 3")
 def greedy_schedule(instance: Instance, occasions: Iterable[int]) -> Schedule | None:
-    """Proposition 3: Algorithm 1 for each part. None if the occasions leave too long a gap.
+    """Replace each part only when it cannot reach the next occasion (Proposition 3).
 
-    If no part's cost rises with time, no schedule with these occasions is cheaper.
+    Parameters
+    ----------
+    instance
+        If no part's cost rises with time, no schedule with these occasions is cheaper.
+    occasions
+        The steps with z = 1.
+
+    Returns
+    -------
+    Schedule or None
+        None if the occasions leave too long a gap.
+
+    Examples
+    --------
+    >>> greedy_schedule(Instance(lives=[3, 5], horizon=7), [2, 4, 7]).replacements
+    {'p1': (2, 4, 7), 'p2': (4,)}
     """
     held = sorted(occasions)
     plans = [greedy_plan(part, held, instance.horizon) for part in instance.components]

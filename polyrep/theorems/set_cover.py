@@ -9,11 +9,18 @@ from polyrep.runtime.errors import InputError
 
 
 class SetCoverReduction:
-    """One part for each element and one step for each set, counted from 1.
+    """Theorem 1: an `instance` with one part for each element and one step for each set.
 
-    A cover becomes a schedule that costs its size, and a schedule becomes a cover no larger
-    than its cost. So the two optima are equal.
+    A cover becomes a schedule that costs its size, and a schedule becomes a cover no larger than
+    its cost. So the two optima are equal.
 
+    Parameters
+    ----------
+    sets
+        The sets, which count from 1.
+
+    Examples
+    --------
     >>> reduction = SetCoverReduction(["ab", "bc", "cd"])
     >>> reduction.schedule([1, 3]).cost, reduction.cover(reduction.schedule([1, 3]))
     (Fraction(2, 1), (1, 3))

@@ -1,0 +1,78 @@
+"""The entries of an atlas: the hull of each instance of a grid of horizons and lives."""
+
+import time
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations_with_replacement, islice
+
+from polyrep.cuts.families import explanations
+from polyrep.geometry.inequality import Inequality
+from polyrep.polytope.hull.facets import hull
+from polyrep.problem.instance import Instance
+from polyrep.runtime.errors import InputError, LimitReached
+
+MAX_GRID = 100_000
+
+Key = tuple[int, tuple[int, ...]]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One instance of an atlas. Unless `status` is `complete`, it names the limit that it met."""
+
+    horizon: int
+    lives: tuple[int, ...]
+    status: str
+    seconds: float
+    dimension: int | None = None
+    facet_count: int | None = None
+    class_count: int | None = None
+    _new_facets: str = ""
+
+    @property
+    def instance(self) -> Instance:
+        return Instance(lives=self.lives, horizon=self.horizon)
+
+    @cached_property
+    def new_facets(self) -> list[Inequality]:
+        return [Inequality.parse(line) for line in self._new_facets.splitlines()]
+
+    @property
+    def new_count(self) -> int:
+        return len(self._new_facets.splitlines())
+
+    @cached_property
+    def explained_count(self) -> int:
+        """How many of the new facets belong to a known family."""
+        members = map(str, explanations(self.instance)) if self._new_facets else ()
+        return len(set(self._new_facets.splitlines()).intersection(members))
+
+
+def compute_entry(seconds_each: float | None, key: Key) -> Entry:
+    start = time.monotonic()
+    try:
+        found = hull(Instance(lives=key[1], horizon=key[0]), time_limit=seconds_each)
+    except LimitReached as limit:
+        return Entry(*key, limit.reason, time.monotonic() - start)
+    counts = found.dimension, len(found.facets), len(found.classes)
+    text = "\n".join(map(str, found.new_facets))
+    return Entry(*key, "complete", time.monotonic() - start, *counts, text)
+
+
+def grid(horizons: Collection[int], lives: Collection[int], parts: Collection[int]) -> list[Key]:
+    """Every choice of lives up to the horizon."""
+    if min([*horizons, *lives, *parts], default=0) < 1:
+        raise InputError("horizons, lives and numbers of parts must be at least 1")
+    keys = (
+        (horizon, chosen)
+        for horizon in sorted(set(horizons))
+        for count in sorted(set(parts))
+        for chosen in combinations_with_replacement(
+            sorted({life for life in lives if life <= horizon}), count
+        )
+    )
+    listed = list(islice(keys, MAX_GRID + 1))
+    if not 0 < len(listed) <= MAX_GRID:
+        raise InputError(f"the grid needs 1 to {MAX_GRID:,} instances with lives up to the horizon")
+    return listed
