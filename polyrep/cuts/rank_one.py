@@ -17,10 +17,27 @@ from polyrep.runtime.limits import Budget
 def derive(
     instance: Instance, inequality: str | Inequality, *, time_limit: float | None = None
 ) -> Derivation | None:
-    """A derivation of rank 1 from the model's rows. None proves that there is none.
+    """Find a Chvátal-Gomory derivation of rank 1 from the model's rows.
 
-    `a . v >= b` has one exactly if `a . v > b - 1` throughout the LP relaxation.
+    `a . v >= b` has one exactly if `a . v > b - 1` throughout the LP relaxation, and the LP's
+    multipliers are then the derivation's (proofs/cuts.md).
 
+    Parameters
+    ----------
+    instance
+        The instance whose model is meant.
+    inequality
+        An `Inequality`, or its text.
+    time_limit
+        In seconds. Past it, `LimitReached` is raised.
+
+    Returns
+    -------
+    Derivation or None
+        The derivation, with its certificate. None proves that there is none of rank 1.
+
+    Examples
+    --------
     >>> derive(Instance(lives=[2, 3], horizon=3), "z[1] + x[1,2] + x[2,2] + z[3] >= 2").rank
     1
     """
@@ -28,7 +45,7 @@ def derive(
     target = model.inequality(inequality)
     if target.is_equation:
         raise InputError("a derivation proves an inequality; give each direction of an equation")
-    relaxation = Relaxation(model, budget, target.vector(model.variables)[1:])
+    relaxation = Relaxation(model, budget, target.vector(model.variables)[1:], precise=True)
     lowest = relaxation.certified(relaxation.solve(budget))
     if lowest.is_exact and lowest.value <= target.rhs - 1:
         return None

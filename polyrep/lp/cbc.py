@@ -2,14 +2,63 @@
 
 import ctypes
 import os
+import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
+
+_lock = threading.RLock()
+
+
+def _renew_lock() -> None:
+    global _lock
+    _lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)  # the thread that held it is not forked
 
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """CBC writes to file descriptor 1 whatever its verbosity."""
+    """Run CBC in one thread at a time, and without its log.
+
+    A model's first LP goes to a new solver object that ignores the model's log level, and prints
+    to C's `stdout`. So that variable points to a null stream meanwhile. Python writes to
+    descriptor 1 directly, and is not affected in any thread.
+    """
+    with _lock:
+        if streams := _c_streams():
+            stdout, null = streams
+            kept, stdout.value = stdout.value, null
+            try:
+                yield
+            finally:
+                stdout.value = kept
+        else:
+            with _descriptor_closed_off():
+                yield
+
+
+@cache
+def _c_streams() -> tuple[ctypes.c_void_p, int] | None:
+    """C's variable `stdout` and a null stream, where the C library lets that variable be set."""
+    if os.name != "posix":
+        return None
+    library = ctypes.CDLL(None)
+    if sys.platform != "darwin" and not hasattr(library, "gnu_get_libc_version"):
+        return None
+    library.fopen.restype = ctypes.c_void_p
+    stdout = ctypes.c_void_p.in_dll(library, "__stdoutp" if sys.platform == "darwin" else "stdout")
+    return (stdout, null) if (null := library.fopen(os.devnull.encode(), b"w")) else None
+
+
+@contextmanager
+def _descriptor_closed_off() -> Iterator[None]:
+    """The last resort: it drops what other threads print meanwhile."""
+    sys.stdout.flush()
     kept, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
     try:
         os.dup2(sink, 1)
@@ -27,7 +76,8 @@ def new_cbc_model() -> Any:
         import mip
 
         solver = mip.Model(solver_name=mip.CBC)
-    solver.verbose, solver.threads = 0, 1
+    # 0 threads is the serial tree. 1 would start the threaded one.
+    solver.verbose, solver.threads = 0, 0
     return solver
 
 

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact
 from polyrep.lp.cbc import linear, new_cbc_model, silenced
+from polyrep.lp.refinement import FIXED_POINT, Refinement, needs_refinement, off_bound
+from polyrep.lp.rows import LpRow
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, windows
@@ -23,31 +25,19 @@ MAX_LP_ENTRIES = 3_000_000
 
 _FIXED_POINT_BITS = 40
 _LARGEST_LP_COST_BITS = 10
-
-
-@dataclass(eq=False)
-class LpRow:
-    """`values . columns >= rhs`. The LP holds it times `scale`."""
-
-    source: Inequality | None
-    columns: NDArray[np.intp]
-    values: NDArray[Any]
-    rhs: int
-    norm: int
-    scale: float
-    constraint: Any
-    idle_solves: int = 0
+# Under larger costs, the solver's multipliers may be too coarse to be read as fractions.
+_PLAIN_COST_BITS = 14
 
 
 @dataclass(frozen=True)
 class LpSolution:
-    """`values` and `objective` are floats, and `bound` is proved; costs count in weights.
+    """`values` and `objective` are approximate, and `bound` is proved; costs count in weights.
 
     A plan that moves a column off its cheap end costs `abs(reduced) / scale` beyond the bound.
     """
 
     values: NDArray[np.float64]
-    objective: float
+    objective: float | Fraction
     bound: Fraction
     reduced: NDArray[Any]
     scale: Fraction
@@ -55,7 +45,22 @@ class LpSolution:
 
 @dataclass(frozen=True)
 class LpBound:
-    """`value` is a proved lower bound. If `is_exact`, it is the cost of `point` as well."""
+    """The optimum of an LP relaxation, or a proved lower bound on it.
+
+    Attributes
+    ----------
+    value
+        No point of the relaxation costs less. This is proved in exact arithmetic.
+    point
+        The solver's optimum as fractions, without the variables that are 0.
+    is_exact
+        Whether `point` is feasible and costs `value`, which makes both optimal.
+
+    Examples
+    --------
+    >>> lp_bound(Instance(lives=[2, 3], horizon=8)).is_exact
+    True
+    """
 
     value: Fraction
     point: dict[Variable, Fraction]
@@ -65,14 +70,19 @@ class LpBound:
 class Relaxation:
     """An LP that takes and drops cuts, and whose columns can be restricted.
 
-    `objective` replaces the instance's costs by integers of any sign.
+    `objective` replaces the instance's costs by integers of any sign. Costs of very different
+    sizes get iterative refinement, and with `precise` so do all but small ones.
     """
 
     def __init__(
-        self, model: Model, budget: Budget, objective: Sequence[int] | None = None
+        self,
+        model: Model,
+        budget: Budget,
+        objective: Sequence[int] | None = None,
+        precise: bool = False,
     ) -> None:
         _refuse_if_too_large(model.instance)
-        self.model = model
+        self.model, self._budget, self._objective = model, budget, objective
         self._lp = new_cbc_model()
         weights = Weights.of(model.instance)
         self.unit = Fraction(1) if objective else weights.unit
@@ -80,10 +90,14 @@ class Relaxation:
         if model.formulation == "S2" and not objective:
             self._costs = [int(cost / self.unit) for cost in model.costs]
         cost_bits = max(map(abs, self._costs)).bit_length()
-        self._lp_unit = Fraction(2) ** max(0, cost_bits - _LARGEST_LP_COST_BITS)
-        self._scale = Fraction(2) ** (_FIXED_POINT_BITS - cost_bits)
-        self._scaled_costs = np.array([c * self._scale // 1 for c in self._costs], np.int64)
-        self._columns = [self._lp.add_var(ub=1, obj=float(c / self._lp_unit)) for c in self._costs]
+        self._is_plain = cost_bits <= _PLAIN_COST_BITS
+        self._lp_unit = 1 << max(0, cost_bits - _LARGEST_LP_COST_BITS)
+        self._columns = [self._lp.add_var(ub=1, obj=c / self._lp_unit) for c in self._costs]
+        refines = not self._is_plain and (precise or needs_refinement(self._costs))
+        self._refinement = Refinement(self._columns, self._lp_unit) if refines else None
+        self._scale = FIXED_POINT if refines else Fraction(2) ** (_FIXED_POINT_BITS - cost_bits)
+        scaled = [cost * self._scale // 1 for cost in self._costs]
+        self._scaled_costs = np.array(scaled, object if refines else np.int64)
         self.lower = np.zeros(len(self._costs), np.int64)
         self.upper = np.ones(len(self._costs), np.int64)
         self.cuts: list[LpRow] = []
@@ -93,15 +107,22 @@ class Relaxation:
             self._rows.append(self._add(model.sparse(row.inequality), row.inequality))
             budget.check()
 
+    @property
+    def _all_rows(self) -> list[LpRow]:
+        return self._rows + self._counting_rows + self.cuts
+
     def _add(self, left: Mapping[int, int], source: Inequality | None) -> LpRow:
         rhs, values = source.rhs if source else 0, list(left.values())
         largest, norm = max(map(abs, values)), sum(map(abs, values)) + abs(rhs)
         columns, scaled = [self._columns[c] for c in left], [value / largest for value in values]
-        constraint = self._lp.add_constr(
-            linear(columns, scaled, rhs / largest, ">" if source else "=")
-        )
+        slack, sense = None, ">" if source else "="
+        if source and self._refinement:
+            slack, sense = self._lp.add_var(), "="
+            columns, scaled = [*columns, slack], [*scaled, -1]
+        constraint = self._lp.add_constr(linear(columns, scaled, rhs / largest, sense))
         exact_values = np.array(values, np.int64 if norm < 2**62 else object)
-        return LpRow(source, np.array(list(left)), exact_values, rhs, norm, 1 / largest, constraint)
+        indices = np.array(list(left))
+        return LpRow(source, indices, exact_values, rhs, norm, largest, constraint, slack)
 
     def add_occasion_counts(self) -> None:
         """Append one column for each step t, equal to `z[1] + ... + z[t]`."""
@@ -111,7 +132,7 @@ class Relaxation:
             self._columns.append(self._lp.add_var(ub=step))
             earlier = {count - 1: -1} if step > 1 else {}
             self._counting_rows.append(self._add({count: 1, count - horizon: -1} | earlier, None))
-        self._scaled_costs = np.pad(self._scaled_costs, (0, horizon))
+        self._scaled_costs = np.append(self._scaled_costs, np.zeros(horizon, np.int64))
         self.lower = np.pad(self.lower, (0, horizon))
         self.upper = np.append(self.upper, np.arange(1, horizon + 1))
 
@@ -122,6 +143,10 @@ class Relaxation:
         if gone := set(cuts):
             self._lp.remove([cut.constraint for cut in cuts])
             self.cuts = [cut for cut in self.cuts if cut not in gone]
+            if self._refinement:
+                self._lp.remove([cut.slack for cut in cuts])
+                if any(cut.shift for cut in cuts):
+                    self._refinement.set_objective(self._scaled_costs, self._all_rows)
 
     def restrict(self, lower: NDArray[np.int64], upper: NDArray[np.int64]) -> None:
         for column in np.flatnonzero((lower != self.lower) | (upper != self.upper)).tolist():
@@ -131,6 +156,20 @@ class Relaxation:
 
     def solve(self, budget: Budget) -> LpSolution:
         """Solve an LP that is known to have a solution."""
+        solution, prices = self._solve_once(budget)
+        if refinement := self._refinement:
+            for _ in range(refinement.most_rounds):
+                cheap_ends = np.where(solution.reduced < 0, self.upper, self.lower)
+                misplaced = solution.reduced[off_bound(solution.values, cheap_ends)]
+                if not refinement.shift(self._all_rows, prices, misplaced):
+                    break
+                refinement.set_objective(self._scaled_costs, self._all_rows)
+                solution, prices = self._solve_once(budget)
+        for cut in self.cuts:
+            cut.idle_solves = 0 if cut in prices else cut.idle_solves + 1
+        return solution
+
+    def _solve_once(self, budget: Budget) -> tuple[LpSolution, dict[LpRow, int]]:
         for _ in range(2):
             budget.check()
             with silenced():
@@ -138,43 +177,51 @@ class Relaxation:
                     relax=True, max_seconds=min(budget.remaining, 1e8) + 0.01
                 )
             if status.name == "OPTIMAL":
-                return self._proved()
+                prices = self._prices()
+                return self._proved(prices), prices
             self._lp.reset()
         budget.check()
         raise LimitReached("size limit", "the LP solver failed on this instance's numbers")
 
-    def _proved(self) -> LpSolution:
-        """Weak duality in fixed point: any multipliers give a bound, however they are rounded."""
+    def _prices(self) -> dict[LpRow, int]:
+        """The multipliers of the last solve in fixed point, without those that are 0."""
+        if self._refinement:
+            return self._refinement.prices(self._all_rows)
         to_fixed_point = float(self._scale * self._lp_unit)
-        active = [(row, int(price * to_fixed_point)) for row, price in self._prices()]
-        for cut in self.cuts:
-            cut.idle_solves += 1
-        largest = sum(row.norm * (abs(price) + 1) for row, price in active)
+        prices = ((row, row.constraint.pi) for row in self._all_rows)
+        return {
+            row: int(price / row.largest * to_fixed_point)
+            for row, price in prices
+            if (price if row.source else abs(price)) > 1e-11
+        }
+
+    def _proved(self, prices: Mapping[LpRow, int]) -> LpSolution:
+        """Weak duality in fixed point: any multipliers give a bound, however they are rounded."""
+        largest = sum(row.norm * (abs(price) + 1) for row, price in prices.items())
         largest += len(self._costs) << _FIXED_POINT_BITS
-        reduced = self._scaled_costs.astype(np.int64 if largest < 2**62 else object)
+        fits = largest < 2**62 and not self._refinement
+        reduced = self._scaled_costs.astype(np.int64 if fits else object)
         total = 0
-        for row, price in active:
-            row.idle_solves = 0
+        for row, price in prices.items():
             reduced[row.columns] -= row.values.astype(reduced.dtype, copy=False) * price
             total += row.rhs * price
         cheap_ends = np.where(reduced < 0, self.upper, self.lower)
         total += sum(map(mul, reduced.tolist(), cheap_ends.tolist()))
-        values = np.array([column.x for column in self._columns])
-        objective = self._lp.objective_value * float(self._lp_unit)
-        return LpSolution(values, objective, total / self._scale, reduced, self._scale)
-
-    def _prices(self) -> list[tuple[LpRow, float]]:
-        prices = ((row, row.constraint.pi) for row in self._rows + self._counting_rows + self.cuts)
-        return [
-            (row, price * row.scale)
-            for row, price in prices
-            if (price if row.source else abs(price)) > 1e-11
-        ]
+        values, scale = np.array([column.x for column in self._columns]), Fraction(self._scale)
+        objective = total / scale if self._refinement else self._lp.objective_value * self._lp_unit
+        return LpSolution(values, objective, total / scale, reduced, scale)
 
     def multipliers(self) -> dict[Inequality, Fraction]:
         """The last solve's prices as nearby fractions."""
-        scaled = ((row.source, price * float(self._lp_unit)) for row, price in self._prices())
-        return {source: nearby_fraction(price) for source, price in scaled if source}
+        unit = self._refinement.unit if self._refinement else self._lp_unit
+        multipliers: dict[Inequality, Fraction] = {}
+        for row in self._prices():
+            price = nearby_fraction(row.constraint.pi / row.largest * unit)
+            if row.shift:
+                price += Fraction(row.shift, FIXED_POINT)
+            if row.source and price > 0:
+                multipliers[row.source] = multipliers.get(row.source, 0) + price
+        return multipliers
 
     def certified(self, solution: LpSolution) -> LpBound:
         """The last solve's optimum in fractions, confirmed by LP duality where that succeeds."""
@@ -187,12 +234,17 @@ class Relaxation:
             for column, value in self.model.sparse(source).items():
                 reduced[column] -= price * value
         bound = max(solution.bound, dual_value + sum(min(0, cost) for cost in reduced))
-        is_exact = (
-            bound == sum(map(mul, self._costs, values))
+        is_tight = bound == sum(map(mul, self._costs, values))
+        could_refine = not (self._is_plain or self._refinement or self.cuts)
+        is_feasible = (
+            (is_tight or could_refine)
             and all(0 <= value <= 1 for value in values)
             and all(row.source and row.source.holds_at(point) for row in self._rows + self.cuts)
         )
-        return LpBound(bound * self.unit, point, is_exact)
+        if is_feasible and not is_tight:
+            precise = Relaxation(self.model, self._budget, self._objective, precise=True)
+            return precise.certified(precise.solve(self._budget))
+        return LpBound(bound * self.unit, point, is_feasible)
 
 
 def nearby_fraction(value: float) -> Fraction:
@@ -217,8 +269,27 @@ def _refuse_if_too_large(instance: Instance) -> None:
 def lp_bound(
     instance: Instance, *, formulation: str = "strong", time_limit: float | None = None
 ) -> LpBound:
-    """The optimum of model (1) without integrality. The formulations are those of `Model`.
+    """The optimum of model (1) without integrality.
 
+    CBC suggests a point and multipliers, and exact arithmetic checks both. Costs of very
+    different sizes are resolved by iterative refinement.
+
+    Parameters
+    ----------
+    instance
+        The instance whose relaxation is meant.
+    formulation
+        One of the formulations of `Model`.
+    time_limit
+        In seconds. Past it, `LimitReached` is raised.
+
+    Returns
+    -------
+    LpBound
+        A proved bound, which says whether it is the exact optimum.
+
+    Examples
+    --------
     >>> lp_bound(Instance(lives=[2, 3], horizon=8)).value
     Fraction(21, 2)
     """

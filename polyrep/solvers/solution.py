@@ -14,14 +14,38 @@ from polyrep.problem.schedule import Schedule
 from polyrep.runtime.errors import CrossCheckError
 from polyrep.runtime.limits import Budget
 from polyrep.runtime.shown import Plotted, Shown
+from polyrep.solvers.baseline import baseline_plans
 
 
 @dataclass(frozen=True, repr=False)
 class Solution(Shown, Plotted):
-    """A feasible schedule, and a proved `bound` below which no schedule costs.
+    """A feasible schedule, and a proved bound below which no schedule costs.
 
-    `status` is `optimal` exactly if the two meet; otherwise it says what stopped the search.
-    `nodes` counts the tree's nodes or the search's labels.
+    Attributes
+    ----------
+    schedule
+        The best schedule found.
+    cost
+        Its cost.
+    bound
+        No schedule costs less.
+    status
+        `optimal` exactly if cost and bound meet, and otherwise what stopped the search.
+    baseline
+        The schedule that `saving` is measured against.
+    method
+        `search` or `branch-and-cut`.
+    nodes
+        The number of the tree's nodes or the search's labels.
+    seconds
+        The time taken.
+
+    Examples
+    --------
+    >>> from polyrep import solve
+    >>> solution = solve(Instance(lives=[2, 3], horizon=8))
+    >>> solution.is_optimal, int(solution.cost), solution.baseline.occasions
+    (True, 11, (2, 3, 4, 6, 8))
     """
 
     schedule: Schedule
@@ -45,9 +69,16 @@ class Solution(Shown, Plotted):
         return (self.cost - self.bound) / self.cost if self.cost else Fraction()
 
     @cached_property
+    def baseline(self) -> Schedule:
+        """Each part at its limit, or at the last step before it that has no prohibitive cost."""
+        instance = self.schedule.instance
+        weights = Weights.of(instance)
+        return Schedule(instance, baseline_plans(instance, weights, int(self.cost / weights.unit)))
+
+    @cached_property
     def saving(self) -> Fraction:
-        """What the plan saves against replacing each part at its limit."""
-        return at_limits(self.schedule.instance).cost - self.cost
+        """What the plan saves against the `baseline`."""
+        return self.baseline.cost - self.cost
 
 
 class Incumbent:
@@ -98,6 +129,11 @@ class Incumbent:
         self.budget.check(f"best plan {cost:.10g}, bound {bound:.10g}, {self.nodes:,} nodes")
 
     def solution(self, method: str, stopped_by: str | None) -> Solution:
+        # Even a search that was stopped at once is no worse than its baseline.
+        before = None
+        while not self.is_closed and before != self.weight:
+            before = self.weight
+            self.offer_plans(baseline_plans(self.instance, self.weights, before))
         schedule, unit = Schedule(self.instance, self._best[1]), self.weights.unit
         if not (schedule.is_feasible and self.bound * unit <= schedule.cost == self.weight * unit):
             raise CrossCheckError("the solver's plan or bound fails its exact check")

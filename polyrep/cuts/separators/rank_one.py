@@ -15,7 +15,7 @@ from polyrep.problem.model import Row
 from polyrep.problem.variants import Dismounting
 from polyrep.runtime.limits import run_killable
 
-_SECONDS_PER_CALL = 5
+_NODES_PER_CALL = 2_000  # not seconds, so that the cuts do not depend on the machine
 _NEARLY_ONE = 0.99
 
 
@@ -56,7 +56,7 @@ def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[list[Fraction]]:
     solver.add_constr(linear([*multipliers, rhs], [*sides, -1], -_NEARLY_ONE))
     solver.cutoff, solver.preprocess = -0.005, 0
     with silenced():
-        solver.optimize(max_seconds=_SECONDS_PER_CALL, max_solutions=2)
+        solver.optimize(max_nodes=_NODES_PER_CALL, max_solutions=2)
     found = range(solver.num_solutions)
     return [[nearby_fraction(max(0, u.xi(k))) for u in multipliers] for k in found]
 

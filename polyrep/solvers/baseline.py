@@ -1,0 +1,53 @@
+"""The schedule that a saving is measured against: each part on its own, as late as is sensible.
+
+A part is replaced at its limit, unless that step has a prohibitive cost, which is how planners
+close a step. A cost is held against the lowest of its kind at the steps open to the part. It is
+prohibitive at 1,000 times that, or at 100 times if the difference is more than a whole plan costs.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from polyrep.problem.costs import Weights
+from polyrep.problem.instance import Instance
+from polyrep.problem.schedule import needed_dismounts
+
+_ALWAYS_PROHIBITIVE = 1000
+_PROHIBITIVE_PAST_A_PLAN = 100
+
+
+def baseline_plans(instance: Instance, weights: Weights, plan_weight: int) -> list[list[int]]:
+    """Each part's steps. `plan_weight` is that of the plan whose saving is asked for."""
+    # It stands in for a lowest cost of 0.
+    least_positive = min(min(filter(None, row), default=plan_weight) for row in weights.rows) or 1
+
+    def sensible_step(rows: list[Sequence[int]], window: range) -> int:
+        lowest = [max(least_positive, min(row[window[0] - 1 : window[-1]])) for row in rows]
+        for step in reversed(window):
+            if not any(
+                row[step - 1] >= low * _ALWAYS_PROHIBITIVE
+                or row[step - 1] >= max(low * _PROHIBITIVE_PAST_A_PLAN, low + plan_weight + 1)
+                for row, low in zip(rows, lowest, strict=True)
+            ):
+                return step
+        return min(reversed(window), key=lambda step: sum(row[step - 1] for row in rows))
+
+    plans = []
+    for part, rows in zip(instance.components, _varying_rows(instance, weights), strict=True):
+        steps, step, limit = [], 0, part.remaining_life
+        while limit <= instance.horizon:
+            step = sensible_step(rows, range(step + 1, limit + 1)) if rows else limit
+            steps.append(step)
+            limit = step + part.life
+        plans.append(steps)
+    return plans
+
+
+def _varying_rows(instance: Instance, weights: Weights) -> Iterator[list[Sequence[int]]]:
+    """For each part, the costs that its replacement incurs and that depend on the step."""
+    dismounts = [(i, row) for i, row in enumerate(weights.dismounts) if min(row) < max(row)]
+    for part, own in enumerate(weights.parts):
+        rows = [row for row in (own, weights.occasions) if min(row) < max(row)]
+        if dismounts:
+            off = needed_dismounts(instance, [[1] * (i == part) for i in range(len(weights.parts))])
+            rows += [row for i, row in dismounts if off[i]]
+        yield rows
