@@ -9,6 +9,7 @@ from polyrep.cuts.family import Trial
 from polyrep.geometry.inequality import Inequality
 from polyrep.problem.model import Model, row_name
 from polyrep.report.claims import face_page
+from polyrep.report.latex import inequality_table
 from polyrep.report.layout import Page, counted, json_exact, percent
 
 if TYPE_CHECKING:
@@ -72,21 +73,8 @@ def classes_page(found: Classification) -> Page:
 
 
 def classes_latex(found: Classification) -> str:
-    rows = [
-        " & ".join([*(cell.replace("%", r"\%") for cell in cells), f"${facet.latex()}$"]) + r" \\"
-        for cells, facet in _rows(found)
-    ]
-    if found.status != "complete":
-        rows.append(rf"\multicolumn{{7}}{{l}}{{Partial: {found.status}.}} \\")
-    return "\n".join(
-        [
-            rf"% polyrep format_version 1: {found.hull.instance}. Needs \usepackage{{longtable}}.",
-            r"\begin{longtable}{rrlllrp{0.4\textwidth}}",
-            " & ".join(_HEADER) + r" \\ \hline \endhead",
-            *rows,
-            "\\end{longtable}\n",
-        ]
-    )
+    footnote = f"Partial: {found.status}." * (found.status != "complete")
+    return inequality_table(_HEADER, _rows(found), str(found.hull.instance), footnote)
 
 
 def classes_chart(found: Classification) -> "Figure":
