@@ -40,10 +40,11 @@ def derive(options: Namespace) -> int:
 
 def separate(options: Namespace) -> int:
     """find a facet that cuts off the LP optimum or a given point, without the hull"""
-    from polyrep.files.instances import load_point
+    from polyrep.files.points import load_point
 
-    point = load_point(options.point) if options.point else None
-    if found := pr.separate(instance_of(options), point, **limits_of(options)):
+    instance = instance_of(options)
+    point = load_point(options.point, pr.Model(instance).objection) if options.point else None
+    if found := pr.separate(instance, point, **limits_of(options)):
         _present(found, options)
     else:
         _say("No violated facet was found (checked in floating point).", {"verdict": None}, options)

@@ -27,7 +27,7 @@ class CommandParser(Parser):
         if self._is_parsing:
             return super().parse_known_args(args, namespace)
         # argparse takes a word with a space for a positional, whatever it starts with.
-        spaced = [f"{w} " if re.match(r"-([\d.]|[xyz]\[).*[=,]", w) else w for w in args]
+        spaced = [f"{w} " if re.match(r"-([\d.]|[xyz][\[_]).*[=,\\]", w) else w for w in args]
         self._is_parsing = True
         try:
             return self.parse_known_intermixed_args(spaced, namespace)

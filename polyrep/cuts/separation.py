@@ -1,6 +1,6 @@
 """A violated facet without the hull."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 
 from polyrep.cuts.separator import Point
@@ -9,6 +9,7 @@ from polyrep.cuts.separators.subsets import whole_polytope_cuts
 from polyrep.geometry.expression import Expression
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Number, exact
+from polyrep.geometry.variable import ByVariable, by_variable
 from polyrep.lp.relaxation import Relaxation
 from polyrep.polytope.faces import Face
 from polyrep.polytope.tilting import facet_from
@@ -22,9 +23,9 @@ from polyrep.runtime.limits import Budget, Progress
 @supports(Dismounting)
 def separate(
     instance: Instance,
-    point: Mapping[Variable | str, Number] | None = None,
+    point: ByVariable[Number] | None = None,
     *,
-    objective: Expression | None = None,
+    objective: Expression | ByVariable[Number] | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Face | None:
@@ -58,7 +59,8 @@ def separate(
     """
     model, budget = Model(instance), Budget(time_limit, progress)
     if point is None:
-        costs = objective and model.inequality(Inequality(objective.coefficients, 0))
+        left = objective.coefficients if isinstance(objective, Expression) else objective
+        costs = None if left is None else Inequality(by_variable(left, model.objection), 0)
         relaxation = Relaxation(model, budget, costs.vector(model.variables)[1:] if costs else None)
         values = relaxation.certified(relaxation.solve(budget)).point
     elif objective is None:
@@ -74,15 +76,8 @@ def separate(
     return None
 
 
-def _within_relaxation(
-    model: Model, point: Mapping[Variable | str, Number]
-) -> dict[Variable, Fraction]:
-    names = {str(variable): variable for variable in model.variables}
-    values = {}
-    for key, value in point.items():
-        if (name := str(key).replace(" ", "")) not in names:
-            raise InputError(f"the point has a value for {key}, which is no variable of the model")
-        values[names[name]] = exact(value)
+def _within_relaxation(model: Model, point: ByVariable[Number]) -> dict[Variable, Fraction]:
+    values = by_variable({key: exact(value) for key, value in point.items()}, model.objection)
     for row in model.iter_rows():
         if not row.inequality.holds_at(values):
             raise InputError(f"the model's own row {row.name} cuts off the point: {row.inequality}")

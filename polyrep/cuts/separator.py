@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from polyrep.geometry.expression import Expression
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Number, exact
+from polyrep.geometry.variable import ByVariable, by_variable, variable_named
 from polyrep.polytope.faces import violating_point
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
@@ -50,13 +51,14 @@ class Point:
     def __init__(
         self,
         instance: Instance | Model,
-        values: Sequence[float] | NDArray[np.float64] | Mapping[Variable, Number],
+        values: Sequence[float] | NDArray[np.float64] | ByVariable[Number],
     ) -> None:
         self.model = instance if isinstance(instance, Model) else Model(instance)
         self.instance = self.model.instance
         self.budget = Budget()
         if isinstance(values, Mapping):
-            values = [float(exact(values.get(v, 0))) for v in self.model.variables]
+            given = dict(by_variable(values, self.model.objection))
+            values = [float(exact(given.get(v, 0))) for v in self.model.variables]
         self.values = np.asarray(values, dtype=np.float64)
         size = len(self.model.variables)
         if self.values.shape != (size,) or not np.isfinite(self.values).all():
@@ -72,7 +74,10 @@ class Point:
         """A generator seeded by the point, so that runs repeat."""
         return np.random.default_rng(zlib.crc32(self.values.round(6).tobytes()))
 
-    def value(self, expression: Expression) -> float:
+    def value(self, expression: Expression | Variable | str) -> float:
+        """The value of an expression, or of one variable under any of its names."""
+        if not isinstance(expression, Expression):
+            return self._sum([(variable_named(expression), 1)])
         return self._sum(expression.coefficients.items()) + float(expression.constant)
 
     def violation(self, inequality: Inequality) -> float:

@@ -78,15 +78,6 @@ def load(
     return instance
 
 
-def load_point(path: PathLike) -> dict[Any, Any]:
-    """A JSON object from variables to values, such as the `lp_point` that a study prints."""
-    text = read_text(path)
-    with located(path):
-        if not isinstance(point := _parse(text, ".json"), dict):
-            raise InputError('expected an object such as {"z[1]": "1/2"}')
-    return point
-
-
 def _resolve(source: PathLike) -> Path:
     path = Path(source)
     if str(source) in bundled_names() and not path.is_file():

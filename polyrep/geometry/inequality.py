@@ -3,12 +3,23 @@
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from decimal import Decimal
+from typing import Any, NamedTuple
 
-from polyrep.geometry.numbers import Exact, primitive
-from polyrep.geometry.parsing import Objection, read_relation
+from polyrep.geometry.chains import truth
+from polyrep.geometry.numbers import Exact, Number, exact, primitive
+from polyrep.geometry.parsing import read_relation
+from polyrep.geometry.variable import (
+    ByVariable,
+    Objection,
+    VariableMap,
+    by_variable,
+    has_plain_keys,
+)
 from polyrep.geometry.variable import Variable as Variable
 from polyrep.runtime.arguments import checks_arguments
+
+_INEXACT = {float, str, Decimal}
 
 
 class Term(NamedTuple):
@@ -21,9 +32,31 @@ class Inequality:
     """The sum of `terms` is at least `rhs`, or equal to it if `is_equation`.
 
     Numbers are scaled to coprime integers, so two ways of writing one inequality compare equal.
+    `Inequality.parse` and the operators on `x`, `y` and `z` are the usual ways to make one.
 
+    Parameters
+    ----------
+    coefficients
+        The left side. A key is `x[1, 2]`, or a text such as `"x[1,2]"`, `"x_1_2"` or `"x_{1,2}"`.
+    rhs
+        The right side.
+    is_equation
+        Whether the relation is = and not >=.
+
+    Attributes
+    ----------
+    terms
+        The pairs of `variable` and `coefficient`, in order and without those that are 0.
+    coefficients
+        The same as a dictionary, which takes each form of key.
+
+    Examples
+    --------
     >>> Inequality.parse("0.5 z[1] >= 1 - x[2,3]")
     Inequality('z[1] + 2 x[2,3] >= 2')
+    >>> cut = Inequality({"z[1]": 1, "x[2,3]": 2}, 2)
+    >>> cut.coefficients["x_2_3"], cut.slack({"z[1]": 1})
+    (2, -1)
     """
 
     terms: tuple[Term, ...]
@@ -32,10 +65,16 @@ class Inequality:
 
     @checks_arguments
     def __init__(
-        self, coefficients: Mapping[Variable, Exact], rhs: Exact, is_equation: bool = False
+        self, coefficients: ByVariable[Number], rhs: Number, is_equation: bool = False
     ) -> None:
-        support = sorted(variable for variable, value in coefficients.items() if value)
-        numbers = primitive([*(coefficients[variable] for variable in support), rhs])
+        left: Mapping[Variable, Any] = coefficients
+        if not has_plain_keys(left):
+            left = by_variable(left)
+        if not _INEXACT.isdisjoint(map(type, left.values())):
+            left = {variable: exact(value) for variable, value in left.items()}
+        support = sorted(variable for variable, value in left.items() if value)
+        right = rhs if isinstance(rhs, int) else exact(rhs)
+        numbers = primitive([*(left[variable] for variable in support), right])
         if is_equation and numbers[0] < 0:
             numbers = tuple(-number for number in numbers)
         object.__setattr__(self, "terms", tuple(map(Term, support, numbers)))
@@ -43,8 +82,24 @@ class Inequality:
         object.__setattr__(self, "is_equation", is_equation)
 
     @staticmethod
+    @checks_arguments
     def parse(text: str) -> "Inequality":
-        """Read an inequality written as in the papers."""
+        r"""Read an inequality as polyrep prints it, or writes it in LaTeX and LP files.
+
+        Parameters
+        ----------
+        text
+            Two sums with one of `>=`, `<=` and `=` between them.
+
+        Returns
+        -------
+        Inequality
+
+        Examples
+        --------
+        >>> Inequality.parse(r"x_{1,4} \leq z_{4}") == Inequality.parse("x_1_4 <= z_4")
+        True
+        """
         return parse_inequality(text)
 
     @staticmethod
@@ -56,18 +111,37 @@ class Inequality:
 
     def vector(self, variables: Sequence[Variable]) -> tuple[int, ...]:
         """The inverse of `from_vector`."""
-        coefficients = self.coefficients
+        coefficients = dict(self.terms)
         return (-self.rhs, *(coefficients.get(variable, 0) for variable in variables))
 
     @property
-    def coefficients(self) -> dict[Variable, int]:
-        return dict(self.terms)
+    def coefficients(self) -> VariableMap[int]:
+        """The coefficients that are not 0, by variable."""
+        return VariableMap(self.terms)
 
-    def slack(self, point: Mapping[Variable, Exact]) -> Exact:
+    @checks_arguments
+    def slack(self, point: ByVariable[Exact]) -> Exact:
         """Left side minus right side. Variables that `point` lacks are 0."""
-        return sum(value * point.get(variable, 0) for variable, value in self.terms) - self.rhs
+        if not isinstance(point, VariableMap):
+            point = self._checked(point)
+        total: Exact = sum(value * dict.get(point, v, 0) for v, value in self.terms)
+        return total - self.rhs
 
-    def holds_at(self, point: Mapping[Variable, Exact]) -> bool:
+    def _checked(self, point: ByVariable[Any]) -> VariableMap[Any]:
+        found = VariableMap(point) if has_plain_keys(point) else by_variable(point, self._objection)
+        found.update({v: exact(value) for v, value in found.items() if isinstance(value, str)})
+        return found
+
+    def _objection(self, variable: Variable) -> str | None:
+        """With no instance at hand, a name can be held only against the forms that names have."""
+        forms = {"x": 2, "y": 2, "z": 1} | {v.letter: len(v.indices) for v, _ in self.terms}
+        if forms.get(variable.letter) != len(variable.indices):
+            listed = (f"{letter}[{','.join('ijklmn'[:count])}]" for letter, count in forms.items())
+            return f"the variables are {', '.join(listed)}"
+        return "indices count from 1" if 0 in variable.indices else None
+
+    def holds_at(self, point: ByVariable[Exact]) -> bool:
+        """Whether the point satisfies it. Variables that `point` lacks are 0."""
         slack = self.slack(point)
         return slack == 0 if self.is_equation else slack >= 0
 
@@ -77,7 +151,12 @@ class Inequality:
         return Inequality(moved, self.rhs, self.is_equation)
 
     def latex(self) -> str:
+        """The text in LaTeX's mathematics, without dollar signs."""
         return self._written(Variable.latex, r"\geq", r"\leq")
+
+    def __bool__(self) -> bool:
+        """True, as for any object, except in a chain of comparisons."""
+        return truth(self, not (self.terms or self.rhs) if self.is_equation else None)
 
     def __str__(self) -> str:
         return self._written(str, ">=", "<=")

@@ -2,23 +2,24 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
 from fractions import Fraction
 
 from polyrep.geometry.numbers import exact
-from polyrep.geometry.variable import Variable
+from polyrep.geometry.variable import NAME, Objection, Variable, variable_named
 from polyrep.runtime.errors import InputError
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(rf"{_DECIMAL}(?:\s*/\s*{_DECIMAL})?")
-_VARIABLE = re.compile(r"([A-Za-z])\s*\[\s*(\d{1,9}(?:\s*,\s*\d{1,9})*)\s*\]")
 _SIGN = re.compile("[-+\N{MINUS SIGN}]")
-_TIMES = re.compile(r"\*")
+_TIMES = re.compile(r"\*|\\cdot")
 _DIVIDED = re.compile("/")
-_RELATION = re.compile(">=|=>|≥|<=|=<|≤|==|=")
+_RELATION = re.compile(
+    r"(?P<at_least>>=|=>|≥|\\geq?)|(?P<at_most><=|=<|≤|\\leq?)|(?P<equal>==?)"
+    r"|(?P<unsupported>!=|<>|≠|\\neq?|[<>])"
+)
+_OPENING = re.compile(r"\$|[A-Za-z]\w*:")  # of LaTeX's mathematics, or an LP file's row name
+_CLOSING = re.compile(r"\$")
 _SPACE = re.compile(r"\s*")
-
-Objection = Callable[[Variable], str | None]
 
 
 def read_relation(
@@ -26,16 +27,29 @@ def read_relation(
 ) -> tuple[dict[Variable, Fraction], Fraction, bool]:
     """The coefficients and right side of `text` in the form >=, and whether it is an equation."""
     reader = _Reader(text, objection)
+    opening = reader.take(_OPENING)
     reader.read_side(1)
     relation = reader.take(_RELATION)
     if not relation:
         raise reader.error("expected +, -, >=, <= or =")
+    if relation["unsupported"]:
+        raise reader.error(unsupported_relation(relation[0]), relation.start())
     reader.read_side(-1)
+    if second := reader.take(_RELATION):
+        raise reader.error("a chain of comparisons; write two inequalities", second.start())
+    if opening and opening[0] == "$":
+        reader.take(_CLOSING)
     if reader.position < len(text):
         raise reader.error("expected +, - or the end")
-    sign = -1 if relation[0] in ("<=", "=<", "≤") else 1
+    sign = -1 if relation["at_most"] else 1
     coefficients = {variable: sign * value for variable, value in reader.coefficients.items()}
-    return coefficients, -sign * reader.constant, relation[0] in ("=", "==")
+    return coefficients, -sign * reader.constant, bool(relation["equal"])
+
+
+def unsupported_relation(relation: str) -> str:
+    if relation in ("<", ">"):
+        return "< and > are strict, and no polyhedron's rows are; write <= or >="
+    return f"{relation} describes no polyhedron; write <=, >= or =="
 
 
 class _Reader:
@@ -93,9 +107,9 @@ class _Reader:
             raise self.error(str(error), match.start()) from None
 
     def _read_variable(self) -> Variable | None:
-        if not (match := self.take(_VARIABLE)):
+        if not (match := self.take(NAME)):
             return None
-        variable = Variable(match[1], tuple(int(index) for index in match[2].split(",")))
+        variable = variable_named(match[0])
         if self.objection and (cause := self.objection(variable)):
             raise self.error(cause, match.start())
         return variable

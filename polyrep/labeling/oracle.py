@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from polyrep.geometry.expression import Expression
-from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.numbers import Number, exact
+from polyrep.geometry.variable import ByVariable, by_variable
 from polyrep.labeling.ages import cheapest_occasions
 from polyrep.labeling.label_setting import OccasionSearch
 from polyrep.labeling.nested_oracle import best_nested_point
@@ -18,7 +19,6 @@ from polyrep.problem.plans import cheapest_plan
 from polyrep.problem.points import mask_of, point_of, schedule_at
 from polyrep.problem.schedule import Schedule
 from polyrep.problem.variants import Dismounting, supports
-from polyrep.runtime.errors import InputError
 from polyrep.runtime.limits import Budget, Progress
 
 MAX_PARTS_BY_AGES = 3
@@ -33,7 +33,7 @@ class Minimum:
 @supports(Dismounting)
 def minimise(
     instance: Instance,
-    objective: Expression | Mapping[Variable, Number],
+    objective: Expression | ByVariable[Number],
     *,
     time_limit: float | None = None,
     progress: Progress | None = None,
@@ -44,11 +44,10 @@ def minimise(
     >>> minimise(Instance(lives=[2], horizon=3), z[1] + z[2] - x[1, 2] / 3).value
     Fraction(2, 3)
     """
-    if not isinstance(objective, Expression):
-        if not all(isinstance(variable, Variable) for variable in objective):
-            raise InputError("the objective's keys must come from Model(instance).variables")
-        objective = Expression({variable: exact(value) for variable, value in objective.items()})
     model = Model(instance)
+    if not isinstance(objective, Expression):
+        costs = by_variable(objective, model.objection)
+        objective = Expression({variable: exact(value) for variable, value in costs.items()})
     direction = model.sparse(model.inequality(Inequality(objective.coefficients, 0)))
     schedule = schedule_at(instance, best_point(instance, direction, Budget(time_limit, progress)))
     terms = (value for v, value in objective.coefficients.items() if v in schedule.point)

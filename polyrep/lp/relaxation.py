@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact
+from polyrep.geometry.variable import variable_map
 from polyrep.lp.cbc import linear, new_cbc_model, silenced
 from polyrep.lp.refinement import FIXED_POINT, Refinement, needs_refinement, off_bound
 from polyrep.lp.rows import LpRow
@@ -226,7 +227,8 @@ class Relaxation:
     def certified(self, solution: LpSolution) -> LpBound:
         """The last solve's optimum in fractions, confirmed by LP duality where that succeeds."""
         values = [nearby_fraction(value) for value in solution.values]
-        point = {v: value for v, value in zip(self.model.variables, values, strict=True) if value}
+        pairs = zip(self.model.variables, values, strict=True)
+        point = variable_map({v: value for v, value in pairs if value}, self.model.objection)
         reduced: list[Exact] = list(self._costs)
         dual_value = Fraction()
         for source, price in self.multipliers().items():

@@ -12,6 +12,7 @@ from functools import cached_property
 
 from polyrep.geometry.expression import Symbol
 from polyrep.geometry.inequality import Inequality, Variable, parse_inequality
+from polyrep.geometry.variable import variable_map
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.layout import Layout
@@ -117,7 +118,7 @@ class Model:
 
     @cached_property
     def column(self) -> dict[Variable, int]:
-        return {variable: column for column, variable in enumerate(self.variables)}
+        return variable_map({v: column for column, v in enumerate(self.variables)}, self.objection)
 
     @cached_property
     def costs(self) -> tuple[Fraction, ...]:

@@ -9,8 +9,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from polyrep.geometry.inequality import Variable
+from polyrep.geometry.variable import variable_map
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, layout_of
+from polyrep.problem.model import Model
 from polyrep.problem.values import assign
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError
@@ -111,7 +113,8 @@ class Schedule(Plotted):
         """The variables that are 1."""
         layout = layout_of(self.instance)
         rows = [*self.steps, *(self.dismounts if layout.inner else ()), self.occasions]
-        return {b.at(t): 1 for b, steps in zip(layout.blocks, rows, strict=True) for t in steps}
+        ones = {b.at(t): 1 for b, steps in zip(layout.blocks, rows, strict=True) for t in steps}
+        return variable_map(ones, Model(self.instance).objection)
 
     def stops(self) -> list[Stop]:
         """The schedule occasion by occasion."""

@@ -75,3 +75,19 @@ def test_exported_points_come_back_as_the_same_facets(run, tmp_path):
         == 24
     )
     assert len(run("hull", tmp_path / "a.ine", "--json").data["vertices"]) == 387
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ('"z[9]": 1', "line 3: z[9] is no variable"),
+        ('"zz": 1', "line 3: 'zz' is no variable"),
+        ('"z_1": 1', "line 3: the key 'z_1' stands twice"),
+        ('"z[2]": "half"', "line 3: 'half' is not a number"),
+        ('"z[2]": {"a": 1}', "line 3: z[2] needs a number"),
+        ('"z[2]" 1', "line 3: not valid JSON"),
+    ],
+)
+def test_an_error_in_a_point_file_names_the_line(run, tmp_path, entry, message):
+    (tmp_path / "p.json").write_text(f'{{\n"z[1]": "1/2",\n{entry}\n}}')
+    run("separate", "example1", "--point", tmp_path / "p.json").assert_refused(message)
