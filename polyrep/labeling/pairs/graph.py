@@ -25,7 +25,8 @@ class Nodes(NamedTuple):
         The step of each node, in rising order.
     reach
         Entry `[k, i]` is the number of nodes after node k that part i lasts to, if it is new at
-        k. For the start, it counts the part that is in place.
+        k. For the start, it counts the part that is in place. Where life left at the end has a
+        price, it counts on past the end. `k + reach[k, i]` must not fall as k rises.
     """
 
     steps: Array
@@ -42,13 +43,18 @@ class Nodes(NamedTuple):
         return Nodes(at, last - np.arange(len(at))[:, None])
 
     @property
+    def spans(self) -> Array:
+        """For each node, the number of later nodes that every part lasts to."""
+        return np.asarray(np.minimum(self.reach.min(axis=1), np.arange(len(self.steps))[::-1]))
+
+    @property
     def pair_count(self) -> int:
-        return int(self.reach.min(axis=1).sum())
+        return int(self.spans.sum())
 
     @property
     def work(self) -> int:
         """The number of triples of a pair, a part and its life left. A pass takes this order."""
-        return int(self.reach.min(axis=1) @ self.reach.sum(axis=1).astype(float))
+        return int(self.spans @ self.reach.sum(axis=1).astype(float))
 
     @property
     def memory(self) -> int:
@@ -93,7 +99,7 @@ class PairGraph(NamedTuple):
     @staticmethod
     def of(nodes: Nodes) -> "PairGraph":
         """All pairs that every part can span."""
-        counts = nodes.reach.min(axis=1)
+        counts = nodes.spans
         tails = np.repeat(np.arange(len(counts)), counts)
         heads = tails + 1 + np.arange(len(tails)) - (np.cumsum(counts) - counts)[tails]
         graph = _indexed(nodes, tails, heads)

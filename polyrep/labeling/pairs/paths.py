@@ -16,10 +16,11 @@ COST_BITS = 58  # the costs of a path of each part add up to less than 2 ** COST
 
 
 class Charges(NamedTuple):
-    """What the parts pay: `prices` by node and part, and `multipliers` by pair and part."""
+    """What the parts pay."""
 
-    prices: Array
-    multipliers: Array
+    prices: Array  # by node and part
+    endings: Array  # by part and nodes left at the end
+    multipliers: Array  # by pair and part
 
 
 @compiled
@@ -30,7 +31,7 @@ def costs_to_go(graph: PairGraph, charges: Charges) -> Array:
     """
     nodes, parts = graph.reach.shape
     table = np.empty((nodes, parts, graph.reach.max() + 1), np.int64)
-    table[-1] = 0
+    table[-1] = charges.endings
     for node in range(nodes - 2, -1, -1):
         for part in range(parts):
             row, reach = table[node, part], graph.reach[node, part]
@@ -59,7 +60,8 @@ def costs_so_far(graph: PairGraph, charges: Charges) -> Array:
                 tail = graph.tails[pair]
                 earlier = table[tail, part, node - tail : graph.reach[tail, part] + 1]
                 _relax(row[: len(earlier)], earlier, charges.multipliers[pair, part])
-            _replace(row, graph.reach[node, part], charges.prices[node, part])
+            if node < nodes - 1:
+                _replace(row, graph.reach[node, part], charges.prices[node, part])
     return table
 
 

@@ -27,6 +27,9 @@ class PairRelaxation:
         The pairs that plans may use, of which there must be some. Bounds hold for these plans.
     weights
         The costs. Dismounting is left out, which keeps the bounds valid.
+    endings
+        Entry `[i, r]` is a whole weight that part i pays for having r nodes left at the end. It
+        must not be negative or rise with r. The last column holds for all larger r.
 
     Attributes
     ----------
@@ -54,12 +57,12 @@ class PairRelaxation:
     (11, [2, 4, 6, 8])
     """
 
-    def __init__(self, graph: PairGraph, weights: Weights) -> None:
+    def __init__(self, graph: PairGraph, weights: Weights, endings: Array | None = None) -> None:
         self.graph, self.passes = graph, 0
-        self.costs = costs = ScaledCosts.of(graph, weights)
+        self.costs = costs = ScaledCosts.of(graph, weights, endings)
         floats = costs.prices / costs.unit, costs.occasion_costs / costs.unit
         self._blocks = smoothing.in_blocks(graph, *floats)
-        self._state = smoothing.equal_split(graph, self._blocks)
+        self._state = smoothing.equal_split(graph, self._blocks, costs.endings / costs.unit)
         self._cutoff: int | None = None
         self.charges = self._rounded()
         self.to_go = paths.costs_to_go(graph, self.charges)

@@ -24,6 +24,8 @@ class ScaledCosts(NamedTuple):
     ----------
     prices, occasion_costs
         By node and part, and by node. The start and the end cost nothing.
+    endings
+        By part and the nodes that it has left at the end.
     shift
         Negative if the weights are too long for 64 bits.
     unit
@@ -34,16 +36,20 @@ class ScaledCosts(NamedTuple):
 
     prices: Array
     occasion_costs: Array
+    endings: Array
     shift: int
     unit: float
     limit: int
 
     @staticmethod
-    def of(graph: PairGraph, weights: Weights) -> "ScaledCosts":
+    def of(graph: PairGraph, weights: Weights, endings: Array | None = None) -> "ScaledCosts":
         """Scale the weights of the parts and occasions. Those of dismounting are left out."""
         costs = np.zeros((len(graph.steps), len(weights.parts) + 1), object)
         costs[1:-1] = np.array([*weights.parts, weights.occasions], object).T[graph.steps[1:-1] - 1]
         known, length = _replacing_everything(graph, costs.sum(axis=1).tolist())
+        last = np.zeros((len(weights.parts), 1), int) if endings is None else endings
+        last = last.astype(object).take(np.arange(graph.reach.max() + 1), axis=1, mode="clip")
+        known += last[:, 0].sum()
         costs = np.minimum(costs, np.array(_CAP * known, object))
         limit = max(known, costs.max(), 1)
         shift = min(COST_BITS - (8 * costs.size * limit).bit_length(), _FINEST_SHIFT)
@@ -52,7 +58,8 @@ class ScaledCosts(NamedTuple):
         occasion_costs, share = scaled[:, -1].copy(), max(known << up >> down, 1) / length
         usual = float(np.median(occasion_costs[occasion_costs > 0])) if occasion_costs.any() else 0
         unit = max(min(usual, share), share * _LEAST_UNIT)
-        return ScaledCosts(scaled[:, :-1].copy(), occasion_costs, shift, unit, limit << up >> down)
+        tables = scaled[:, :-1].copy(), occasion_costs, (last << up >> down).astype(np.int64)
+        return ScaledCosts(*tables, shift, unit, limit << up >> down)
 
     def charges(self, graph: PairGraph, multipliers: Array) -> Charges:
         """Integer multipliers near the given ones, that sum to each pair's occasion cost exactly.
@@ -65,7 +72,7 @@ class ScaledCosts(NamedTuple):
         each, rest = np.divmod(self.occasion_costs[graph.heads] - whole.sum(axis=1), parts)
         whole += each[:, None]
         whole[:, 0] += rest
-        return Charges(self.prices, whole)
+        return Charges(self.prices, self.endings, whole)
 
     def least_weight(self, cost: int) -> int:
         """The least whole weight of a plan whose scaled cost is at least `cost`."""

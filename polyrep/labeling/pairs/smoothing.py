@@ -31,6 +31,7 @@ class Blocks(NamedTuple):
     """The parts in lanes, and the costs. Spare lanes repeat the part with the shortest life."""
 
     lane_of: Array  # by part
+    part_in: Array  # by lane
     counted: Array  # by lane: 1, or 0 if it is spare
     reach: Array  # by node and lane
     heights: Array  # by node and block: the greatest reach
@@ -58,6 +59,7 @@ def in_blocks(graph: PairGraph, prices: Array, occasion_costs: Array) -> Blocks:
     heights = reach.reshape(len(reach), -1, LANES).max(axis=2)
     return Blocks(
         np.argsort(order),
+        parts,
         (np.arange(len(parts)) < len(order)).astype(np.float32),
         reach,
         heights,
@@ -67,7 +69,7 @@ def in_blocks(graph: PairGraph, prices: Array, occasion_costs: Array) -> Blocks:
     )
 
 
-def equal_split(graph: PairGraph, blocks: Blocks) -> Smoothed:
+def equal_split(graph: PairGraph, blocks: Blocks, endings: Array) -> Smoothed:
     """The state in which the parts pay equally for each occasion."""
     nodes, width = blocks.reach.shape
     split = (blocks.occasion_costs[graph.heads] / len(blocks.lane_of)).astype(np.float32)
@@ -75,6 +77,9 @@ def equal_split(graph: PairGraph, blocks: Blocks) -> Smoothed:
     rows = blocks.first_rows[:-1].repeat(LANES)
     so_far[0] = _NEVER
     so_far[0, rows + blocks.reach[0], np.arange(width) % LANES] = 0
+    for lane, part in enumerate(blocks.part_in):
+        column = to_go[-1, rows[lane] : blocks.first_rows[lane // LANES + 1], lane % LANES]
+        column[:] = endings[part, : len(column)]
     scratch = _aligned((blocks.heights.max() + 1, LANES)), _aligned((width,))
     return Smoothed(split[:, None].repeat(width, 1), np.zeros(nodes), so_far, to_go, *scratch)
 

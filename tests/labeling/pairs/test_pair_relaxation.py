@@ -1,4 +1,4 @@
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -13,6 +13,7 @@ from polyrep.problem.costs import Weights
 from polyrep.problem.plans import cheapest_plan
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
+from tests.brute_force import plans as plans_of
 from tests.brute_force import subsets
 from tests.strategies import SHAPES, instances
 
@@ -86,6 +87,25 @@ def test_removing_pairs_keeps_every_lighter_plan(instance, excess):
         assert relaxation.bound <= optimum
     for plan, weight in plans.items():
         assert weight >= optimum + excess or pairs_of(plan, instance) <= {*relaxation.graph.pairs()}
+
+
+@given(instances(variables=15, parts=2, shapes=SHAPES).filter(lambda i: i.horizon <= 6))
+def test_life_left_at_the_end_can_have_a_price(instance):
+    end, weights = instance.horizon + 1, Weights.of(instance)
+    reach = np.array([instance.remaining_lives, *[instance.lives] * end])
+    endings = np.array([[40, 7, 7, 0]] * len(instance.lives))
+    relaxation = PairRelaxation(PairGraph.of(Nodes(np.arange(end + 1), reach)), weights, endings)
+    relaxation.improve(100)
+
+    def weight(plans):
+        parts = zip(instance.components, plans, strict=True)
+        lefts = [(plan[-1] + p.life if plan else p.remaining_life) - end for p, plan in parts]
+        return weights.total(instance, plans) + sum(endings[0, min(left, 3)] for left in lefts)
+
+    choices = (plans_of(part, instance.steps, instance.horizon) for part in instance.components)
+    optimum = min(map(weight, product(*choices)))
+    assert 0.9 * optimum <= relaxation.bound <= optimum
+    assert relaxation.costs.least_weight(int(relaxation.pair_bounds().min())) <= optimum
 
 
 def test_removing_all_pairs_proves_the_plan():
