@@ -1,6 +1,7 @@
 """The certificate checker. It uses integers and fractions, and nothing else of polyrep.
 
 Read it in this order: `reading`, `polytope`, `faces`, `rounding`, then this file.
+docs/certificates.md has the grammar, and proofs/oracle.md says why the checks are a proof.
 """
 
 import hashlib
@@ -11,29 +12,80 @@ from typing import Any
 
 from .faces import check_counterexample, check_face
 from .polytope import Polytope
-from .reading import Rejected, TooLarge, Unreadable, field, read_row, require
+from .reading import (
+    Progress,
+    Rejected,
+    TooLarge,
+    Unreadable,
+    expect,
+    expect_keys,
+    read_row,
+    require,
+    row_text,
+    without_repeats,
+)
 from .rounding import check_derivation
 
 __all__ = ["TooLarge", "Unreadable", "Verdict", "checksum", "verify_document", "verify_file"]
 
 FORMAT = "polyrep-certificate"
 FORMAT_VERSION = 1
+MAX_BYTES = 200_000_000
 
-_CHECKS = {
-    "invalid": check_counterexample,
-    "valid": check_face,
-    "facet": check_face,
-    "derived": check_derivation,
+_CLAIM_KEYS = {
+    "format": str,
+    "format_version": int,
+    "instance": dict,
+    "inequality": str,
+    "claim": str,
+}
+_FACE_KEYS = {
+    "face_dimension": int,
+    "polytope_dimension": int,
+    "face_equations": list,
+    "polytope_equations": list,
+    "points": list,
+}
+# For each kind of claim: its check, and the keys of its evidence.
+_CLAIMS = {
+    "invalid": (check_counterexample, {"points": list}),
+    "valid": (check_face, _FACE_KEYS),
+    "facet": (check_face, _FACE_KEYS),
+    "derived": (check_derivation, {"steps": list}),
 }
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`reason` says what was proved if `ok`, and what is wrong if not."""
+    """The checker's answer. It is true if `ok` is.
+
+    Attributes
+    ----------
+    ok
+        Whether the evidence proves the claim. The claim may be that the inequality is invalid.
+    inequality
+        The text in the certificate.
+    reason
+        What was proved if `ok`, and what is wrong if not.
+    instance
+        The instance as the checker understood it.
+    understood
+        The inequality as the checker understood it: in coprime integers, with all variables on
+        the left. None if it has a variable that the instance lacks.
+
+    Examples
+    --------
+    >>> import polyrep as pr
+    >>> verdict = pr.check(pr.Instance(lives=[3], horizon=4), "z[4] <= 1").certificate.verify()
+    >>> verdict.ok, verdict.instance, verdict.understood
+    (True, 'horizon 4; lives 3; no dismounting', '- z[4] >= -1')
+    """
 
     ok: bool
     inequality: str
     reason: str
+    instance: str = ""
+    understood: str | None = None
 
     def __bool__(self) -> bool:
         return self.ok
@@ -45,33 +97,49 @@ def checksum(document: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def verify_document(document: Any) -> Verdict:
+def verify_document(document: Any, progress: Progress = lambda _: None) -> Verdict:
     """Judge a parsed certificate. Raises `Unreadable` if it is none, and `TooLarge` at a limit."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise Unreadable("this is not a polyrep certificate")
-    if (version := field(document, "format_version", int)) != FORMAT_VERSION:
+    expect(version := document.get("format_version"), int, "'format_version'")
+    if version != FORMAT_VERSION:
         raise Unreadable(f"format_version {version} is not known; this checker reads version 1")
-    text, claim = field(document, "inequality", str), field(document, "claim", str)
-    if claim not in _CHECKS:
-        raise Unreadable(f"the claim {claim!r} is none of {', '.join(_CHECKS)}")
+    claim = document.get("claim")
+    if not isinstance(claim, str) or claim not in _CLAIMS:
+        raise Unreadable(f"the claim {claim!a:.60} is none of {', '.join(_CLAIMS)}")
+    check, evidence = _CLAIMS[claim]
+    keys = _CLAIM_KEYS | evidence | ({"checksum": str} if "checksum" in document else {})
+    expect_keys(document, f"a certificate with the claim {claim!r}", **keys)
+    polytope, text, understood = (
+        Polytope(document["instance"], progress),
+        document["inequality"],
+        None,
+    )
     try:
-        polytope = Polytope(field(document, "instance", dict))
-        proved = _CHECKS[claim](polytope, read_row(text, polytope.columns), document)
+        row = read_row(text, polytope.columns, "the inequality")
+        understood = row_text(row, polytope.names)
+        proved = check(polytope, row, document)
         require(
-            document.get("checksum", checksum(document)) == checksum(document),
+            "checksum" not in document or document["checksum"] == checksum(document),
             "the file was edited after it was written; delete its checksum to have it judged anew",
         )
     except Rejected as fault:
-        return Verdict(False, text, str(fault))
-    return Verdict(True, text, proved)
+        return Verdict(False, text, str(fault), str(polytope), understood)
+    return Verdict(True, text, proved, str(polytope), understood)
 
 
-def verify_file(path: str | os.PathLike[str]) -> Verdict:
+def verify_file(path: str | os.PathLike[str], progress: Progress = lambda _: None) -> Verdict:
+    """Judge a saved certificate, as `verify_document` does."""
     try:
         with open(path, "rb") as file:
-            document = json.loads(file.read(200_000_000))
+            content = file.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
+            raise TooLarge(f"the checker takes files of up to {MAX_BYTES:,} bytes")
+        document = json.loads(content, object_pairs_hook=without_repeats)
     except OSError as error:
         raise Unreadable(f"cannot read the file: {error.strerror}") from None
+    except Unreadable:
+        raise
     except (ValueError, RecursionError) as error:
         raise Unreadable(f"not a whole JSON file, so truncated or foreign: {error}") from None
-    return verify_document(document)
+    return verify_document(document, progress)

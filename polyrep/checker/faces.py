@@ -1,102 +1,136 @@
 """Claims about a face. Independent points bound a dimension from below, equations from above."""
 
-from collections.abc import Iterable, Iterator
-from fractions import Fraction
+from collections.abc import Iterable
 from itertools import product
+from math import gcd
 from typing import Any
 
 from .polytope import Polytope
-from .reading import Row, field, read_row, require
+from .reading import Progress, Row, expect_keys, expect_set, read_row, require
+
+Vector = dict[int, int]
 
 
 def check_counterexample(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
-    points = list(_points(polytope, row, document))
-    require(len(points) == 1, "a counterexample is one point")
-    slack = points[0][0]
+    """The one point must be feasible, and violate the row."""
+    require(len(document["points"]) == 1, "a counterexample is one point")
+    (slack,), _ = _points(polytope, row, document["points"])
     require(slack < 0 or (slack and row.is_equation), "the point satisfies the inequality")
     return "invalid: a feasible point violates it"
 
 
 def check_face(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
-    face, whole = (field(document, f"{of}_dimension", int) for of in ("face", "polytope"))
+    """The row must be valid, and its face and the polytope must have the stated dimensions."""
+    face, whole, progress = (
+        document["face_dimension"],
+        document["polytope_dimension"],
+        polytope.progress,
+    )
     is_facet = face >= 0 and face == whole - 1
     require(is_facet == (document["claim"] == "facet"), "the dimensions contradict the claim")
-    lowest = polytope.minimum(row.left)
+    lowest = polytope.minimum(row.left, "testing validity")
     require(lowest >= row.rhs, f"it is not valid: a schedule falls short by {row.rhs - lowest}")
 
-    slacks, directions = [], []
-    for slack, direction in _points(polytope, row, document):
-        slacks.append(slack)
-        directions.append(direction)
+    slacks, directions = _points(polytope, row, document["points"])
     require(-1 <= face <= whole == len(slacks) - 1, f"{len(slacks)} points for dimension {whole}")
     require(not any(slacks[: face + 1]), f"one of the first {face + 1} points is not tight")
-    require(_rank(directions[1:]) == whole, "the points are not affinely independent")
+    require(_rank(directions[1:], progress) == whole, "the points are not affinely independent")
 
-    everywhere = _equations(polytope, document, "polytope_equations", {})
-    require(_rank(everywhere) == polytope.size - whole, "the polytope's equations are too few")
+    everywhere = _equations(polytope, document, "polytope_equations", {}, 0)
+    rank = _rank(everywhere, progress)
+    require(rank == polytope.size - whole, "the polytope's equations are too few")
     require(face == whole or not row.is_equation, "the equation does not hold everywhere")
     if face == -1:
         require(lowest > row.rhs, "the face is not empty")
+        require(not document["face_equations"], "an empty face takes no equations")
     else:
-        on_face = _equations(polytope, document, "face_equations", row.left)
-        rank = _rank([*everywhere, row.left, *on_face])
+        on_face = _equations(polytope, document, "face_equations", row.left, lowest)
+        rank = _rank([*everywhere, row.left, *on_face], progress)
         require(rank == polytope.size - face, "the face's equations are too few")
     return f"{document['claim']}: its face has dimension {face} in a polytope of dimension {whole}"
 
 
-def _points(
-    polytope: Polytope, row: Row, document: dict[str, Any]
-) -> Iterator[tuple[int, dict[int, int]]]:
-    """Each point's slack, and its difference from its base. Only the first has no base."""
-    masks: list[int] = []
-    for number, entry in enumerate(field(document, "points", list)):
-        base = field(entry, "base", int) if number else -1
-        require(not number or 0 <= base < number, f"point {number} has no earlier point as base")
-        names = [str(name) for name in field(entry, "flip", list)]
-        require(all(n in polytope.columns for n in names), f"point {number} has a foreign variable")
-        flips = {polytope.columns[name] for name in names}
-        origin = masks[base] if number else 2**polytope.size - 1
-        masks.append(origin ^ sum(2**column for column in flips))
-        point = f"{masks[-1]:0{polytope.size}b}"[::-1]
-        require(polytope.has(point), f"point {number} is not feasible")
-        slack = sum(value for column, value in row.left.items() if point[column] == "1") - row.rhs
-        yield slack, {column: 1 if point[column] == "1" else -1 for column in flips}
+def _points(polytope: Polytope, row: Row, entries: list[Any]) -> tuple[list[int], list[Vector]]:
+    """Each point's slack, and its difference from its base. Each point must be feasible.
+
+    The bases form a tree. One vector walks through it, starting from all ones, which is feasible.
+    So only the rows that have a flipped column need a test.
+    """
+    require(entries, "there are no points")
+    flips: list[list[int]] = []
+    children: list[list[int]] = [[] for _ in entries]
+    for number, entry in enumerate(entries):
+        polytope.progress(f"reading point {number:,} of {len(entries):,}")
+        place = f"point {number}"
+        expect_keys(entry, place, base=int if number else type(None), flip=list)
+        expect_set(names := entry["flip"], str, f"'flip' of {place}")
+        require(all(n in polytope.columns for n in names), f"{place} has a foreign variable")
+        flips.append([polytope.columns[name] for name in names])
+        if number:
+            require(0 <= entry["base"] < number, f"{place} has no earlier point as base")
+            children[entry["base"]].append(number)
+
+    point, slack = bytearray([1] * polytope.size), sum(row.left.values()) - row.rhs
+    slacks, directions = [0] * len(entries), [Vector()] * len(entries)
+    moves = [(0, True)]  # each point is entered, and left by the same flips after its children
+    while moves:
+        number, is_entered = moves.pop()
+        for column in flips[number]:
+            point[column] ^= 1
+        direction = {column: 2 * point[column] - 1 for column in flips[number]}
+        slack += sum(row.left.get(column, 0) * change for column, change in direction.items())
+        if is_entered:
+            polytope.progress("testing the points")
+            is_feasible = all(polytope.holds_around(point, column) for column in direction)
+            require(is_feasible, f"point {number} is not feasible")
+            slacks[number], directions[number] = slack, direction
+            moves += [(number, False), *((child, True) for child in reversed(children[number]))]
+    return slacks, directions
 
 
 def _equations(
-    polytope: Polytope, document: dict[str, Any], key: str, objective: dict[int, int]
-) -> list[dict[int, int]]:
-    """The left sides under `key`, each checked to be constant where `objective` is least."""
-    rows = [read_row(text, polytope.columns) for text in field(document, key, list)]
-    require(all(row.is_equation for row in rows), f"one of the {key} is no equation")
-    # A few rows at a time, close in time. Each is a digit of one number, led by the objective.
-    rows.sort(key=lambda row: max((column % polytope.horizon for column in row.left), default=0))
-    lowest = polytope.minimum(objective) if rows else 0
-    for start, sign in product(range(0, len(rows), 16), (1, -1)):
-        combined, expected, place = dict[int, int](), 0, 1
-        for left, rhs, _ in rows[start : start + 16]:
+    polytope: Polytope, document: dict[str, Any], key: str, objective: Vector, lowest: int
+) -> list[Vector]:
+    """The left sides under `key`, each checked to hold wherever `objective` is at its `lowest`."""
+    expect_set(document[key], str, repr(key))
+    # Rows on the same parts are tested together: the fewer parts have a price, the fewer states.
+    groups: dict[frozenset[int], list[Row]] = {}
+    for number, text in enumerate(document[key], 1):
+        polytope.progress(f"reading the {key}")
+        row = read_row(text, polytope.columns, f"entry {number} of {key!r}")
+        require(row.is_equation, f"one of the {key} is no equation")
+        groups.setdefault(frozenset(c // polytope.horizon for c in row.left), []).append(row)
+    # Each row's error is a digit of one number, which the objective leads. So the number is
+    # constant on the face exactly if all errors are 0 there.
+    for rows, sign in product(groups.values(), (1, -1)):
+        combined, expected, place = Vector(), 0, 1
+        for left, rhs, _ in rows:
             for column, value in left.items():
                 combined[column] = combined.get(column, 0) + sign * place * value
             expected += sign * place * rhs
             place *= 2 * (sum(map(abs, left.values())) + abs(rhs)) + 1
         for column, value in objective.items():
             combined[column] = combined.get(column, 0) + place * value
-        is_met = polytope.minimum(combined) == expected + place * lowest
+        is_met = polytope.minimum(combined, f"testing the {key}") == expected + place * lowest
         require(is_met, f"one of the {key} is false")
-    return [row.left for row in rows]
+    return [row.left for rows in groups.values() for row in rows]
 
 
-def _rank(vectors: Iterable[dict[int, int]]) -> int:
-    """Gaussian elimination on sparse rows."""
-    pivots: dict[int, dict[int, Fraction]] = {}
+def _rank(vectors: Iterable[Vector], progress: Progress) -> int:
+    """Gaussian elimination on sparse rows of integers, the sparsest first."""
+    pivots: dict[int, Vector] = {}
     for vector in sorted(vectors, key=len):
-        row = {column: Fraction(value) for column, value in vector.items()}
+        # A pivot with one entry only deletes that entry, and most pivots are such.
+        row = {c: value for c, value in vector.items() if len(pivots.get(c, ())) != 1}
         while row and (lead := max(row)) in pivots:
-            factor = row[lead] / pivots[lead][lead]
-            for column, value in pivots[lead].items():
-                row[column] = row.get(column, 0) - factor * value
-                if not row[column]:
-                    del row[column]
+            progress(f"elimination, rank {len(pivots):,} so far")
+            pivot = pivots[lead]
+            entries = (
+                (c, pivot[lead] * row.get(c, 0) - row[lead] * pivot.get(c, 0)) for c in row | pivot
+            )
+            row = {column: value for column, value in entries if value}
+            divisor = gcd(*row.values())
+            row = {column: value // divisor for column, value in row.items()}
         if row:
             pivots[lead] = row
     return len(pivots)

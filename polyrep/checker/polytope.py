@@ -1,9 +1,11 @@
 """The replacement polytope: which points it has, and the least value of an objective on it."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any
 
-from .reading import TooLarge, Unreadable, field
+from .reading import Progress, TooLarge, Unreadable, expect_keys, expect_set
 
 MAX_VARIABLES = 30_000
 MAX_STATES = 20_000
@@ -11,55 +13,88 @@ MAX_PRICED_DISMOUNTS = 12
 
 # For one part: the cheapest plan so far for each deadline worth having, as (deadline, cost).
 Options = tuple[tuple[int, int], ...]
+State = tuple[Options, ...]
 
 
 class Polytope:
-    """A point is a string of 0 and 1: x part by part, then y if there is dismounting, then z."""
+    """The instance of a certificate.
 
-    def __init__(self, instance: dict[str, Any]) -> None:
-        components = field(instance, "components", list)
-        self.horizon = field(instance, "horizon", int)
-        self.lives = [field(part, "life", int) for part in components]
-        self.first = [field(part, "remaining_life", int) for part in components]
-        sound = all(1 <= first <= life for first, life in zip(self.first, self.lives, strict=True))
-        if not (components and sound and self.horizon >= 1):
-            raise Unreadable(
-                "the instance needs a horizon and parts with 1 <= remaining_life <= life"
-            )
-        parts = range(len(components))
-        self.letters = "xy" if any("requires" in part for part in components) else "x"
-        self.size = (len(self.letters) * len(parts) + 1) * self.horizon
+    The columns are x part by part, then y if there is dismounting, then z. Each of these blocks
+    has one column for each step. A point has one byte, 0 or 1, for each column.
+    """
+
+    def __init__(self, instance: Any, progress: Progress = lambda _: None) -> None:
+        expect_keys(instance, "the instance", horizon=int, components=list)
+        self.progress = progress
+        self.horizon: int = instance["horizon"]
+        components = instance["components"]
+        if not components or self.horizon < 1:
+            raise Unreadable("the instance needs at least one step and one part")
+        self.has_dismounting = any(type(part) is dict and "requires" in part for part in components)
+        letters, count = "xy" if self.has_dismounting else "x", len(components)
+        self.size = (len(letters) * count + 1) * self.horizon
         if self.size > MAX_VARIABLES:
             raise TooLarge(f"the checker takes up to {MAX_VARIABLES:,} variables")
-        listed = [field(part, "requires", list) for part in components if "y" in self.letters]
-        if not all(type(j) is int and j - 1 in parts for others in listed for j in others):
-            raise Unreadable("requires must list parts by their number, counted from 1")
-        self.requirements = [(i, j - 1) for i, others in enumerate(listed) for j in others]
+        further = {"requires": list} if self.has_dismounting else {}
+        for i, part in enumerate(components, 1):
+            expect_keys(part, f"part {i}", life=int, remaining_life=int, **further)
+            if not 1 <= part["remaining_life"] <= part["life"]:
+                raise Unreadable(f"part {i} needs 1 <= remaining_life <= life")
+            expect_set(others := part.get("requires", []), int, f"'requires' of part {i}")
+            if not all(1 <= j <= count and j != i for j in others):
+                raise Unreadable(f"'requires' of part {i} must list other parts, counted from 1")
+        self.lives: list[int] = [part["life"] for part in components]
+        self.first: list[int] = [part["remaining_life"] for part in components]
+        self.requires = [{j - 1 for j in part.get("requires", [])} for part in components]
+
         steps = range(1, self.horizon + 1)
-        names = [f"{v}[{i + 1},{t}]" for v in self.letters for i in parts for t in steps]
-        self.columns = {name: c for c, name in enumerate(names + [f"z[{t}]" for t in steps])}
+        self.names = [f"{v}[{i + 1},{t}]" for v in letters for i in range(count) for t in steps]
+        self.names += [f"z[{t}]" for t in steps]
+        self.columns = {name: column for column, name in enumerate(self.names)}
+        # Pairs of blocks (lower, upper): x <= y <= z, and y <= y for each requirement.
+        z = len(letters) * count
+        links = [(block, min(block + count, z)) for block in range(z)]
+        links += [(count + i, count + j) for i, others in enumerate(self.requires) for j in others]
+        self._links: list[list[tuple[int, int]]] = [[] for _ in range(z + 1)]
+        for link in links:
+            for block in link:
+                self._links[block].append(link)
 
-    def has(self, point: str) -> bool:
-        *rows, z = (point[c : c + self.horizon] for c in range(0, self.size, self.horizon))
-        plans, off = rows[: len(self.lives)], rows[-len(self.lives) :]  # the same if there is no y
-        for plan, life, first in zip(plans, self.lives, self.first, strict=True):
-            too_late = first <= self.horizon and "1" not in plan[:first]
-            if too_late or (life <= self.horizon and "0" * life in plan):
-                return False
-        pairs = [*zip(plans, off, strict=True), *((row, z) for row in off)]
-        pairs += [(off[i], off[j]) for i, j in self.requirements]
-        return not any(int(lower, 2) & ~int(upper, 2) for lower, upper in pairs)
+    def __str__(self) -> str:
+        facts = [f"horizon {self.horizon}", f"lives {', '.join(map(str, self.lives))}"]
+        if self.first != self.lives:
+            facts.append(f"remaining lives {', '.join(map(str, self.first))}")
+        facts.append("with dismounting" if self.has_dismounting else "no dismounting")
+        for i, others in enumerate(self.requires, 1):
+            if others:
+                facts.append(f"part {i} requires {', '.join(str(j + 1) for j in sorted(others))}")
+        return "; ".join(facts)
 
-    def minimum(self, objective: dict[int, int]) -> int:
+    def holds_around(self, point: bytearray, column: int) -> bool:
+        """Whether the point satisfies all of the model's rows that have this column."""
+        horizon = self.horizon
+        block, t = divmod(column, horizon)
+        if any(point[a * horizon + t] > point[b * horizon + t] for a, b in self._links[block]):
+            return False
+        if block >= len(self.lives) or point[column]:
+            return True
+        # The part must last from its replacement before this step to the next one, or to the end.
+        start, end = column - t, column - t + horizon
+        before = point.rfind(1, start, column)
+        deadline = before + self.lives[block] if before >= 0 else start + self.first[block] - 1
+        return deadline >= end or point.find(1, column, deadline + 1) >= 0
+
+    def minimum(self, objective: dict[int, int], purpose: str = "minimising") -> int:
         """Try the values of z and y step by step. Given them, each part is a shortest path."""
         end = self.horizon + 1
-        start: tuple[Options, ...] = tuple(((min(first, end), 0),) for first in self.first)
+        start: State = tuple(((min(first, end), 0),) for first in self.first)
         states = {start: 0}
         for t in range(1, end):
             *prices, fee = (objective.get(c, 0) for c in range(t - 1, self.size, self.horizon))
-            choices = self._choices(prices, fee)
-            following: dict[tuple[Options, ...], int] = {}
+            choices, activity = self._choices(prices, fee), f"{purpose}, step {t:,} of {end - 1:,}"
+            following: dict[State, int] = {}
             for state, paid in states.items():
+                self.progress(activity)
                 for fee, off in choices:
                     parts = [
                         _advance(options, t, (min(t + life, end), prices[i]) if i in off else None)
@@ -69,9 +104,9 @@ class Polytope:
                         total = paid + fee + sum(options[0][1] for options in parts)
                         key = tuple(tuple((d, c - part[0][1]) for d, c in part) for part in parts)
                         following[key] = min(total, following.get(key, total))
-            if len(following) > MAX_STATES:
-                raise TooLarge(f"validity needs more than {MAX_STATES:,} states")
-            states = _undominated(following)
+                if len(following) > MAX_STATES:
+                    raise TooLarge(f"{purpose} needs more than {MAX_STATES:,} states")
+            states = _undominated(following, partial(self.progress, activity))
         return min(states.values())
 
     def _choices(self, prices: list[int], fee: int) -> list[tuple[int, set[int]]]:
@@ -86,7 +121,7 @@ class Polytope:
         choices = [(0, set[int]())] if fee > 0 else []
         for stays_on in product((False, True), repeat=len(priced)):
             on = {i for i, stays in zip(priced, stays_on, strict=True) if stays}
-            while blocked := {i for i, j in self.requirements if j in on} - on:
+            while blocked := {i for i, others in enumerate(self.requires) if others & on} - on:
                 on |= blocked
             off = set(range(len(self.lives))) - on
             choices.append((fee + sum(toll for i, toll in enumerate(tolls) if i in off), off))
@@ -105,19 +140,20 @@ def _advance(options: Options, t: int, renewal: tuple[int, int] | None) -> Optio
     return tuple(kept)
 
 
-def _undominated(states: dict[tuple[Options, ...], int]) -> dict[tuple[Options, ...], int]:
+def _undominated(states: dict[State, int], report: Callable[[], None]) -> dict[State, int]:
     """Drop a state if another can match any choice of its options at no higher cost."""
 
     def extra(ours: Options, theirs: Options) -> int:
         return max(next(c for d, c in ours if d >= due) - cost for due, cost in theirs)
 
-    def beats(rival: tuple[Options, ...], state: tuple[Options, ...]) -> bool:
-        if any(ours[-1][0] < theirs[-1][0] for ours, theirs in zip(rival, state, strict=True)):
+    def dominates(other: State, state: State) -> bool:
+        if any(ours[-1][0] < theirs[-1][0] for ours, theirs in zip(other, state, strict=True)):
             return False
-        return sum(map(extra, rival, state)) <= states[state] - states[rival]
+        return sum(map(extra, other, state)) <= states[state] - states[other]
 
-    kept: list[tuple[Options, ...]] = []
+    kept: list[State] = []
     for state in sorted(states, key=lambda s: (states[s], -sum(d for p in s for d, _ in p))):
-        if not any(beats(rival, state) for rival in kept[-100:]):
+        report()
+        if not any(dominates(other, state) for other in kept[-100:]):
             kept.append(state)
     return {state: states[state] for state in kept}

@@ -2,46 +2,46 @@
 
 import re
 from fractions import Fraction
-from math import ceil, gcd
+from math import ceil
 from typing import Any
 
 from .polytope import Polytope
-from .reading import Rejected, Row, field, read_number, read_row, require
+from .reading import Rejected, Row, expect_keys, lowest_terms, read_multiplier, read_row, require
 
 
 def check_derivation(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
+    """Each step must round to the inequality that it states, and the last one to the claim."""
     cuts: dict[str, tuple[Row, int]] = {}
     cut, rank = None, 0
-    for number, step in enumerate(field(document, "steps", list), 1):
+    for number, step in enumerate(document["steps"], 1):
+        expect_keys(step, place := f"step {number}", multipliers=dict, inequality=str)
         left: dict[int, Fraction] = {}
         rhs, rank = Fraction(0), 1
-        for name, text in field(step, "multipliers", dict).items():
+        for name, text in step["multipliers"].items():
+            polytope.progress(f"rounding, {place} of {len(document['steps'])}")
             source, source_rank = cuts[name] if name in cuts else (_model_row(polytope, name), 0)
-            multiplier, rank = read_number(text), max(rank, source_rank + 1)
+            multiplier = read_multiplier(text, f"the multiplier of {name} in {place}")
+            rank = max(rank, source_rank + 1)
             rhs += multiplier * source.rhs
             for column, value in source.left.items():
                 left[column] = left.get(column, 0) + multiplier * value
-        cut = _lowest_terms(Row({c: ceil(v) for c, v in left.items() if ceil(v)}, ceil(rhs), False))
-        stated = read_row(field(step, "inequality", str), polytope.columns)
-        require(cut == _lowest_terms(stated), f"step {number} does not round to what it states")
+        cut = lowest_terms(Row({c: ceil(v) for c, v in left.items() if ceil(v)}, ceil(rhs), False))
+        stated = read_row(step["inequality"], polytope.columns, f"the inequality of {place}")
+        require(cut == stated, f"{place} does not round to what it states")
         cuts[f"cut[{number}]"] = cut, rank
-    require(cut == _lowest_terms(row), "the last step is not the claimed inequality")
+    require(cut == row, "the last step is not the claimed inequality")
     return f"valid: a Chvátal-Gomory derivation of rank {rank}"
 
 
-def _lowest_terms(row: Row) -> Row:
-    divisor = gcd(row.rhs, *row.left.values()) or 1
-    return Row({c: v // divisor for c, v in row.left.items()}, row.rhs // divisor, row.is_equation)
-
-
 def _model_row(polytope: Polytope, name: str) -> Row:
-    match = re.fullmatch(r"([a-z]+)\[(?:(\d{1,9}),)?(?:(\d{1,9}),)?(\d{1,9})\]", name)
+    index = "([1-9][0-9]{0,8})"
+    match = re.fullmatch(rf"([a-z]+)\[(?:{index},)?(?:{index},)?{index}\]", str(name))
     kind, i, j, t = match.groups() if match else ("", None, None, "0")
     names = f"x[{i},{t}]", f"y[{i},{t}]", f"y[{j},{t}]", f"z[{t}]"
     x, y, other, z = map(polytope.columns.get, names)
     if kind == "upper" and i is None and z is not None:
         return Row({z: -1}, -1, False)
-    is_required = i and j and i != j and (int(i) - 1, int(j) - 1) in polytope.requirements
+    is_required = i and j and y is not None and int(j) - 1 in polytope.requires[int(i) - 1]
     if kind == "requires" and is_required and y is not None and other is not None:
         return Row({other: 1, y: -1}, 0, False)
     if i and j is None and x is not None and z is not None:
@@ -54,4 +54,4 @@ def _model_row(polytope: Polytope, name: str) -> Row:
             return Row({y: 1, x: -1}, 0, False)
         if kind == "nonnegative":
             return Row({x: 1}, 0, False)
-    raise Rejected(f"the model has no row {name}")
+    raise Rejected(f"the model has no row {name!a:.60}")

@@ -1,6 +1,7 @@
 """The commands that decide and verify claims about one inequality."""
 
 from argparse import Namespace
+from functools import partial
 
 import polyrep as pr
 from polyrep.cli.options import (
@@ -29,12 +30,16 @@ def lift(options: Namespace) -> int:
 
 
 def derive(options: Namespace) -> int:
-    """find a Chvátal-Gomory derivation of rank 1 for an inequality"""
+    """derive an inequality by one Chvátal-Gomory rounding of the model's rows"""
     found = pr.derive(instance_of(options), options.inequality, time_limit=options.time_limit)
     if found:
         _present(found, options)
     else:
-        _say("No derivation of rank 1 exists (proved).", {"rank": None}, options)
+        text = (
+            "No derivation of rank 1 exists (proved): no single rounding of the model's rows gives "
+            "it.\nUnless it is a facet, it may still be a sum of several such roundings."
+        )
+        _say(text, {"rank": None}, options)
     return DONE if found else CLAIM_FALSE
 
 
@@ -68,13 +73,22 @@ def _say(text: str, data: dict[str, object], options: Namespace) -> None:
 def verify(options: Namespace) -> int:
     """check certificates with the independent checker"""
     from polyrep.report.claims import verdicts_page
+    from polyrep.runtime.limits import Budget, stoppable
 
-    verdicts = {}
-    for path in options.certificates:
-        progress(f"verifying {path}")
-        verdicts[path] = pr.verify(path)
-    show_page(verdicts_page(verdicts), options)
-    return DONE if all(verdicts.values()) else CLAIM_FALSE
+    verdicts = dict.fromkeys(options.certificates)
+    budget = Budget(options.time_limit)
+    with stoppable() as stop:
+        for path in verdicts:
+            report = partial(_report_on, path)
+            verdicts[path] = pr.verify(path, time_limit=budget.remaining, progress=report)
+    if stop.reason == "time limit":
+        stop.detail = f"stopped after {options.time_limit:g} s"
+    status = show_page(verdicts_page(verdicts, stop), options)
+    return CLAIM_FALSE if any(v is not None and not v.ok for v in verdicts.values()) else status
+
+
+def _report_on(path: str, activity: str) -> None:
+    progress(f"{path}: {activity}")
 
 
 def register(commands: Commands) -> None:
@@ -89,4 +103,6 @@ def register(commands: Commands) -> None:
             )
         parser.add_argument("--certificate", type=writable(), metavar="FILE", help="save the proof")
         add_time_limit(parser)
-    command(commands, verify).add_argument("certificates", nargs="+", metavar="CERTIFICATE")
+    parser = command(commands, verify)
+    parser.add_argument("certificates", nargs="+", metavar="CERTIFICATE")
+    add_time_limit(parser)

@@ -1,4 +1,4 @@
-"""Certificates: claims with the evidence that `polyrep.checker` needs (docs/formats.md)."""
+"""Certificates: claims with the evidence that `polyrep.checker` needs (docs/certificates.md)."""
 
 import json
 from collections.abc import Sequence
@@ -11,12 +11,26 @@ from polyrep.geometry.span import bits
 from polyrep.polytope.tight_points import Found
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import Model
+from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.storage import PathLike, write_atomically
 
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """A claim and its evidence. `document` is the JSON object that `save` writes."""
+    """A claim and its evidence.
+
+    Attributes
+    ----------
+    document
+        The JSON object that `save` writes.
+
+    Examples
+    --------
+    >>> import polyrep as pr
+    >>> certificate = pr.check(Instance(lives=[3, 4], horizon=4), "z[4] <= 1").certificate
+    >>> certificate, certificate.verify().ok
+    (Certificate(facet: z[4] <= 1), True)
+    """
 
     document: dict[str, Any]
 
@@ -24,6 +38,7 @@ class Certificate:
     def of(
         instance: Instance, inequality: Inequality, claim: str, **evidence: object
     ) -> "Certificate":
+        """State a claim about an inequality, with the evidence under its keys and a checksum."""
         parts: list[dict[str, object]] = [
             {"life": p.life, "remaining_life": p.remaining_life} for p in instance.components
         ]
@@ -39,11 +54,15 @@ class Certificate:
         }
         return Certificate(document | {"checksum": checker.checksum(document)})
 
-    def verify(self) -> checker.Verdict:
-        """Have the independent checker judge it."""
-        return checker.verify_document(self.document)
+    def verify(
+        self, *, time_limit: float | None = None, progress: Progress | None = None
+    ) -> checker.Verdict:
+        """Have the independent checker judge it, as `polyrep.verify` does for a file."""
+        return checker.verify_document(self.document, Budget(time_limit, progress).check)
 
     def save(self, path: PathLike) -> None:
+        """Write it as JSON, with one point, equation or step to a line."""
+
         def written(value: object) -> str:
             if isinstance(value, list) and value:
                 return "[\n" + ",\n".join(f"  {json.dumps(entry)}" for entry in value) + "\n ]"

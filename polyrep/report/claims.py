@@ -1,6 +1,7 @@
 """Pages for claims about one inequality."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from itertools import groupby
 
 from polyrep.checker import Verdict
@@ -11,6 +12,7 @@ from polyrep.problem.schedule import Schedule
 from polyrep.report.hull import inequalities_data
 from polyrep.report.layout import Page, counted
 from polyrep.report.plans import plan_data
+from polyrep.runtime.limits import Stop
 
 _EQUATIONS_SHOWN = 20
 
@@ -82,16 +84,27 @@ def derivation_page(derivation: Derivation) -> Page:
     return page
 
 
-def verdicts_page(verdicts: Mapping[str, Verdict]) -> Page:
-    good = sum(verdict.ok for verdict in verdicts.values())
-    entries = [
-        {"file": path, "ok": v.ok, "inequality": v.inequality, "reason": v.reason}
-        for path, v in verdicts.items()
-    ]
+def verdicts_page(verdicts: Mapping[str, Verdict | None], stop: Stop) -> Page:
+    """What the checker understood and found for each file. None stands for no verdict."""
+    judged = {path: verdict for path, verdict in verdicts.items() if verdict is not None}
+    good = sum(verdict.ok for verdict in judged.values())
+    unjudged = [path for path in verdicts if path not in judged]
     page = Page(
         f"{good} of {counted(len(verdicts), 'certificate')} verified",
-        {"ok": good == len(verdicts), "certificates": entries},
+        {
+            "ok": good == len(verdicts),
+            "certificates": [{"file": path, **asdict(v)} for path, v in judged.items()],
+            "not_judged": unjudged,
+        },
     )
-    page.mark("complete", True)
-    page.table("", (), (("ok" if v.ok else "FAILED", p, v.reason) for p, v in verdicts.items()))
+    page.mark(stop.reason or "complete", not stop.reason, stop.detail)
+    for path, verdict in judged.items():
+        facts = {
+            "file": path,
+            "instance": verdict.instance,
+            "inequality": verdict.understood or verdict.inequality,
+            "proved" if verdict.ok else "fault": verdict.reason,
+        }
+        page.facts("ok" if verdict.ok else "FAILED", facts)
+    page.listing("Not judged", unjudged)
     return page
