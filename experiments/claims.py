@@ -22,7 +22,10 @@ def propositions() -> str:
     for row in (None, "window[2,3]", "link[1,4]", "nonnegative[2,5]", "upper[6]"):
         built = theorems.construction(example, row)
         built.face.certificate.save(CERTIFICATES / f"proposition-{built.proposition}.json")
+    lost = theorems.lost_facet()
     others = {
+        "lost-facet-10": lost,
+        "lost-facet-11": pr.check(lost.instance.changed(horizon=11), lost.inequality),
         "proposition-20": theorems.thesis_derivation(),
         "proposition-21": theorems.thesis_face(),
         "life-1": pr.check(pr.Instance(lives=[1, 3], horizon=4), "0 >= 0"),
