@@ -52,7 +52,7 @@ class Refinement:
     def shift(
         self, rows: Sequence[LpRow], prices: Mapping[LpRow, int], misplaced: Iterable[int]
     ) -> bool:
-        """Choose the shifts and the unit of the next round. False if the last solve was precise enough.
+        """Choose the next round's shifts and unit. False if the last solve was precise enough.
 
         `misplaced` are the reduced costs of the columns that are off their cheap bound.
         """

@@ -84,7 +84,7 @@ class Relaxation:
     ) -> None:
         _refuse_if_too_large(model.instance)
         self.model, self._budget, self._objective = model, budget, objective
-        self._lp = new_cbc_model()
+        self._lp, self._solves = new_cbc_model(), 0
         weights = Weights.of(model.instance)
         self.unit = Fraction(1) if objective else weights.unit
         self._costs = list(objective or (weight for row in weights.rows for weight in row))
@@ -178,6 +178,7 @@ class Relaxation:
                     relax=True, max_seconds=min(budget.remaining, 1e8) + 0.01
                 )
             if status.name == "OPTIMAL":
+                self._solves += 1
                 prices = self._prices()
                 return self._proved(prices), prices
             self._lp.reset()
@@ -226,6 +227,9 @@ class Relaxation:
 
     def certified(self, solution: LpSolution) -> LpBound:
         """The last solve's optimum in fractions, confirmed by LP duality where that succeeds."""
+        if self._solves == 1:
+            # CBC leaves its first point perturbed. A second solve takes that out in no time.
+            solution, _ = self._solve_once(self._budget)
         values = [nearby_fraction(value) for value in solution.values]
         pairs = zip(self.model.variables, values, strict=True)
         point = variable_map({v: value for v, value in pairs if value}, self.model.objection)

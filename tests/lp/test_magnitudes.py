@@ -19,8 +19,8 @@ amounts = st.builds(
 
 
 @st.composite
-def wide_instances(draw, horizons=st.integers(4, 9)):
-    horizon = draw(horizons)
+def wide_instances(draw, shortest=4, longest=9):
+    horizon = draw(st.integers(shortest, longest))
     cost = amounts | st.lists(amounts, min_size=horizon, max_size=horizon)
     lives = draw(st.lists(st.integers(2, 4), min_size=1, max_size=3))
     parts = [pr.Component(f"p{i}", life, draw(cost)) for i, life in enumerate(lives)]
@@ -57,6 +57,10 @@ def test_costs_of_many_digits_get_the_exact_optimum_too():
     assert (bound.value, bound.is_exact) == (exact_optimum(model, model.costs), True)
 
 
+def test_the_bound_of_a_large_ordinary_instance_is_exact():
+    assert pr.lp_bound(pr.load("course")).is_exact
+
+
 @settings(max_examples=25)
 @given(wide_instances())
 def test_the_bound_after_cuts_is_the_optimum_over_those_cuts(instance):
@@ -65,7 +69,7 @@ def test_the_bound_after_cuts_is_the_optimum_over_those_cuts(instance):
 
 
 @settings(max_examples=25)
-@given(wide_instances(st.integers(8, 20)))
+@given(wide_instances(8, 20))
 def test_branch_and_cut_proves_the_optimum_in_few_nodes(instance):
     solution = pr.solve(instance, method="branch-and-cut")
     assert (solution.cost, solution.status) == (pr.solve(instance).cost, "optimal")
@@ -73,7 +77,7 @@ def test_branch_and_cut_proves_the_optimum_in_few_nodes(instance):
 
 
 @settings(max_examples=25)
-@given(wide_instances(st.just(6)))
+@given(wide_instances(6, 6))
 def test_rank_one_is_decided_under_coefficients_of_any_size(instance):
     model = pr.Model(instance)
     left = {v: int(c * 10**6) for v, c in zip(model.variables, model.costs, strict=True)}

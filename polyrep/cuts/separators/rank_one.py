@@ -15,7 +15,7 @@ from polyrep.problem.model import Row
 from polyrep.problem.variants import Dismounting
 from polyrep.runtime.limits import run_killable
 
-_NODES_PER_CALL = 2_000  # not seconds, so that the cuts do not depend on the machine
+_NODES_PER_CALL = 100_000  # not seconds, so that the cuts do not depend on the machine
 _NEARLY_ONE = 0.99
 
 
@@ -54,7 +54,8 @@ def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[list[Fraction]]:
     rhs = solver.add_var(lb=-len(rows), ub=len(rows), obj=-1, var_type="I")
     sides = [row.inequality.rhs for row in rows]
     solver.add_constr(linear([*multipliers, rhs], [*sides, -1], -_NEARLY_ONE))
-    solver.cutoff, solver.preprocess = -0.005, 0
+    # CBC's own cuts slow each node down, and hardly raise this model's bound.
+    solver.cutoff, solver.preprocess, solver.cuts = -0.005, 0, 0
     with silenced():
         solver.optimize(max_nodes=_NODES_PER_CALL, max_solutions=2)
     found = range(solver.num_solutions)
