@@ -36,8 +36,10 @@ class Ran:
 
 
 @pytest.fixture
-def run(capfd):
+def run(capfd, monkeypatch):
     """Run the command in process. Output is caught at the descriptors, where CBC writes."""
+    # Or a slow machine would add lines of progress to standard error.
+    monkeypatch.setattr("polyrep.cli.progress.QUIET_SECONDS", float("inf"))
 
     def run(*words):
         status = main([str(word) for word in words])

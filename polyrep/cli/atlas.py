@@ -3,9 +3,18 @@
 from argparse import ArgumentTypeError, Namespace
 
 import polyrep as pr
-from polyrep.cli.options import Commands, add_time_limit, add_workers, command, limits_of
+from polyrep.cli.options import (
+    Commands,
+    add_time_limit,
+    add_workers,
+    command,
+    limits_of,
+    workers_of,
+)
 from polyrep.cli.output import show_page
+from polyrep.cli.oversight import ignore
 from polyrep.runtime.errors import InputError
+from polyrep.runtime.storage import check_writable
 
 
 def atlas(options: Namespace) -> int:
@@ -14,11 +23,17 @@ def atlas(options: Namespace) -> int:
 
     store, status = pr.Atlas(options.store), "complete"
     grid = {k: v for k in ("horizons", "lives", "parts") if (v := getattr(options, k)) is not None}
-    if grid and not options.query:
+    if options.query or not grid:
+        keys = "retry", "seconds_each", "workers", "scheduler", "time_limit"
+        ignore(options, "a query computes nothing", *keys)
+    else:
         if not (options.horizons and options.lives):
-            raise InputError("a sweep needs --horizons and --lives; --query only looks")
+            raise InputError("filling an atlas needs --horizons and --lives; --query only looks")
         grid.setdefault("parts", [2])
-        chosen = {k: getattr(options, k) for k in ("retry", "seconds_each", "workers", "scheduler")}
+        check_writable(options.store)
+        chosen = {"retry": options.retry, "seconds_each": options.seconds_each} | workers_of(
+            options
+        )
         status = store.sweep(**grid, **chosen, **limits_of(options))
     return show_page(atlas_page(store.entries(**grid), status, options.facets), options)
 
@@ -38,7 +53,9 @@ def register(commands: Commands) -> None:
     parser.add_argument("store", metavar="STORE", help="the atlas's file, such as atlas.db")
     parser.add_argument("--horizons", type=_numbers, metavar="4-8")
     parser.add_argument("--lives", type=_numbers, metavar="2-5")
-    parser.add_argument("--parts", type=_numbers, metavar="2,3", help="how many; a sweep takes 2")
+    parser.add_argument(
+        "--parts", type=_numbers, metavar="2,3", help="how many; default for filling: 2"
+    )
     parser.add_argument("--query", action="store_true", help="show what is stored; compute nothing")
     parser.add_argument("--facets", action="store_true", help="list the new facets too")
     parser.add_argument("--retry", action="store_true", help="try again what met a limit")

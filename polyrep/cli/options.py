@@ -1,14 +1,18 @@
 """Options that several commands share."""
 
 import argparse
+import os
 import re
 from argparse import Namespace
 from collections.abc import Callable
 from typing import Any, NoReturn
 
 import polyrep as pr
+from polyrep.cli.output import transcript
+from polyrep.cli.oversight import OutputPath, ignore, run_overseen
+from polyrep.cli.progress import progress
 from polyrep.runtime.errors import InputError
-from polyrep.runtime.storage import checked_suffix, located
+from polyrep.runtime.storage import check_writable, checked_suffix, located
 
 Commands = Any  # argparse keeps the type of its subparsers private
 
@@ -16,6 +20,12 @@ Commands = Any  # argparse keeps the type of its subparsers private
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+    def _print_message(self, message: str, file: Any = None) -> None:
+        transcript.say(message)
+
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        super().exit(transcript.finish(status), message)
 
 
 class CommandParser(Parser):
@@ -39,7 +49,7 @@ def command(commands: Commands, run: Callable[[Namespace], int]) -> Parser:
     """Add the command that the function `run` names and documents."""
     parser: Parser = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run_overseen, command=run, actions=parser._actions)
     return parser
 
 
@@ -55,14 +65,15 @@ def words(text: str) -> list[str]:
 
 
 def writable(*suffixes: str) -> Callable[[str], str]:
-    """The type of an output file. A bad name is refused before the work, not after it."""
+    """The type of an output file. One that cannot be written is refused before the work."""
 
     def checked(path: str) -> str:
         try:
             checked_suffix(path, suffixes)
+            check_writable(path)
         except InputError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
-        return path
+        return OutputPath(path)
 
     return checked
 
@@ -104,9 +115,13 @@ def instance_of(options: Namespace) -> "pr.Instance":
             records = pr.load_records(options.records, **table_options_of(options))
             with located(options.records):
                 settings["lives"] = pr.fit(records).lives
-        return pr.load(options.instance, **settings)
+        instance = pr.load(options.instance, **settings)
+        _name_idle_settings(options, instance)
+        return instance
     if options.horizon is None or options.records:
         raise InputError("--lives needs --horizon, and takes no --records")
+    reason = "--lives reads no file, and its lives are fixed"
+    ignore(options, reason, "life_quantile", "decimal", "encoding")
     cost = 1 if options.occasion_cost is None else options.occasion_cost
     length = 1 if options.step_length is None else options.step_length
     return pr.Instance(
@@ -114,7 +129,20 @@ def instance_of(options: Namespace) -> "pr.Instance":
     )
 
 
+def _name_idle_settings(options: Namespace, instance: "pr.Instance") -> None:
+    if not any(part.distribution for part in instance.components):
+        ignore(options, "no part has a random life", "life_quantile")
+    files = [str(name).lower() for name in (options.instance, options.records) if name]
+    if all(name.endswith((".toml", ".json")) or not os.path.splitext(name)[1] for name in files):
+        ignore(options, "no table is read", "decimal")
+    if not options.records and not os.path.exists(options.instance):
+        ignore(options, "a bundled instance is UTF-8", "encoding")
+
+
 def table_options_of(options: Namespace) -> dict[str, Any]:
+    values = (getattr(options, key, None) for key in ("instance", "records", "file"))
+    if all(str(name).lower().endswith((".xlsx", ".xlsm")) for name in values if name):
+        ignore(options, "a workbook states its own encoding", "encoding")
     return {"decimal": options.decimal, "encoding": options.encoding}
 
 
@@ -130,6 +158,12 @@ def add_memory_limit(parser: Parser) -> None:
 def add_workers(parser: Parser) -> None:
     parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="send the work to a Dask cluster")
+
+
+def workers_of(options: Namespace) -> dict[str, Any]:
+    if options.scheduler:
+        ignore(options, "the cluster has its own workers", "workers")
+    return {"workers": options.workers, "scheduler": options.scheduler}
 
 
 def add_formulation(parser: Parser) -> None:
@@ -152,6 +186,5 @@ def add_plot(parser: Parser) -> None:
 
 
 def limits_of(options: Namespace) -> dict[str, Any]:
-    from polyrep.cli.output import progress
-
+    progress.time_limit = options.time_limit
     return {"time_limit": options.time_limit, "progress": progress}

@@ -4,45 +4,17 @@ import io
 import json
 import os
 import sys
-import time
 from argparse import Namespace
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TextIO
 
 import polyrep as pr
+from polyrep.cli.progress import progress as progress
 
 if TYPE_CHECKING:
     from polyrep.report.layout import Page
 
 DONE, CLAIM_FALSE, BAD_INPUT, LIMIT = range(4)
-
-
-class StatusLine:
-    """Progress on standard error: one moving line at a terminal, a line every 5 s in a log."""
-
-    def __init__(self) -> None:
-        self._start = time.monotonic()
-        self._next = 1.0
-        self._drawn = False
-
-    def __call__(self, message: str) -> None:
-        elapsed = time.monotonic() - self._start
-        if elapsed < self._next:
-            return
-        self._drawn = sys.stderr.isatty()
-        line = f"[{elapsed:.0f} s] {message}"
-        sys.stderr.write(f"\r\033[K{line[:79]}" if self._drawn else f"{line}\n")
-        sys.stderr.flush()
-        self._next = elapsed + (0.2 if self._drawn else 5)
-
-    def clear(self) -> None:
-        if self._drawn:
-            sys.stderr.write("\r\033[K")
-            sys.stderr.flush()
-        self._start, self._next, self._drawn = time.monotonic(), 1.0, False
-
-
-progress = StatusLine()
 
 
 def complain(message: str) -> None:
@@ -77,6 +49,7 @@ class Transcript:
         self.reset()
 
     def reset(self) -> None:
+        progress.restart()
         self.data: dict[str, Any] | None = None
         self._warnings: list[str] = []
         self._failure: OSError | None = None

@@ -17,6 +17,7 @@ from polyrep.cli.options import (
     words,
 )
 from polyrep.cli.output import deliver, save_outputs, show_page
+from polyrep.cli.oversight import ignore
 from polyrep.cuts.separators import SEPARATORS
 from polyrep.runtime.errors import InputError
 
@@ -49,6 +50,7 @@ def solve(options: Namespace) -> int:
 
 def sweep(options: Namespace) -> int:
     """how the cheapest plan changes with the occasion cost"""
+    ignore(options, "--occasion-costs takes its place", "occasion_cost")
     options.occasion_cost = options.occasion_cost or 0
     found = pr.sweep(instance_of(options), options.occasion_costs, **limits_of(options))
     return deliver(found, options)
@@ -59,6 +61,7 @@ def pareto(options: Namespace) -> int:
     from polyrep.report.fronts import front_page
 
     if options.against == "occasions":
+        ignore(options, "this front counts occasions, and leaves their cost out", "occasion_cost")
         options.occasion_cost = options.occasion_cost or 0
     is_named = options.weights in (None, "equal", "1/life")
     front = pr.pareto(

@@ -14,14 +14,24 @@ from polyrep.cli.options import (
     instance_of,
     limits_of,
     words,
+    workers_of,
 )
 from polyrep.cli.output import deliver, show
+from polyrep.cli.oversight import ignore
 
 _METHODS = ["lookahead", "search", "extensive-form", "benders", "l-shaped", "hedging", "grouping"]
 _POLICIES = (
     "default: run-to-failure,age,value,optimization,lookahead; "
     "with --every-step also two-stage, two-stage-grouping and direct-grouping"
 )
+_SAMPLING_POLICIES = {"lookahead", "two-stage", "two-stage-grouping"}
+
+
+def _random_instance(options: Namespace) -> "pr.Instance":
+    instance = instance_of(options)
+    if any(part.distribution for part in instance.components):
+        ignore(options, "lives are drawn from their distributions", "life_quantile")
+    return instance
 
 
 def _given(options: Namespace, *keys: str) -> dict[str, Any]:
@@ -31,15 +41,20 @@ def _given(options: Namespace, *keys: str) -> dict[str, Any]:
 
 def simulate(options: Namespace) -> int:
     """what replacement policies cost when lives are random"""
-    found = pr.simulate(
-        instance_of(options), **_given(options, "policies", "futures", "workers", "scheduler")
-    )
+    instance = _random_instance(options)
+    if options.policies and not _SAMPLING_POLICIES.intersection(options.policies):
+        ignore(options, "none of these policies samples futures", "futures")
+    found = pr.simulate(instance, **_given(options, "policies", "futures"), **workers_of(options))
     return deliver(found, options)
 
 
 def decide(options: Namespace) -> int:
     """the parts to replace now, from today's ages and failures"""
-    instance, ages = instance_of(options), dict(options.age)
+    instance, ages = _random_instance(options), dict(options.age)
+    if options.support is None:
+        ignore(options, "it goes with --support", "discretisation")
+    else:
+        ignore(options, "--support samples nothing", "seed")
     if "" in ages:
         ages = dict.fromkeys((part.name for part in instance.components), ages.pop("")) | ages
     instance = instance.changed(ages=ages, failed=options.failed)

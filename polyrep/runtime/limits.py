@@ -9,24 +9,27 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
-from typing import Any, NoReturn, TypeVar
+from numbers import Real
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from polyrep.runtime.errors import InputError, LimitReached
+from polyrep.runtime.errors import InputError, LimitReached, PolyrepError, warn, warnings_to
 
 Progress = Callable[[str], None]
 T = TypeVar("T")
 
-_POLL_SECONDS = 0.2
+POLL_SECONDS = 0.2
 
 
 class Budget:
     """A clock that long work consults, and the place where it reports."""
 
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
-        if time_limit is not None and not time_limit >= 0:
-            raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+            raise InputError(f"the time limit must be 0 seconds or more, not {time_limit!r}")
+        if progress and not callable(progress):
+            raise _bad_progress(progress)
         self._start = time.monotonic()
-        self._limit = inf if time_limit is None else time_limit
+        self._limit = inf if time_limit is None or time_limit > 1e300 else float(time_limit)
         self._progress = progress
         self._activity = ""
 
@@ -42,7 +45,12 @@ class Budget:
         """Report what is going on, and raise `LimitReached` if the time is up."""
         self._activity = activity or self._activity
         if self._progress and self._activity:
-            self._progress(self._activity)
+            try:
+                self._progress(self._activity)
+            except TypeError as error:
+                if error.__traceback__ and not error.__traceback__.tb_next:  # the call itself
+                    raise _bad_progress(self._progress) from None
+                raise
         if not self.remaining:
             raise LimitReached("time limit", f"stopped after {self._limit:g} s")
 
@@ -59,9 +67,13 @@ class Budget:
         return {"time_limit": self.remaining, "progress": self._progress}
 
 
+def _bad_progress(progress: object) -> InputError:
+    return InputError(f"progress must be a function that takes a line of text, not {progress!r}")
+
+
 def memory_bytes(megabytes: float) -> int:
-    if not 1 <= megabytes < 1e9:
-        raise InputError(f"the memory limit must be at least 1 MB, not {megabytes}")
+    if not (isinstance(megabytes, Real) and 1 <= megabytes < 1e9):
+        raise InputError(f"the memory limit must be at least 1 MB, not {megabytes!r}")
     return int(megabytes * 2**20)
 
 
@@ -84,6 +96,54 @@ def stoppable() -> Iterator[Stop]:
         stop.reason = "interrupted"
     except MemoryError:
         stop.reason = "memory limit"
+    except SystemError as error:
+        # This is how Ctrl-C comes out of a compiled kernel that calls back into Python.
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if not isinstance(cause, KeyboardInterrupt):
+            raise
+        stop.reason = "interrupted"
+
+
+class Outcome(NamedTuple):
+    """What a call in another process returned or raised, and its warnings."""
+
+    value: Any
+    error: Exception | None
+    warnings: list[str]
+
+
+def recorded(work: Callable[..., Any], *arguments: object) -> Outcome:
+    warnings: list[str] = []
+    try:
+        with warnings_to(warnings.append):
+            return Outcome(work(*arguments), None, warnings)
+    except Exception as error:
+        return Outcome(None, _portable(error), warnings)
+
+
+def _portable(error: Exception) -> Exception:
+    """The error with its traceback as a note, or its text if it cannot be pickled."""
+    import traceback
+
+    text = "".join(traceback.format_exception(error))
+    try:
+        error = pickle.loads(pickle.dumps(error))
+    except Exception:
+        error = RuntimeError(repr(error))
+    if not isinstance(error, PolyrepError):
+        error.add_note(f"In the worker:\n{text}")
+    return error
+
+
+def replayed(outcome: Outcome) -> Any:
+    """Warn, and return or raise, as the call did."""
+    for message in outcome.warnings:
+        warn(message)
+    if outcome.error:
+        raise outcome.error
+    return outcome.value
 
 
 def run_killable(work: Callable[[], T], budget: Budget) -> T:
@@ -92,25 +152,25 @@ def run_killable(work: Callable[[], T], budget: Budget) -> T:
     if not hasattr(os, "fork"):
         return work()
     reader, writer = os.pipe()
-    child = os.fork()
-    if child == 0:
-        os.close(reader)
-        _serve(work, writer)
-    os.close(writer)
+    child = 0
     try:
+        with interrupts_held():
+            if not (child := os.fork()):
+                os.close(reader)
+                _serve(work, writer)
+            os.close(writer)
         with os.fdopen(reader, "rb") as pipe:
-            while not select.select([pipe], [], [], min(_POLL_SECONDS, budget.remaining))[0]:
+            while not select.select([pipe], [], [], min(POLL_SECONDS, budget.remaining))[0]:
                 budget.check()
             answer = pipe.read()
     finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
+        if child:
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
     if not answer:
         raise LimitReached("memory limit", "the engine's process died, most likely out of memory")
-    outcome: T | Exception = pickle.loads(answer)
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
+    result: T = replayed(pickle.loads(answer))
+    return result
 
 
 def _serve(work: Callable[[], object], writer: int) -> NoReturn:
@@ -118,10 +178,7 @@ def _serve(work: Callable[[], object], writer: int) -> NoReturn:
         # C libraries must not write into the parent's JSON.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         obey_parent()
-        try:
-            outcome = work()
-        except Exception as error:
-            outcome = error
+        outcome = recorded(work)
         with os.fdopen(writer, "wb") as pipe:
             pickle.dump(outcome, pipe)
     finally:
@@ -130,6 +187,19 @@ def _serve(work: Callable[[], object], writer: int) -> NoReturn:
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+@contextmanager
+def interrupts_held() -> Iterator[None]:
+    """Put off Ctrl-C to the block's end. A child that starts in it has time to ignore Ctrl-C."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def obey_parent() -> None:

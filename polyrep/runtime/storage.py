@@ -79,15 +79,14 @@ def _detect_encoding(data: bytes) -> str:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Write the whole file or leave the old one as it was."""
-    target = Path(os.path.realpath(path))
-    draft = target.parent / f".{target.name}.{os.urandom(4).hex()}.tmp"
-    data = content.encode() if isinstance(content, str) else content
-    try:
-        if target.is_char_device() or target.is_fifo():
-            target.write_bytes(data)
+    """Write the whole file or leave the old one as it was. A read-only file is refused."""
+    # Where the locale cannot decode a file's name, text that quotes it holds the name's bytes.
+    data = content.encode(errors="surrogateescape") if isinstance(content, str) else content
+    with _writing(path):
+        if _is_stream(path):
+            Path(path).write_bytes(data)
             return
-        try:
+        with _draft_of(path) as (draft, target):
             with open(draft, "wb") as file:
                 file.write(data)
                 file.flush()
@@ -95,17 +94,52 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             if target.exists():
                 draft.chmod(target.stat().st_mode)
             os.replace(draft, target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the file: {error.strerror}") from None
+
+
+def check_writable(path: PathLike) -> None:
+    """Try out all of writing the file but its replacement. Call it before long work."""
+    with _writing(path):
+        if not _is_stream(path):
+            with _draft_of(path) as (draft, _):
+                draft.write_bytes(b"\n")
+
+
+@contextmanager
+def _writing(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot write the file: {cause}") from None
+
+
+def _is_stream(path: PathLike) -> bool:
+    return Path(path).is_char_device() or Path(path).is_fifo()
+
+
+@contextmanager
+def _draft_of(path: PathLike) -> Iterator[tuple[Path, Path]]:
+    """A temporary name beside the file that `path` leads to, and that file."""
+    target = Path(os.path.realpath(path))
+    if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+        raise OSError("that is a folder's name")
+    if not target.parent.is_dir():
+        raise OSError("there is no such folder")
+    # The mode counts for an administrator too, whom the system would let write.
+    if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise OSError("it is read-only")
+    if not target.parent.stat().st_mode & 0o222:
+        raise OSError("its folder is read-only")
+    draft = target.parent / f".polyrep-{os.urandom(6).hex()}.tmp"
+    try:
+        yield draft, target
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def checked_suffix(path: PathLike, allowed: tuple[str, ...]) -> str:
-    """The file's ending in lower case. Call it before long work, so that none is lost."""
+    """The file's ending in lower case."""
     suffix = Path(path).suffix.lower()
     if allowed and suffix not in allowed:
         raise InputError(f"{path}: the name must end in one of {', '.join(allowed)}")
-    if not Path(path).parent.is_dir():
-        raise InputError(f"{path}: cannot write the file: there is no such folder")
     return suffix

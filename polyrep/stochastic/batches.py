@@ -8,7 +8,8 @@ import numpy as np
 
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.limits import Budget, core_count
-from polyrep.runtime.parallel import as_finished, executor, inherited
+from polyrep.runtime.parallel import as_finished, executor
+from polyrep.runtime.processes import may_start
 from polyrep.stochastic.histories import Rule, Scenario, history
 from polyrep.stochastic.scenario.foresight import Foresight
 from polyrep.stochastic.system import TRUTH, System, generator
@@ -50,7 +51,7 @@ def batches_of(
     """The first scenarios run here, which loads the kernels and shows how long one takes."""
     done, seconds = 0, 0.0
     is_spread = bool(scheduler) or (workers or 1) > 1
-    may_spread = is_spread or (workers is None and core_count() > 1)
+    may_spread = bool(scheduler) or ((workers or core_count()) > 1 and may_start())
     while done < count:
         is_long = done > 1 and seconds * (count - done) > _SECONDS_ALONE
         if done and may_spread and (is_spread or is_long):
@@ -58,9 +59,9 @@ def batches_of(
         budget.check(f"scenario {done + 1:,} of {count:,}")
         before = budget.elapsed
         yield job(range(done, done + 1), budget)
-        done, seconds = done + 1, budget.elapsed - before
+        done, seconds = done + 1, max(budget.elapsed - before, 1e-6)
     if done < count:
         size = max(1, (count - done) // 20_000, min(int(_SECONDS_PER_TASK / seconds), count // 16))
         tasks = [range(first, min(first + size, count)) for first in range(done, count, size)]
-        with inherited(job, scheduler) as work, executor(workers, scheduler) as pool:
-            yield from as_finished(pool, work, tasks, budget)
+        with executor(workers, scheduler) as pool:
+            yield from as_finished(pool, job, tasks, budget)

@@ -47,7 +47,7 @@ def simulate(
     (1460.0, 1460.0)
     """
     check_sampling(seed, [("scenarios", scenarios), ("futures", 1 if futures is None else futures)])
-    check_workers(workers)
+    check_workers(workers, scheduler)
     budget, system = Budget(time_limit, progress), System(instance, every_step)
     named = named_policies(policies)
     if scenarios * (len(named) + 1) * (len(system.names) + 2) > MAX_RESULTS:

@@ -21,7 +21,7 @@ def contents(atlas):
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     atlas = pr.Atlas(tmp_path_factory.mktemp("atlas") / "whole.db")
-    assert atlas.sweep(**GRID, workers=2) == "complete"
+    assert atlas.sweep(**GRID, seconds_each=None, workers=2) == "complete"
     return atlas
 
 
@@ -36,6 +36,7 @@ def test_entries_hold_the_hulls_and_can_be_queried(whole, run):
 def test_a_killed_sweep_resumes_where_it_stood(whole, tmp_path):
     atlas = pr.Atlas(tmp_path / "killed.db")
     words = ["atlas", atlas.path, "--horizons=3-7", "--lives=2-5", "--workers=1"]
+    words.append("--seconds-each=inf")
     before = []
     with subprocess.Popen([sys.executable, "-m", "polyrep", *words]) as process:
         while len(before) < 5 and process.poll() is None:
@@ -43,7 +44,8 @@ def test_a_killed_sweep_resumes_where_it_stood(whole, tmp_path):
             with suppress(pr.InputError):
                 before = atlas.entries()
         process.kill()
-    assert atlas.sweep(**GRID) == "complete"
+    before = atlas.entries()
+    assert atlas.sweep(**GRID, seconds_each=None) == "complete"
     assert before
     assert set(before) <= set(atlas.entries())
     assert contents(atlas) == contents(whole)
@@ -53,7 +55,7 @@ def test_an_instance_out_of_reach_is_recorded_and_the_sweep_goes_on(tmp_path):
     atlas = pr.Atlas(tmp_path / "a.db")
     atlas.sweep(horizons=[4, 40], lives=[3], seconds_each=0)
     assert [entry.status for entry in atlas.entries()] == ["time limit", "size limit"]
-    atlas.sweep(horizons=[4, 40], lives=[3], retry=True)
+    atlas.sweep(horizons=[4, 40], lives=[3], retry=True, seconds_each=None)
     assert [entry.status for entry in atlas.entries()] == ["complete", "size limit"]
 
 
@@ -79,6 +81,8 @@ def test_a_dask_cluster_finishes_though_a_worker_is_killed(whole, tmp_path):
                 os.kill(killed[0], signal.SIGKILL)
 
         address = cluster.scheduler_address
-        status = atlas.sweep(**GRID, scheduler=address, progress=kill_a_worker_midway)
+        status = atlas.sweep(
+            **GRID, seconds_each=None, scheduler=address, progress=kill_a_worker_midway
+        )
     assert (status, len(killed)) == ("complete", 1)
     assert contents(atlas) == contents(whole)
