@@ -34,6 +34,17 @@ class CrackModel(Shown):
 
     A forecast takes one more crack's inspections as pairs of time and length. It uses the fitted
     `parameters`, or with `profile` allows for their uncertainty, which takes some seconds.
+
+    Attributes
+    ----------
+    parameters
+        Those of S, C and b, and the noise of a measurement.
+    initial_length
+        The length before the crack starts.
+    log_likelihood
+        At the fitted parameters.
+    cracks
+        The number of cracks in the fit.
     """
 
     parameters: Parameters
@@ -194,9 +205,26 @@ def fit_cracks(
 ) -> CrackModel:
     """Fit the growth model by maximum likelihood, equation (28), to each crack's inspections.
 
-    An inspection is a time and a length; one at `initial_length` or below found no crack.
-    `noise` is the standard deviation of a measurement, if it is known.
+    Parameters
+    ----------
+    cracks
+        Each crack's inspections, as pairs of time and length.
+    initial_length
+        An inspection with this length or less found no crack.
+    noise
+        The standard deviation of a measurement, if it is known.
+    time_limit
+        In seconds.
+    progress
+        Called with a line of text as the work goes on.
 
+    Returns
+    -------
+    CrackModel
+        The fitted model, which makes forecasts.
+
+    Examples
+    --------
     >>> nozzles = {"a": [(200, 0), (400, 0), (600, 16), (800, 17)], "c": [(800, 0)],
     ...            "b": [(200, 0), (400, 25), (600, 30), (800, 37)]}
     >>> model = fit_cracks(nozzles, noise=1)

@@ -15,9 +15,26 @@ from polyrep.runtime.shown import Plotted, Shown
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(Shown, Plotted):
-    """`weibull` is the fit to all the records together.
+    """Life distributions fitted to failure records.
 
-    `parts` has a fit for each part that the records name, and `unfitted` says why any has none.
+    Attributes
+    ----------
+    records
+        The records.
+    confidence
+        The level of the intervals.
+    weibull
+        The fit to all the records together, by maximum likelihood.
+    parts
+        A fit for each part that the records name.
+    unfitted
+        Why any part has none.
+
+    Examples
+    --------
+    >>> found = fit(Records([100, 200, 300, 300], [1, 1, 1, 0], last_good=[0, 100, 200, None]))
+    >>> round(found.shape, 2), found.estimates, len(found.left_out)
+    (1.46, None, 1)
     """
 
     records: Records
@@ -28,19 +45,38 @@ class Fit(Shown, Plotted):
 
     @property
     def shape(self) -> float:
+        """That of `weibull`."""
         return self.weibull.shape
 
     @property
     def scale(self) -> float:
+        """That of `weibull`."""
         return self.weibull.scale
 
     @cached_property
-    def estimates(self) -> Estimates:
-        return Estimates(self.records.times, self.records.failed)
+    def estimates(self) -> Estimates | None:
+        """Kaplan-Meier and Nelson-Aalen. None if a failure lies between two inspections."""
+        return Estimates(self.records) if self.records.last_good is None else None
 
     @cached_property
     def least_squares(self) -> Distribution | None:
-        return least_squares(self.estimates.times, self.estimates.survival)
+        """The line through the Kaplan-Meier estimate on Weibull paper, if there is one."""
+        return self.estimates and least_squares(self.estimates.times, self.estimates.survival)
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """Each estimate that these records do not allow, with the reason."""
+        causes = dict(self.repairs.left_out) if self.repairs else {}
+        if self.estimates is None:
+            cause = "they need exact times, but some failures lie between two inspections"
+            return {"Kaplan-Meier, Nelson-Aalen and least squares": cause} | causes
+        if self.least_squares is None:
+            causes["least squares"] = "the Kaplan-Meier estimate has fewer than two points above 0"
+        if len(ends := self.estimates.times[self.estimates.survival == 0]) > 1:
+            causes[f"Kaplan-Meier and least squares past time {ends[0]:g}"] = (
+                "all that had entered by then failed, so the estimate stays at 0"
+            )
+        return causes
 
     @cached_property
     def repairs(self) -> RepairModel | None:
@@ -79,6 +115,20 @@ class Fit(Shown, Plotted):
 def fit(records: Records, *, confidence: float = 0.95) -> Fit:
     """Fit Weibull lives to censored records (Svensson 2007, Paper B).
 
+    Parameters
+    ----------
+    records
+        The records. They may have counts, late entry and failures between two inspections.
+    confidence
+        The level of the intervals, between 0 and 1.
+
+    Returns
+    -------
+    Fit
+        The law by maximum likelihood, and the other estimates that the records allow.
+
+    Examples
+    --------
     >>> found = fit(Records([5, 8, 9, 12, 14, 15], failed=[1, 1, 1, 1, 0, 0]))
     >>> round(found.shape, 2), round(found.scale, 2), round(found.estimates.mean, 2)
     (2.34, 13.36, 10.67)
@@ -87,7 +137,7 @@ def fit(records: Records, *, confidence: float = 0.95) -> Fit:
         raise InputError("fit takes Records(times, failed), or what load_records returns")
     if not 0 < confidence < 1:
         raise InputError(f"the confidence must lie between 0 and 1, not at {confidence:g}")
-    weibull, parts, unfitted = fit_weibull(records.times, records.failed, confidence), {}, {}
+    weibull, parts, unfitted = fit_weibull(records, confidence), {}, {}
     for name, own in by_part(records):
         try:
             parts[name] = fit(own, confidence=confidence)

@@ -17,9 +17,20 @@ _MOST_EXTENSIONS = 10
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Forecast(Shown):
-    """The `density` at the rising `values`, and the chance `at_origin` of the least value itself.
+    """The predictive distribution of a time or a length.
 
-    It is normalised over `values`. If `is_truncated`, its tail still mattered at the last of them.
+    Attributes
+    ----------
+    subject
+        What is forecast.
+    is_profiled
+        Whether it allows for the uncertainty of the parameters.
+    origin, at_origin
+        The least value, and the chance of that value itself.
+    values, density, cumulative
+        The distribution at rising values, over which it is normalised.
+    is_truncated
+        Whether the tail still mattered at the last of them.
     """
 
     subject: str
@@ -36,6 +47,7 @@ class Forecast(Shown):
         return float(np.interp(value, self.values, self.cumulative)) * (value >= self.origin)
 
     def quantile(self, probability: float) -> float:
+        """The value that is not exceeded with this probability."""
         if not 0 < probability < 1:
             raise InputError(f"a quantile lies between 0 and 1, not at {probability:g}")
         if probability <= self.at_origin:

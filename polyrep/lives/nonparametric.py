@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 
+from polyrep.lives.records import Records
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError
 
@@ -13,15 +13,21 @@ from polyrep.runtime.errors import InputError
 class Estimates:
     """Step functions at the distinct failure `times`, where `failures` of those `at_risk` fail.
 
-    `survival` is the Kaplan-Meier estimate, and `cumulative_hazard` Nelson-Aalen's.
+    `survival` is the Kaplan-Meier estimate, and `cumulative_hazard` Nelson-Aalen's. A record
+    is at risk after its entry and up to its time. Every failure must have its exact time.
     """
 
-    def __init__(self, times: Array, failed: Array) -> None:
+    def __init__(self, records: Records) -> None:
+        times, failed, counts = records.times, records.failed, records.counts
         self.times, self.failures = np.unique(times[failed], return_counts=True)
-        self.at_risk = len(times) - np.searchsorted(np.sort(times), self.times)
+        if counts is not None:
+            places = np.searchsorted(self.times, times[failed])
+            self.failures = np.bincount(places, counts[failed]).astype(int)
+        self.at_risk = _count_from(times, counts, self.times)
+        if records.entries is not None:
+            self.at_risk -= _count_from(records.entries, counts, self.times)
         self.last_time = float(times.max())
-        curve = stats.ecdf(stats.CensoredData(times[failed], right=times[~failed])).sf
-        self.survival: Array = curve.probabilities[np.searchsorted(curve.quantiles, self.times)]
+        self.survival: Array = np.cumprod(1 - self.failures / self.at_risk)
         self.cumulative_hazard = np.cumsum(self.failures / self.at_risk)
 
     @cached_property
@@ -64,3 +70,12 @@ class Estimates:
 
         sums = np.reshape([around(time) for time in np.ravel(at).tolist()], np.shape(at))
         return np.asarray(sums * 15 / 16 / width)
+
+
+def _count_from(values: Array, counts: Array | None, times: Array) -> Array:
+    """How many of the values are at each time or later."""
+    if counts is None:
+        return np.asarray(len(values) - np.searchsorted(np.sort(values), times))
+    order = np.argsort(values)
+    earlier = np.r_[0, np.cumsum(counts[order])]
+    return np.asarray(earlier[-1] - earlier[np.searchsorted(values[order], times)])

@@ -1,13 +1,12 @@
 """Parts that are repaired: renewal against a Poisson process (Svensson 2007, Paper B)."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from math import exp
 
 import numpy as np
 from scipy import optimize
 
-from polyrep.lives.records import Records, numbered
+from polyrep.lives.records import Records, numbered, selected, special_kinds
 from polyrep.lives.weibull import Interval, Likelihood, WeibullFit, fit_weibull, profile_interval
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError
@@ -30,13 +29,15 @@ class RepairModel:
     """The renewal process has `laws` for `new` and for each kind of repair with enough failures.
 
     The errors are the mean squares (11) of each process's forecasts for the recorded failures.
-    `poisson_error` is None unless each unit's whole history is known.
+    `poisson_error` is None unless each unit's whole history is known. `left_out` says which
+    estimates are missing, and why.
     """
 
     laws: dict[str, WeibullFit]
     ageing: dict[str, Ageing]
-    renewal_error: float
+    renewal_error: float | None
     poisson_error: float | None
+    left_out: dict[str, str]
 
 
 def fit_repairs(records: Records, confidence: float) -> RepairModel | None:
@@ -49,20 +50,27 @@ def fit_repairs(records: Records, confidence: float) -> RepairModel | None:
     times, failed, laws, ageing = records.times, records.failed, {}, {}
     forecasts = np.full(len(times), np.nan)
     names, codes = numbered(kinds)
+    special, left_out = special_kinds(records), {}
     for code, kind in sorted(enumerate(names), key=lambda entry: (entry[1] != NEW, entry[1])):
         rows = codes == code
-        with suppress(InputError):  # a kind with too few failures gets no law
-            laws[kind] = fit_weibull(times[rows], failed[rows], confidence)
+        try:
+            laws[kind] = fit_weibull(selected(records, rows), confidence)
             forecasts[rows] = laws[kind].mean
-            if counts is not None and np.ptp(counts[rows & failed]):
+            if not special and counts is not None and np.ptp(counts[rows & failed]):
                 ageing[kind] = _ageing(times[rows], failed[rows], counts[rows], confidence)
+        except InputError as error:
+            left_out[f"the {'ageing' if kind in laws else 'law'} of {kind!r}"] = str(error)
     if not (judged := failed & ~np.isnan(forecasts)).any():
         return None
+    if special:
+        cause = f"they need single, exact times from new, but the records have {', '.join(special)}"
+        left_out["the ageing factors and the errors of the forecasts"] = cause
+        return RepairModel(laws, {}, None, None, left_out)
     errors = [forecasts]
     if units is not None and counts is not None:
         errors += _poisson_forecasts(times, failed, units, counts)
     renewal, *poisson = (float(np.mean((guess - times)[judged] ** 2)) for guess in errors)
-    return RepairModel(laws, ageing, renewal, next(iter(poisson), None))
+    return RepairModel(laws, ageing, renewal, next(iter(poisson), None), left_out)
 
 
 def _repair_counts(records: Records, units: Array | None) -> Array | None:

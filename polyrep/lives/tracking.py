@@ -19,7 +19,17 @@ class Update(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class CrackTrack(Shown, Plotted):
-    """The `model` from the other cracks, and the forecasts after each of this one's inspections."""
+    """The forecasts for one crack, inspection by inspection.
+
+    Attributes
+    ----------
+    model
+        The fit to the other cracks.
+    updates
+        Each forecast, with the time of the last inspection that it knows.
+    status
+        `complete`, or why the work stopped.
+    """
 
     model: CrackModel
     updates: tuple[Update, ...]
@@ -41,8 +51,28 @@ def track_crack(
 ) -> CrackTrack:
     """Fit the other cracks, and forecast this one's time to a `limit` and its length `at` a time.
 
-    Without a `name`, the crack is a new one. `profile` adds each forecast by profile likelihood.
+    Parameters
+    ----------
+    cracks
+        Each crack's inspections, as pairs of time and length.
+    name
+        The crack to follow; by default, a new one.
+    limit
+        Forecast the time to this length.
+    at
+        Forecast the length at this time.
+    profile
+        Whether to add each forecast by profile likelihood.
+    initial_length, noise, time_limit, progress
+        As in `fit_cracks`.
 
+    Returns
+    -------
+    CrackTrack
+        The model, and the forecasts after each inspection.
+
+    Examples
+    --------
     >>> nozzles = {"a": [(400, 0), (600, 16), (800, 17)], "b": [(200, 0), (400, 25), (600, 30)],
     ...            "c": [(200, 0), (400, 20), (600, 25)]}
     >>> [update.inspected_to for update in track_crack(nozzles, "c", limit=30, noise=1).updates]

@@ -6,8 +6,11 @@ from functools import cache, cached_property
 from math import exp, inf, log
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
+from polyrep.lives.general_likelihood import GeneralLikelihood
+from polyrep.lives.records import Records
+from polyrep.lives.roots import root_from
 from polyrep.problem.distribution import WEIBULL, Distribution
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError
@@ -15,17 +18,18 @@ from polyrep.runtime.errors import InputError
 Interval = tuple[float, float]
 
 _CHUNK = 16_000  # stays in the processor's cache
-_FURTHEST = 200  # in logarithms: an interval that reaches so far has no end
 
 
 class Likelihood:
     """The log-likelihood of a Weibull law. It needs the times only through one sum of powers."""
 
-    def __init__(self, log_times: Array, failed: Array) -> None:
+    def __init__(self, log_times: Array, failed: Array, counts: Array | None = None) -> None:
         # Times count in the longest one, so that no power overflows.
         self._unit = float(log_times.max())
-        self._logs, self._count = log_times - self._unit, int(failed.sum())
-        self._mean_log = float(self._logs[failed].mean())
+        self._logs, self._counts = log_times - self._unit, counts
+        weights = None if counts is None else counts[failed]
+        self._count = int((failed if weights is None else weights).sum())
+        self._mean_log = float(np.average(self._logs[failed], weights=weights))
         if self._mean_log > -1e-9:
             raise InputError(
                 "every failure is at the same time, with no record beyond it; "
@@ -39,6 +43,8 @@ class Likelihood:
         for first in range(0, len(self._logs), _CHUNK):
             logs = self._logs[first : first + _CHUNK]
             powers = np.exp(shape * logs)
+            if self._counts is not None:
+                powers *= self._counts[first : first + _CHUNK]
             total, moment = (
                 total + float(powers.sum()),
                 moment + float(np.einsum("i,i", powers, logs)),
@@ -101,8 +107,9 @@ class WeibullFit:
         return self.distribution.mean()
 
 
-def likelihood_of(times: Array, failed: Array) -> Likelihood:
-    if len(times) < 2:
+def likelihood_of(records: Records) -> Likelihood | GeneralLikelihood:
+    times, failed, counts = records.times, records.failed, records.counts
+    if records.weights.sum() < 2:
         raise InputError(
             f"there is {'a single' if len(times) else 'no'} record; a fit needs at least two"
         )
@@ -110,13 +117,16 @@ def likelihood_of(times: Array, failed: Array) -> Likelihood:
         raise InputError(
             "there are no failures: every record is censored, so no life can be fitted"
         )
-    return Likelihood(np.log(times[times > 0]), failed[times > 0])
+    if records.entries is not None or records.last_good is not None:
+        return GeneralLikelihood(records)
+    used = times > 0
+    return Likelihood(np.log(times[used]), failed[used], None if counts is None else counts[used])
 
 
-def fit_weibull(times: Array, failed: Array, confidence: float) -> WeibullFit:
-    likelihood, count = likelihood_of(times, failed), int(failed.sum())
+def fit_weibull(records: Records, confidence: float) -> WeibullFit:
+    likelihood, count = likelihood_of(records), int(records.weights[records.failed].sum())
     shape, step = likelihood.shape, 2 / count**0.5
-    if (log_scale := likelihood.best_log_scale(shape)) > 200:
+    if not -230 < (log_scale := likelihood.best_log_scale(shape)) <= 200:
         raise InputError("the failures are too few and too early to fit a scale")
 
     def by_shape(log_shape: float) -> float:
@@ -131,7 +141,7 @@ def fit_weibull(times: Array, failed: Array, confidence: float) -> WeibullFit:
         profile_interval(by_shape, log(shape), step, confidence),
         profile_interval(by_scale, log_scale, step / shape, confidence),
         likelihood.highest,
-        len(times),
+        int(records.weights.sum()),
         count,
     )
 
@@ -142,17 +152,7 @@ def profile_interval(
     """The values that a likelihood-ratio test keeps. `profile` takes their logarithm."""
     floor = profile(best) - special.ndtri((1 + confidence) / 2) ** 2 / 2
     low, high = (root_from(lambda value: profile(value) - floor, best, s) for s in (-step, step))
-    return exp(low), exp(high)
-
-
-def root_from(function: Callable[[float], float], start: float, step: float) -> float:
-    """Where a function that is positive at `start` first falls to 0 in the direction of `step`."""
-    near, tolerance = start, abs(step) * 1e-7
-    while function(far := start + step) > 0:
-        if abs(step) > _FURTHEST:
-            return step * inf
-        near, step = far, 2 * step
-    return float(optimize.brentq(function, near, far, xtol=tolerance))
+    return exp(low), exp(high) if high < 700 else inf
 
 
 def least_squares(times: Array, survival: Array) -> Distribution | None:

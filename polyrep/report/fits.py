@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from polyrep.lives.fitting import Fit
+from polyrep.lives.nonparametric import Estimates
+from polyrep.lives.records import special_kinds
 from polyrep.lives.repairs import RepairModel
 from polyrep.lives.weibull import Interval, WeibullFit
 from polyrep.report.layout import Page, counted, finite, rounded
@@ -39,12 +41,22 @@ def _thinned(count: int) -> Any:
 
 
 def _data(found: Fit) -> dict[str, object]:
-    estimates, line, repairs = found.estimates, found.least_squares, found.repairs
-    shown, grid = _thinned(len(estimates.times)), np.linspace(0, estimates.last_time, 51)
+    line, repairs = found.least_squares, found.repairs
     return {
         **asdict(found.weibull),
         "mean": found.weibull.mean,
         "least_squares": line and line.parameters,
+        **_estimates_data(found.estimates),
+        "repairs": repairs and asdict(repairs),
+        "left_out": found.left_out,
+    }
+
+
+def _estimates_data(estimates: Estimates | None) -> dict[str, object]:
+    if estimates is None:
+        return dict.fromkeys(("kaplan_meier", "nelson_aalen", "smoothed"))
+    shown, grid = _thinned(len(estimates.times)), np.linspace(0, estimates.last_time, 51)
+    return {
         "kaplan_meier": {
             "mean": estimates.mean,
             "standard_error": estimates.mean_standard_error,
@@ -61,7 +73,6 @@ def _data(found: Fit) -> dict[str, object]:
             "density": estimates.density(grid).tolist(),
             "hazard": estimates.hazard(grid).tolist(),
         },
-        "repairs": repairs and asdict(repairs),
     }
 
 
@@ -71,8 +82,14 @@ def fit_page(found: Fit) -> Page:
         "confidence": found.confidence,
         "parts": parts,
         "unfitted": found.unfitted,
+        "time_unit": found.records.time_unit,
+        "record_kinds": special_kinds(found.records),
     }
-    title = f"Weibull fit to {counted(len(found.records), 'record')}"
+    title = f"Weibull fit to {counted(found.weibull.records, 'record')}"
+    if kinds := special_kinds(found.records):
+        title += f" with {' and '.join(kinds)}"
+    if found.records.time_unit:
+        title += f", in {found.records.time_unit}"
     page = Page(f"{title} (estimates, with {100 * found.confidence:g}% intervals)", finite(data))
     page.mark("complete", True)
     is_mixed = len(found.parts) + len(found.unfitted) > 1
@@ -82,23 +99,29 @@ def fit_page(found: Fit) -> Page:
     rows = [[name, *_cells(each.weibull)] for name, each in fits.items()] + pooled
     page.table("By maximum likelihood", header[first:], (row[first:] for row in rows))
     header = ["part", "least squares: shape", "scale", "Kaplan-Meier: mean"]
-    page.table(
-        "To compare",
-        header[first:],
-        ([name, *_comparisons(each)][first:] for name, each in fits.items()),
-    )
+    rows = [[name, *_comparisons(each, e)] for name, each in fits.items() if (e := each.estimates)]
+    if rows:
+        page.table("To compare", header[first:], (row[first:] for row in rows))
     for name, each in fits.items():
         if each.repairs:
             _add_repairs(page, f" of {name}" * bool(name), each.repairs)
+    causes = (
+        f"{f'{name}: ' * is_mixed}{estimate}: {cause}"
+        for name, each in fits.items()
+        for estimate, cause in each.left_out.items()
+    )
+    page.listing("Left out", causes)
     page.listing("Not fitted", (f"{name}: {cause}" for name, cause in found.unfitted.items()))
     return page
 
 
-def _comparisons(found: Fit) -> list[str]:
-    estimates, line = found.estimates, found.least_squares
+def _comparisons(found: Fit, estimates: Estimates) -> list[str]:
+    line = found.least_squares
     mean = f"{rounded(estimates.mean)} ± {rounded(estimates.mean_standard_error, 2)}"
     if estimates.survival[-1] > 0:
         mean += f", counting up to {rounded(estimates.last_time)} only"
+    if found.records.entries is not None and (start := found.records.entries.min()):
+        mean += f", of those that reach {rounded(start)}"
     return [*(map(rounded, line.parameters.values()) if line else "--"), mean]
 
 
@@ -110,6 +133,8 @@ def _add_repairs(page: Page, owner: str, model: RepairModel) -> None:
     page.table(
         f"Repairs{owner}", ["state", "failed", "shape", "scale", "mean", "ageing factor"], rows
     )
+    if model.renewal_error is None:
+        return
     errors = {
         "renewal process": rounded(model.renewal_error),
         "Poisson process": "needs each unit's whole history",
@@ -141,13 +166,12 @@ def fit_chart(found: Fit) -> "Figure":
     return figure
 
 
-def _draw(row: "list[Axes]", found: Fit) -> None:
-    from polyrep.report.plots import BLUE, GREEN, ORANGE, plain_log_ticks, tidy
+def _draw_estimates(row: "list[Axes]", estimates: Estimates, grid: Any, trusted: Any) -> None:
+    from polyrep.report.plots import BLUE
 
-    (paper, survival, density, hazard), estimates = row, found.estimates
+    paper, survival, density, hazard = row
     shown = _thinned(len(estimates.times))
     times, alive = estimates.times[shown], estimates.survival[shown]
-    grid = np.linspace(0, estimates.last_time, 201)[1:]
     paper.loglog(
         times[alive > 0], -np.log(alive[alive > 0]), ".", color=BLUE, label="from the records"
     )
@@ -155,15 +179,28 @@ def _draw(row: "list[Axes]", found: Fit) -> None:
         [0, *times, estimates.last_time], [1, *alive, alive[-1]], where="post", color=BLUE
     )
     density.plot(grid, estimates.density(grid), color=BLUE)
-    trusted = grid[grid <= max(estimates.last_time - estimates.bandwidth, estimates.last_time / 2)]
     hazard.plot(trusted, estimates.hazard(trusted), color=BLUE)
+
+
+def _draw(row: "list[Axes]", found: Fit) -> None:
+    from polyrep.report.plots import GREEN, ORANGE, plain_log_ticks, tidy
+
+    (paper, survival, density, hazard), records = row, found.records
+    ends = np.array([records.times[records.failed].min(), records.times.max()])
+    grid = trusted = np.linspace(0, ends[1], 201)[1:]
+    if estimates := found.estimates:
+        trusted = grid[grid <= max(ends[1] - estimates.bandwidth, ends[1] / 2)]
+        _draw_estimates(row, estimates, grid, trusted)
+    else:
+        paper.loglog()
+        survival.set_title("no Kaplan-Meier: some times are not exact", loc="left", size="small")
     laws = [
         (found.weibull.distribution, "maximum likelihood", ORANGE, "-"),
         (found.least_squares, "least squares", GREEN, "--"),
     ]
     for law, label, colour, style in laws:
         if law:
-            ends, spent = np.array([times[0], estimates.last_time]), law.cumulative_hazard(grid)
+            spent = law.cumulative_hazard(grid)
             rate = law.parameters["shape"] * spent / grid
             paper.plot(ends, law.cumulative_hazard(ends), style, color=colour, label=label)
             survival.plot(grid, np.exp(-spent), style, color=colour)
