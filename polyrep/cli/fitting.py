@@ -18,7 +18,8 @@ from polyrep.runtime.storage import located
 
 def fit(options: Namespace) -> int:
     """Weibull lives from failure records"""
-    records = pr.load_records(options.file, **table_options_of(options))
+    dates = {"date_order": options.date_order, "observed_until": options.observed_until}
+    records = pr.load_records(options.file, **table_options_of(options), **dates)
     with located(options.file):
         found = pr.fit(records, confidence=options.confidence)
     return deliver(found, options)
@@ -37,12 +38,16 @@ def crack(options: Namespace) -> int:
 
 def register(commands: Commands) -> None:
     fit_, crack_ = parsers = [command(commands, run) for run in (fit, crack)]
-    columns = "time and failed, and maybe part, unit, repair and kind", "crack, time and length"
+    columns = "times and outcomes (see docs/tables.md)", "crack, time and length"
     for parser, names in zip(parsers, columns, strict=True):
         parser.add_argument("file", metavar="FILE", help=f"a CSV, TSV or xlsx table of {names}")
         add_table_options(parser)
         add_plot(parser)
     fit_.add_argument("--confidence", type=float, default=0.95, metavar="P", help="default: 0.95")
+    fit_.add_argument("--date-order", choices=["dmy", "mdy"], help="for dates such as 03/04/2021")
+    fit_.add_argument(
+        "--observed-until", metavar="DATE", help="when the units not yet removed still worked"
+    )
     crack_.add_argument(
         "--crack", metavar="NAME", help="forecast this one from the others; default: a new one"
     )

@@ -3,15 +3,17 @@
 import json
 import tomllib
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from polyrep.geometry.numbers import Number, exact_text
-from polyrep.problem.component import Component
-from polyrep.problem.distribution import Distribution
+from polyrep.problem.component import Component, steps_to_limit
+from polyrep.problem.distribution import Distribution, has_own_law
 from polyrep.problem.instance import Instance
-from polyrep.problem.values import Cost, CostLike
+from polyrep.problem.values import Cost, CostLike, amount
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown, warn
 from polyrep.runtime.storage import PathLike, checked_suffix, located, read_text, write_atomically
@@ -46,10 +48,30 @@ def load(
 ) -> Instance:
     """The instance in a TOML or JSON file or a parts table, or a bundled one by name.
 
-    The settings of `Instance` override a file, and a parts table needs `horizon` and
-    `occasion_cost`. `lives`, such as those of a fit, override the named parts' or stand in for
-    missing ones. `decimal` is a table's decimal mark, for ambiguous numbers.
+    Each column or row of a table that is not used is named in a warning on the logger `polyrep`.
+    docs/tables.md describes the tables.
 
+    Parameters
+    ----------
+    source
+        A path, or the name of a bundled instance.
+    horizon, occasion_cost, step_length, life_quantile
+        As in `Instance`. They override a file's own. A parts table needs the first two.
+    lives
+        Lives by the name of the part, such as those of a fit. They override the file's, or stand
+        in for missing ones.
+    decimal
+        A table's decimal mark, `.` or `,`, for numbers that could have either.
+    encoding
+        A text file's code page, if it is not UTF-8.
+
+    Returns
+    -------
+    Instance
+        The instance.
+
+    Examples
+    --------
     >>> print(load("example1"))
     horizon 8, lives 2, 3
     """
@@ -64,10 +86,10 @@ def load(
     if path.suffix.lower() in TABLE_SUFFIXES:
         from polyrep.files.parts import read_parts
 
-        parts = read_parts(path, lives or {}, decimal, encoding)
+        parts = read_parts(path, lives or {}, _step_length(settings), decimal, encoding)
         if horizon is None or occasion_cost is None:
             raise InputError(f"{source}: a parts table needs --horizon and --occasion-cost")
-        instance = Instance(parts, **settings)
+        instance = _built(parts, settings)
     else:
         text = read_text(path, encoding)
         with located(source):
@@ -75,7 +97,39 @@ def load(
     names = [part.name for part in instance.components]
     for name in sorted(set(lives or ()) - set(names)):
         warn(f"{source}: the life given for {name!r} is not used: {unknown('part', name, names)}")
+    _warn_of_idle_settings(source, instance, settings)
     return instance
+
+
+def _step_length(settings: Mapping[str, Any]) -> Fraction:
+    # `Instance` refuses a length of 0.
+    return amount("step_length", settings.get("step_length", 1)) or Fraction(1)
+
+
+def _built(parts: list[Component], settings: Mapping[str, Any]) -> Instance:
+    """In a file, a part whose age is past its fixed life is an overdue one."""
+
+    def checked(part: Component) -> Component:
+        if part.distribution or (left := steps_to_limit(part, _step_length(settings))) >= 0:
+            return part
+        warn(f"{part.name!r} is read as overdue: its age is past its life of {part.life} steps")
+        return replace(part, age=Fraction(), remaining_life=left)
+
+    return Instance(map(checked, parts), **settings)
+
+
+def _warn_of_idle_settings(source: PathLike, instance: Instance, given: Mapping[str, Any]) -> None:
+    if any(part.distribution for part in instance.components):
+        return
+    if "life_quantile" in given:
+        warn(f"{source}: --life-quantile has no effect, as no part has a random life")
+    if instance.step_length != 1 and not any(part.age for part in instance.components):
+        setting = "--step-length" if "step_length" in given else "step_length"
+        warn(
+            f"{source}: {setting} has no effect: whole-number lives count in steps, and no part "
+            f"has an age or a random life. If the lives are times, divide them by "
+            f"{exact_text(instance.step_length)}"
+        )
 
 
 def _resolve(source: PathLike) -> Path:
@@ -129,7 +183,7 @@ def _instance_from(
     fields = {k: v for k, v in fields.items() if k not in ("format_version", "components")}
     # The file's own horizon goes first, as its cost lists must match that one.
     fields.update((k, v) for k, v in settings.items() if k in _OPTIONAL_INSTANCE_KEYS)
-    instance = Instance(components, **fields)
+    instance = _built(components, fields)
     return instance.changed(**settings) if settings else instance
 
 
@@ -160,8 +214,12 @@ def _document_of(instance: Instance) -> dict[str, Any]:
 
 def _component_keys(part: Component) -> dict[str, object]:
     keys = {"name": part.name, "life": part.life, "cost": _stored(part.cost)}
+    if part.distribution and has_own_law(part.distribution):
+        raise InputError(f"component {part.name!r}: no file can hold the law {part.distribution}")
     if part.distribution:
         keys["life"] = {"distribution": part.distribution.family, **part.distribution.parameters}
+    elif part.overdue_by is not None and not part.age:
+        keys["remaining_life"] = -part.overdue_by
     elif part.remaining_life != part.life and not (part.age or part.failed):
         keys["remaining_life"] = part.remaining_life
     if part.corrective_cost is not None:

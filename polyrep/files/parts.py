@@ -2,21 +2,29 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
-from polyrep.files.tables import Cell, Table, read_table
-from polyrep.problem.component import Component
+from polyrep.files.cells import Cell
+from polyrep.files.columns import PARTS
+from polyrep.files.part_units import check_units, take_units
+from polyrep.files.sums import leave_out_sums
+from polyrep.files.table_search import read_table
+from polyrep.files.tables import Table
+from polyrep.problem.component import Component, steps_left
 from polyrep.problem.distribution import as_distribution
 from polyrep.problem.values import amount, whole_number
-from polyrep.runtime.errors import InputError, unknown
+from polyrep.runtime.errors import unknown
 from polyrep.runtime.storage import PathLike, located
 
-_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
 _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}", "none", "Ø", "\N{EMPTY SET}")
 _NUMBERS = {
     "life": whole_number,
     "cost": amount,
-    "remaining_life": whole_number,
+    "remaining_life": steps_left,
+    "quantity": whole_number,
+    "total_cost": amount,
     "dismount_cost": amount,
     "corrective_cost": amount,
     "age": amount,
@@ -24,38 +32,66 @@ _NUMBERS = {
     "scale": amount,
 }
 _LAW = ("distribution", "shape", "scale")
-_OTHERS = ("requires", "failed", "distribution")
+_PER_PIECE = ("cost", "dismount_cost", "corrective_cost")
 
 
 def read_parts(
-    path: PathLike, lives: Mapping[str, object], decimal: str | None, encoding: str | None
+    path: PathLike,
+    lives: Mapping[str, object],
+    step_length: Fraction,
+    decimal: str | None,
+    encoding: str | None,
 ) -> list[Component]:
     """The parts named in `lives` take those, and need none in the table."""
-    required = ("name", "cost") if lives else ("name", "life|scale", "cost")
-    table = read_table(
-        path,
-        required,
-        [*_NUMBERS, *_OTHERS],
-        [*_NUMBERS],
-        decimal=decimal,
-        encoding=encoding,
-    )
-    rows: dict[str, int] = {}
+    wanted = replace(PARTS, required=PARTS.required[::2]) if lives else PARTS
+    table = read_table(path, wanted, decimal=decimal, encoding=encoding)
+
+    def is_part(index: int) -> bool:
+        name = table.cell("name", index).text
+        has_life = name in lives or any(table.has_text(key, index) for key in ("life", *_LAW))
+        return bool(name) and has_life
+
     with located(path):
-        for name in (record["name"] for record in table.records):
-            if not name.text:
-                raise InputError(f"{name.place}: the cell is empty")
-            if name.text.casefold().rstrip(":") in _TOTALS:
-                raise InputError(
-                    f"{name.place}: {name.text!r} looks like a sum; delete or rename it"
-                )
-            if rows.setdefault(name.text, name.row) != name.row:
-                first = rows[name.text]
-                raise InputError(f"{name.place}: duplicate name {name.text!r}, as in row {first}")
-        return [
-            _component(table, record, rows, lives.get(record["name"].text))
-            for record in table.records
-        ]
+        summed = ["total_cost", "cost", "unit_cost", "life", "quantity"]
+        leave_out_sums(table, "name", summed, is_part, doubts_labels=True)
+        _settle_costs(table)
+        check_units(table, take_units(table), step_length)
+        if "quantity" in table:
+            is_absent = table.each("quantity", lambda c: bool(c.text) and not table.number(c))
+            table.leave_out_rows([k for k, no in enumerate(is_absent) if no], "the quantity is 0")
+        names = _names(table)
+        records = ({key: table.cell(key, k) for key in table.values} for k in range(len(names)))
+        parts = [_component(table, r, names, lives.get(r["name"].text)) for r in records]
+    table.report(path)
+    return parts
+
+
+def _settle_costs(table: Table) -> None:
+    """Keep one column of costs: `cost` for a piece, or else `total_cost` for the whole row."""
+    if "unit_cost" in table and "quantity" in table:
+        table.leave_out_columns("cost")
+    elif "total_cost" in table and "cost" not in table:
+        table.leave_out_columns("unit_cost")
+    table.rename("unit_cost", "cost")
+    if "cost" in table:
+        table.leave_out_columns("total_cost")
+    if not any(key in table for key in _PER_PIECE):
+        table.leave_out_columns("quantity")
+    if "quantity" in table and "cost" in table:
+        table.notes.append(
+            f"column {table.headings['cost']} is read as the cost of one piece, and multiplied by "
+            f"column {table.headings['quantity']}; a row's pieces are replaced together"
+        )
+
+
+def _names(table: Table) -> dict[str, int]:
+    rows: dict[str, int] = {}
+    for name in table.cells("name"):
+        if not name.text:
+            raise name.error("the cell is empty")
+        if rows.setdefault(name.text, name.row) != name.row:
+            raise name.error(f"duplicate name {name.text!r}, as in row {rows[name.text]}")
+    return rows
 
 
 def _component(
@@ -64,19 +100,23 @@ def _component(
     keys: dict[str, Any] = {
         key: _value(table, cell, names)
         for key, cell in record.items()
-        if (cell.text or key == "cost") and not (life and key in ("life", *_LAW))
+        if (cell.text or key in ("cost", "total_cost")) and not (life and key in ("life", *_LAW))
     }
+    quantity = keys.pop("quantity", 1)
+    keys |= {key: keys[key] * quantity for key in _PER_PIECE if key in keys}
+    if "total_cost" in keys:
+        keys["cost"] = keys.pop("total_cost")
     law = {key: keys.pop(key) for key in _LAW if key in keys}
     for one, other in (("life", next(iter(law), "")), ("remaining_life", "age")):
         if one in keys and (other in keys or other in law):
-            raise InputError(f"{record[one].place}: give {one} or {other}, not both")
+            raise record[one].error(f"give {one} or {other}, not both")
     if law:
         with located(f"row {record['name'].row}"):
             keys["life"] = as_distribution(law)
     if keys.setdefault("life", life) is None:
         cell = record.get("life", record["name"])
         cause = "the cell is empty" if cell.key == "life" else "this part has no life"
-        raise InputError(f"{cell.place}: {cause}")
+        raise cell.error(cause)
     with located(record.get("remaining_life", record["name"]).place):
         return Component(**keys)
 
@@ -84,6 +124,8 @@ def _component(
 def _value(table: Table, cell: Cell, names: Collection[str]) -> object:
     if cell.key == "failed":
         return cell.truth()
+    if cell.key == "remaining_life" and cell.word in ("overdue", "due", "expired"):
+        return 0
     with located(cell.place):
         if cell.key == "requires":
             return _listed_names(cell.text, names)

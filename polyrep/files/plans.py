@@ -29,6 +29,21 @@ def _plan_rows(schedule: Schedule) -> Iterator[list[Value]]:
             yield [step, "dismount", name, parts[name].dismount_cost_at(step)]
 
 
+def _noted(rows: Sheet, schedule: Schedule) -> Sheet:
+    """With overdue parts, a last column marks their replacement at step 1."""
+    late = {part.name for part in schedule.instance.components if part.overdue_by is not None}
+    if not late:
+        return rows
+    header, *body = rows
+    step, action, part = map(header.index, _PLAN_COLUMNS[:3])
+    marks = (r[step] == 1 and r[action] == "replace" and r[part] in late for r in body)
+    return [[*header, "note"], *([*r, "overdue" * m] for r, m in zip(body, marks, strict=True))]
+
+
+def _plan_sheet(schedule: Schedule, status: str) -> Sheet:
+    return _noted(_stamped([[*_PLAN_COLUMNS], *_plan_rows(schedule)], status), schedule)
+
+
 def _stamped(rows: Sheet, status: str) -> Sheet:
     header, *body = rows
     return [[*header, "status", "format_version"], *([*r, status, FORMAT_VERSION] for r in body)]
@@ -36,7 +51,7 @@ def _stamped(rows: Sheet, status: str) -> Sheet:
 
 def save_schedule(schedule: Schedule, path: PathLike) -> None:
     status = "feasible" if schedule.is_feasible else "infeasible"
-    write_sheets(path, {"Plan": _stamped([[*_PLAN_COLUMNS], *_plan_rows(schedule)], status)})
+    write_sheets(path, {"Plan": _plan_sheet(schedule, status)})
 
 
 def save_solution(solution: Solution, path: PathLike) -> None:
@@ -48,7 +63,7 @@ def save_solution(solution: Solution, path: PathLike) -> None:
         ["occasions", len(solution.schedule.occasions)],
         ["format_version", FORMAT_VERSION],
     ]
-    plan = _stamped([[*_PLAN_COLUMNS], *_plan_rows(solution.schedule)], solution.status)
+    plan = _plan_sheet(solution.schedule, solution.status)
     write_sheets(path, {"Plan": plan, "Summary": summary})
 
 
@@ -59,5 +74,7 @@ def save_front(front: Front, path: PathLike) -> None:
         proved = "yes" if point.is_proved else "no"
         points.append([k, point.cost, point.value, len(point.schedule.occasions), proved])
         plans += ([k, *row] for row in _plan_rows(point.schedule))
+    if front.points:
+        plans = _noted(plans, front.points[0].schedule)
     status = front.status if front.status == "complete" else f"partial ({front.status})"
     write_sheets(path, {"Front": _stamped(points, status), "Plans": plans})

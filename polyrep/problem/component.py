@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import floor
 from typing import Any
 
-from polyrep.geometry.numbers import Number, exact_text
+from polyrep.geometry.numbers import Number, exact, exact_text
 from polyrep.problem.distribution import Distribution, as_distribution
 from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
 from polyrep.runtime.arguments import checks_arguments
@@ -21,14 +21,39 @@ _LONGEST_LIFE = 10**15
 class Component:
     """A part that must be replaced at least every `life` steps, or whose life is random.
 
-    Each cost is one number or one per step. `remaining_life` is the last step for the first
-    replacement; it is `life` for a new part. A part must come off to be replaced, which costs
-    `dismount_cost`, and the parts that it `requires` come off with it.
+    Parameters
+    ----------
+    name
+        Any text that is not empty.
+    life
+        A whole number of steps, or a random life: a `Distribution` or a law of scipy. A random
+        life counts in time, and the instance derives `life` and `remaining_life` from it.
+    cost
+        Of a replacement: one number, or one for each step.
+    remaining_life
+        The last step for the first replacement; `life` for a new part. At 0 or less the part is
+        overdue: it is replaced at step 1, so the attribute is 1.
+    dismount_cost
+        Of taking the part off, which a replacement needs.
+    requires
+        The names of the parts that come off with this one.
+    distribution
+        Where a random life is kept.
+    age
+        The time in service, in the place of `remaining_life`.
+    failed
+        Whether the part must be replaced today.
+    corrective_cost
+        Of a replacement after a failure, in the place of `cost`.
+    overdue_by
+        Where the steps past the limit are kept; None for a part that is not overdue. It follows
+        from `remaining_life`, and a copy keeps it for as long as that is 1.
 
-    A random life is a `Distribution`, or a frozen one of scipy, and is kept as `distribution`.
-    It and `age` count in time, not in steps; the instance derives `life` and `remaining_life`
-    from them. A part that has `failed` costs `corrective_cost` in the place of `cost`.
-
+    Examples
+    --------
+    >>> late = Component("seal", 13, remaining_life=-2)
+    >>> late.remaining_life, late.overdue_by
+    (1, 2)
     >>> part = Component("bearing", Distribution("weibull", shape=3.5, scale=20), 85, age=12)
     >>> part.life, part.remaining_life
     (18, 8)
@@ -44,6 +69,7 @@ class Component:
     age: Fraction
     failed: bool
     corrective_cost: Fraction | None
+    overdue_by: int | None
 
     @checks_arguments
     def __init__(
@@ -59,6 +85,7 @@ class Component:
         age: Number = 0,
         failed: bool = False,
         corrective_cost: Number | None = None,
+        overdue_by: int | None = None,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"a component's name must be text that is not empty, not {name!r}")
@@ -79,19 +106,21 @@ class Component:
             )
             if (random := as_distribution(life)) and remaining_life is not None:
                 raise InputError("a random life takes an age, not a remaining_life")
-            assign(self, distribution=random or distribution)
+            assign(self, distribution=random or distribution, overdue_by=None)
             if self.distribution:
                 self._derive_lives(Fraction(1), None)
             else:
-                self._take_lives(life, remaining_life)
+                is_kept = overdue_by is not None and remaining_life == 1
+                self._take_lives(life, -(overdue_by or 0) if is_kept else remaining_life)
 
     def _take_lives(self, life: object, remaining_life: object) -> None:
         steps = left = whole_number("life", life)
         if remaining_life is not None:
-            left = whole_number("remaining_life", remaining_life)
+            left = steps_left("remaining_life", remaining_life)
         if left > steps:
             raise InputError(f"remaining_life {left} is longer than life {steps}")
-        assign(self, life=steps, remaining_life=1 if self.failed else left)
+        assign(self, life=steps, remaining_life=1 if self.failed else max(1, left))
+        assign(self, overdue_by=-left if left <= 0 else None)
 
     def _derive_lives(self, step_length: Fraction, quantile: Fraction | None) -> None:
         """A mean goes to the nearest step. A quantile, which is a promise, is rounded down."""
@@ -108,10 +137,21 @@ class Component:
         assign(self, life=life, remaining_life=left)
 
     def cost_at(self, step: int) -> Fraction:
+        """The cost of a replacement at this step."""
         return cost_at(self.cost, step)
 
     def dismount_cost_at(self, step: int) -> Fraction:
+        """The cost of taking the part off at this step."""
         return cost_at(self.dismount_cost, step)
+
+
+def steps_left(key: str, value: object) -> int:
+    """A remaining life: a whole number of any sign."""
+    with located(key):
+        number = exact(value)
+    if number.denominator != 1:
+        raise InputError(f"{key} must be a whole number, not {exact_text(number)}")
+    return int(number)
 
 
 def in_steps(part: Component, step_length: Fraction, quantile: Fraction | None) -> Component:
@@ -124,16 +164,17 @@ def in_steps(part: Component, step_length: Fraction, quantile: Fraction | None) 
     elif (left := steps_to_limit(part, step_length)) < 0:
         raise InputError(
             f"component {part.name!r}: age {exact_text(part.age)} is past the life of "
-            f"{part.life} steps of length {exact_text(step_length)}"
+            f"{part.life} steps of length {exact_text(step_length)}; if the part is overdue, "
+            f"give remaining_life {left} in the place of its age"
         )
     else:
-        assign(part, remaining_life=max(1, left))
+        assign(part, remaining_life=max(1, left), overdue_by=None if left or part.failed else 0)
     return part
 
 
 def steps_to_limit(part: Component, step_length: Fraction) -> int:
     """For a fixed life. It is 0 if the part must be replaced today."""
-    if part.failed:
+    if part.failed or (part.overdue_by is not None and not part.age):
         return 0
     return floor(part.life - part.age / step_length) if part.age else part.remaining_life
 

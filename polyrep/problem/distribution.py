@@ -8,6 +8,7 @@ from math import exp, inf, isfinite, lgamma, log, log1p
 from typing import TYPE_CHECKING, Any
 
 from polyrep.geometry.numbers import Number, exact
+from polyrep.problem.values import assign
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown
 from polyrep.runtime.storage import located
@@ -28,9 +29,18 @@ _UNDERFLOW = 700  # exp(-700) is near the smallest float
 class Distribution:
     """A random life: `weibull` with `shape` and `scale`, or any family of `scipy.stats`.
 
-    A scipy family takes scipy's own parameters, and `shape` stands for its only shape parameter.
-    Any mass at or below 0 is conditioned away.
+    Any mass at or below 0 is conditioned away. A law of your own, such as a subclass of
+    `scipy.stats.rv_continuous`, goes to `Component` as it is. No file can hold one.
 
+    Parameters
+    ----------
+    family
+        `weibull`, or the name of a continuous or discrete family of `scipy.stats`.
+    **parameters
+        The family's own. `shape` stands for its only shape parameter.
+
+    Examples
+    --------
     >>> round(Distribution("weibull", shape=3.5, scale=20).mean(), 2)
     17.99
     >>> round(Distribution("gamma", shape=2, scale=3).quantile(0.1, age=5), 2)
@@ -39,6 +49,7 @@ class Distribution:
 
     family: str
     _parameters: tuple[tuple[str, float], ...]
+    _own_law: Any = None
 
     @checks_arguments
     def __init__(self, family: str, **parameters: Number) -> None:
@@ -51,15 +62,22 @@ class Distribution:
         object.__setattr__(self, "_parameters", tuple(values.items()))
         if self.family == WEIBULL:
             _require_keys(WEIBULL, values, ["shape", "scale"], [])
-        elif not self._scipy.sf(0) > 0:
+        else:
+            self._require_positive_lives()
+
+    def _require_positive_lives(self) -> None:
+        if not self._scipy.sf(0) > 0:
             raise InputError(f"{self} is no distribution of positive lives")
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The parameters by name."""
         return dict(self._parameters)
 
     @cached_property
     def _scipy(self) -> Any:
+        if self._own_law is not None:
+            return self._own_law
         from scipy import stats
 
         kinds = stats.rv_continuous, stats.rv_discrete
@@ -136,8 +154,13 @@ class Distribution:
             return inf
         import numpy as np
 
+        from polyrep.problem.discrete import discrete_mean
+
+        is_discrete = self.family != WEIBULL and hasattr(self._scipy.dist, "pmf")
+        if is_discrete and (summed := discrete_mean(self._scipy, float(age))) is not None:
+            return summed
         # The trapezoid rule on the logarithm of the hazard is exact to rounding for smooth laws.
-        width = 0.2 if self.family == WEIBULL or hasattr(self._scipy, "pdf") else 0.002
+        width = 0.002 if is_discrete or has_own_law(self) else 0.2
         hazards = np.exp(np.arange(-25, 6, width))
         shares = hazards * np.exp(-hazards)
         return float(np.minimum(self.residuals(hazards, age), 1e300) @ shares / shares.sum())
@@ -196,8 +219,34 @@ def as_distribution(life: object) -> Distribution | None:
         if not all(sign for _, sign, _ in pairs):
             raise InputError(f"name each parameter, as in weibull(shape=2, scale=9), not {life!r}")
         return as_distribution({"distribution": match[1]} | {k.strip(): v for k, _, v in pairs})
-    if law := getattr(life, "dist", None):
-        names = [*(law.shapes or "").replace(",", " ").split(), "loc", "scale"]
-        frozen: Any = life
-        return Distribution(law.name, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds)
-    return None
+    if hasattr(life, "freeze") and hasattr(life, "shapes"):
+        if life.shapes:
+            raise InputError(f"call the scipy law with its parameters {life.shapes} first")
+        life = life.freeze()
+    return _from_scipy(life) if hasattr(getattr(life, "dist", None), "shapes") else None
+
+
+def has_own_law(distribution: Distribution) -> bool:
+    """Whether it holds a law that its family and parameters would not rebuild."""
+    return distribution._own_law is not None
+
+
+def _from_scipy(frozen: Any) -> Distribution:
+    import numpy as np
+    from scipy import stats
+
+    law, stock = frozen.dist, getattr(stats, str(frozen.dist.name), None)
+    names = [*(law.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    numbers = {key: value for key, value in given.items() if np.ndim(value) == 0}
+    if type(law) is type(stock) and len(numbers) == len(given):
+        rebuilt = Distribution(law.name, **given)
+        if rebuilt._scipy.support() == frozen.support():
+            return rebuilt
+    if np.ndim(frozen.sf(0)):
+        raise InputError("a life is one law, not an array of laws")
+    own = object.__new__(Distribution)
+    parameters = tuple((key, float(value)) for key, value in numbers.items())
+    assign(own, family=f"own {type(law).__name__}", _parameters=parameters, _own_law=frozen)
+    own._require_positive_lives()
+    return own

@@ -13,7 +13,14 @@ def plan_data(schedule: Schedule) -> dict[str, object]:
         "replacements": schedule.replacements,
         "only_dismounted": schedule.only_dismounted,
         "occasions": schedule.occasions,
+        "overdue": _overdue(schedule),
     }
+
+
+def _overdue(schedule: Schedule) -> dict[str, int]:
+    """Each overdue part's name, with the steps by which it is past its limit."""
+    parts = schedule.instance.components
+    return {part.name: part.overdue_by for part in parts if part.overdue_by is not None}
 
 
 def add_stops(page: Page, heading: str, schedule: Schedule) -> None:
@@ -23,6 +30,15 @@ def add_stops(page: Page, heading: str, schedule: Schedule) -> None:
         for step, cost, replaced, dismounted in schedule.stops()
     )
     page.table(heading, header, rows)
+    _add_overdue(page, schedule)
+
+
+def _add_overdue(page: Page, schedule: Schedule) -> None:
+    lines = (
+        f"{name}: overdue by {counted(steps, 'step')}" if steps else f"{name}: overdue as of today"
+        for name, steps in _overdue(schedule).items()
+    )
+    page.listing("Overdue, and so due at step 1", lines)
 
 
 def _solution_data(solution: Solution) -> dict[str, object]:
@@ -70,4 +86,6 @@ def sweep_page(sweep: Sweep) -> Page:
     page.mark(sweep.status, sweep.status == "complete")
     header = ["occasion cost", "total", "occasions", "replacements", "saving", "status"]
     page.table("", header, (row(*pair) for pair in pairs))
+    for solution in [*sweep.solutions.values()][:1]:
+        _add_overdue(page, solution.schedule)
     return page

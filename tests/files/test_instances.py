@@ -65,3 +65,16 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(pr.InputError, match="No space left"):
         pr.save(pr.load("example1"), tmp_path / "a.toml")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("suffix", ["toml", "json"])
+def test_an_overdue_part_stays_overdue_when_saved_or_changed(tmp_path, suffix):
+    parts = [pr.Component(f"p{left}", 5, remaining_life=left) for left in (-2, 0, 1)]
+    pr.save(
+        pr.Instance([*parts, pr.Component("aged", 5, age=5)], horizon=9), tmp_path / f"a.{suffix}"
+    )
+    instance = pr.load(tmp_path / f"a.{suffix}", horizon=7)
+    assert [part.overdue_by for part in instance.components] == [2, 0, None, 0]
+    assert instance.remaining_lives == (1, 1, 1, 1)
+    younger = instance.changed(ages={"p-2": 1, "p0": 0, "aged": 4})
+    assert {part.overdue_by for part in younger.components} == {None}

@@ -55,7 +55,7 @@ def test_the_table_is_found_in_a_workbook(tmp_path):
         (",4", ",14", "row 2, column D.*longer than life"),
         ("80.5", "80,5", "row 2 has 5 cells"),
         ("Düse", '"Düse', "row 2: a quotation mark"),
-        ("cost", "price", "row 1 lacks cost"),
+        ("cost", "weight", "row 1 lacks cost"),
         ("remaining", "remaning", "did you mean 'remaining_life'"),
         ("80.5", "1.250", r"row 2, column C.*ambiguous.*--decimal"),
     ],

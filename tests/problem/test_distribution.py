@@ -64,3 +64,37 @@ def test_a_bad_law_is_refused(life, cause):
 def test_a_law_without_memory_keeps_its_mean_at_any_age(age):
     assert pr.Distribution("geom", p=0.3).mean(age) == pytest.approx(1 / 0.3, rel=2e-3)
     assert pr.Distribution("exponential", scale=2).mean(age) == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("law", "age", "mean"),
+    [
+        (stats.randint(1, 7), 0, 3.5),
+        (stats.randint(1, 7), 4.5, 1),
+        (stats.randint(1, 7), 6, 0),
+        (stats.binom(2, 0.5), 0, 4 / 3),
+        (stats.poisson(40, loc=0.5), 0, 40.5),
+        (stats.poisson(1e8), 0, 1e8),
+        (stats.geom(1e-7), 10, 1e7),
+        (stats.zipf(3), 0, stats.zipf.mean(3)),
+        (stats.rv_discrete(values=([2.5, 10, 1000], [0.5, 0.499, 0.001])), 3, 11.98 - 3),
+    ],
+)
+def test_a_discrete_law_has_its_exact_mean(law, age, mean):
+    assert pr.Component("a", law).distribution.mean(age) == pytest.approx(mean, rel=1e-8)
+
+
+@pytest.mark.parametrize("name", ["expon", "weibull", None])
+def test_a_law_of_the_users_own_is_kept_whatever_its_name(name, tmp_path):
+    class Even(stats.rv_continuous):
+        def _cdf(self, x):
+            return x / 10
+
+        def _ppf(self, q):
+            return 10 * q
+
+    instance = pr.Instance([pr.Component("a", Even(a=0, b=10, name=name)(scale=2))], horizon=30)
+    law = instance.changed(horizon=20).components[0].distribution
+    assert (law.mean(), law.mean(12), law.quantile(0.25)) == pytest.approx((10, 4, 5))
+    with pytest.raises(pr.InputError, match="'a': no file can hold the law own Even"):
+        pr.save(instance, tmp_path / "a.toml")

@@ -1,0 +1,138 @@
+"""Dates as people and spreadsheets write them. The order of day and month is never guessed."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+
+from polyrep.files.cells import Cell, text_of
+from polyrep.files.tables import Table
+from polyrep.files.words import key_of, keys_of
+from polyrep.runtime.errors import InputError, unknown
+
+ORDERS = ("dmy", "mdy")
+
+_MONTH_NAMES = (
+    "January Januar januari janvier enero; February Februar februari février febrero; "
+    "March März Mrz mars marzo; April avril abril; May Mai maj mayo; June Juni juin junio; "
+    "July Juli juillet julio; August augusti août agosto; September septembre septiembre; "
+    "October Oktober octobre octubre; November novembre noviembre; "
+    "December Dezember décembre diciembre"
+)
+_MONTHS = [keys_of(names.strip().replace(" ", ",")) for names in _MONTH_NAMES.split(";")]
+_CLOCK = re.compile(
+    r"(?:,?\s+|T)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
+    r"\s*(?:Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)?$",
+    re.IGNORECASE,
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
+_FIELDS = re.compile(r"(\w+)[-/.,\s年]+(\w+?)[-/.,\s月]+(\d+)[.日]?|((?:19|20)\d\d)(\d\d)(\d\d)")
+
+
+def date_readings(value: object) -> dict[str, datetime]:
+    """The moment under each order of day and month that can read the value. Zones become UTC.
+
+    >>> [f"{order} {moment:%b %d}" for order, moment in date_readings("03/04/2021").items()]
+    ['dmy Apr 03', 'mdy Mar 04']
+    """
+    if isinstance(value, date):
+        value = value.isoformat()
+    text, clock = _WEEKDAY.sub("", text_of(value)), timedelta()
+    if match := _CLOCK.search(text):
+        text, clock = text[: match.start()], _time_of_day(match)
+    if not (match := _FIELDS.fullmatch(re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))):
+        return {}
+    first, second, third = filter(None, match.groups())
+    if first.isdecimal() and len(first) == 4:
+        fields = dict.fromkeys(ORDERS, (first, second, third))
+    elif first.isdecimal() and second.isdecimal():
+        fields = {"dmy": (third, second, first), "mdy": (third, first, second)}
+    else:
+        month, day = (second, first) if first.isdecimal() else (first, second)
+        fields = dict.fromkeys(ORDERS, (third, month, day))
+    return {order: found + clock for order, own in fields.items() if (found := _day(*own))}
+
+
+def _time_of_day(match: re.Match[str]) -> timedelta:
+    hour, minute, second, half, sign, zone_hours, zone_minutes = match.groups("0")
+    hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half in "pP")
+    zone = (60 * int(zone_hours) + int(zone_minutes)) * (-1 if sign == "-" else 1)
+    return timedelta(
+        hours=hours, minutes=int(minute) - zone, seconds=float(second.replace(",", "."))
+    )
+
+
+def _day(year: str, month: str, day: str) -> datetime | None:
+    if not month.isdecimal():
+        start = key_of(month)
+        fitting = [
+            k for k, names in enumerate(_MONTHS, 1) if any(n.startswith(start) for n in names)
+        ]
+        month = str(fitting[0]) if len(fitting) == 1 and len(start) >= 3 else "0"
+    # Two digits are a year from 1969 to 2068, as in POSIX.
+    number = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 69 else 1900)
+    try:
+        return datetime(number, int(month), int(day)) if 1904 < number < 9999 else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def holds_dates(table: Table, key: str) -> bool:
+    """Whether the column's first value is a date."""
+    first = next((cell for cell in table.cells(key) if not cell.is_missing), None)
+    return bool(first and date_readings(first.value))
+
+
+def checked_order(order: str | None) -> str | None:
+    if order not in (None, *ORDERS):
+        raise unknown("date order", order, ORDERS)
+    return order
+
+
+def read_dates(
+    table: Table, keys: Sequence[str], order: str | None
+) -> dict[str, list[datetime | None]]:
+    """These columns, with None for a missing date. Without an `order`, some date must show it."""
+    cells = {cell.value: cell for key in keys[::-1] for cell in table.distinct(key)}
+    readings = {cell: date_readings(value) for value, cell in cells.items() if not cell.is_missing}
+    for cell, found in readings.items():
+        if not found:
+            raise cell.error(f"{cell.text!r} is not a date; write it as 2021-03-01")
+    order = order or _evident_order(readings)
+    for cell, found in readings.items():
+        if order not in found:
+            raise cell.error(f"{cell.text!r} is no date in the order {order}")
+    if short := next((c for c in readings if not re.search(r"\d{4}", c.text)), None):
+        table.notes.append(
+            f"{short.place}: {short.text!r} is read as {readings[short][order]:%Y-%m-%d}, "
+            "and other years of two digits alike"
+        )
+    moments = {cell.value: found[order] for cell, found in readings.items()}
+    return {key: [*map(moments.get, table.values[key])] for key in keys}
+
+
+def _evident_order(readings: dict[Cell, dict[str, datetime]]) -> str:
+    proofs = {next(iter(found)): cell for cell, found in readings.items() if len(found) == 1}
+    if len(proofs) == 2:
+        other = proofs["mdy"]
+        raise proofs["dmy"].error(
+            f"{proofs['dmy'].text!r} has the day first, but {other.text!r} in {other.place} has "
+            "the month first"
+        )
+    doubts = [cell for cell, found in readings.items() if len({*found.values()}) == 2]
+    if proofs or not doubts:
+        return next(iter(proofs), "dmy")
+    cell = min(doubts, key=lambda cell: (cell.row, cell.column))
+    day_first, month_first = (f"{m.day} {m:%B %Y}" for m in readings[cell].values())
+    raise cell.error(
+        f"{cell.text!r} is ambiguous: it may be {day_first} or {month_first}; "
+        "say which with --date-order dmy or --date-order mdy"
+    )
+
+
+def single_date(value: object, order: str | None) -> datetime:
+    """A date that is given as an option."""
+    found = date_readings(value)
+    moments = {moment for own, moment in found.items() if order in (None, own)}
+    if len(moments) != 1:
+        raise InputError(f"{value!r} is no clear date; write it as 2021-03-01")
+    return moments.pop()
