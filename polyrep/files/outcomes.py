@@ -28,9 +28,9 @@ _FLAGS = ("failed", "censored")
 _COUNTS = ("failures", "suspensions")
 _TIMES = ("failure_time", "suspension_time")
 _SPELLINGS = {
-    Outcome.FAILED: "F, fail, failed, failure, fault, broken, dead, died, death, event, exact, "
+    Outcome.FAILED: "F, fail, failed, failure, fault, dead, died, death, event, exact, "
     "observed, uncensored, not censored, complete, Ausfall, ausgefallen, defekt, panne, "
-    "défaillance, fallo, falla, fel",
+    "corrective, défaillance, fallo, falla, fel",
     Outcome.SUSPENDED: "S, susp, suspended, suspension, suspend, C, cens, censored, censor, RC, "
     "right, right censored, running, still running, in service, operating, working, survived, "
     "survivor, alive, OK, not failed, unfailed, no failure, preventive, zensiert, intakt, "

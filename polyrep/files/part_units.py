@@ -86,7 +86,7 @@ def _check_measure_column(table: Table) -> None:
         if unit_named(cell.text) != unit_named(first.text):
             raise cell.error(
                 f"this part counts in {cell.text!r}, but row {first.row} in {first.text!r}; "
- "give all lives in one unit"
+                "give all lives in one unit"
             )
     table.leave_out_columns("measure")
 

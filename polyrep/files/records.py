@@ -6,11 +6,17 @@ from unicodedata import normalize
 import numpy as np
 
 from polyrep.files.cells import Cell
+from polyrep.files.columns import INSPECTIONS, RECORDS
 from polyrep.files.dates import checked_order, single_date
 from polyrep.files.durations import read_times
 from polyrep.files.headings import Columns
-from polyrep.files.columns import INSPECTIONS, RECORDS
-from polyrep.files.outcomes import OUTCOME_KEYS, Outcome, is_outcome, read_outcomes, split_by_outcome
+from polyrep.files.outcomes import (
+    OUTCOME_KEYS,
+    Outcome,
+    is_outcome,
+    read_outcomes,
+    split_by_outcome,
+)
 from polyrep.files.service_times import Ages, read_ages, settle_time_columns, settle_unit_column
 from polyrep.files.sums import leave_out_sums
 from polyrep.files.table_search import read_table

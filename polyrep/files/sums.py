@@ -25,7 +25,7 @@ _FILLERS = {
     *keys_of(
         "grand, sub, sous, of, the, for, in, all, cost, costs, price, value, parts, items, time, "
         "failures, length, cracks, general, geral, genel, "
-"complessivo, coût, coste, costo, Kosten, kostnad"
+        "complessivo, coût, coste, costo, Kosten, kostnad"
     )
 }
 _TOLERANCE = 1e-5  # relative; a total is often shown rounded

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice
 
 from polyrep.files.cells import STYLES, text_of
-from polyrep.files.headings import Heading, Columns, headings_of
+from polyrep.files.headings import Columns, Heading, headings_of
 from polyrep.files.sheets import Grid, read_grids
 from polyrep.files.tables import MARGIN, Table, rows_named
 from polyrep.files.units import unit_within
