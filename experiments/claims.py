@@ -1,11 +1,13 @@
-"""The certificates in proofs/, and the speed of `check`."""
+"""The certificates in proofs/, and the speed of `check` and `verify`."""
 
+import tempfile
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations_with_replacement
+from pathlib import Path
 
 import polyrep as pr
-from experiments.harness import DOCS, agreed, measure, ratio, table
+from experiments.harness import DOCS, agreed, measure, ratio, table, times
 from polyrep import theorems, x, z
 from polyrep.geometry.span import Span, difference
 from polyrep.labeling.oracle import value_at
@@ -118,4 +120,44 @@ def check_speed() -> str:
     return table([*header, "memory", "textbook", "ratio"], rows())
 
 
-EXPERIMENTS = [propositions, check_speed]
+def is_verified(path: Path) -> bool:
+    return pr.verify(path).ok
+
+
+def verify_speed() -> str:
+    """How the checker's time grows, for certificates that are mostly points or mostly equations."""
+
+    def all_open(instance: pr.Instance) -> pr.Inequality:
+        return sum(z[t] for t in instance.steps) <= instance.horizon
+
+    cases = [
+        ("window row, 10 parts", TEN, model_row),
+        ("two-part cut, 10 parts", TEN, two_part_cut),
+        ("window row, 10 parts, one of life 1", [1, *TEN[1:]], model_row),
+        ("every step open, 2 parts", [5, 7], all_open),
+    ]
+    warm_up = partial(is_verified, CERTIFICATES / "life-1.json")
+
+    def rows(path: Path) -> Iterator[list[object]]:
+        for name, lives, claim in cases:
+            sizes, runs = [], []
+            for horizon in (200, 2000):
+                instance = pr.Instance(lives=lives, horizon=horizon)
+                pr.check(instance, claim(instance)).certificate.save(path)
+                sizes.append(path.stat().st_size)
+                runs.append(measure(partial(is_verified, path), 60, warm_up))
+                assert runs[-1].value
+            yield [
+                name,
+                f"{sizes[1] / 1000:,.0f} kB",
+                *runs,
+                times(sizes[1] / sizes[0]),
+                ratio(runs[1:], runs[0]),
+            ]
+
+    header = ["claim", "size, T = 2,000", "T = 200", "T = 2,000", "growth in size", "in time"]
+    with tempfile.TemporaryDirectory() as folder:
+        return table(header, rows(Path(folder, "claim.json")))
+
+
+EXPERIMENTS = [propositions, check_speed, verify_speed]

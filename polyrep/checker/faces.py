@@ -1,12 +1,11 @@
 """Claims about a face. Independent points bound a dimension from below, equations from above."""
 
 from collections.abc import Iterable
-from itertools import product
 from math import gcd
 from typing import Any
 
 from .polytope import Polytope
-from .reading import Progress, Row, expect_keys, expect_set, read_row, require
+from .reading import Progress, Row, TooLarge, expect_keys, expect_set, read_row, require
 
 Vector = dict[int, int]
 
@@ -100,20 +99,35 @@ def _equations(
         row = read_row(text, polytope.columns, f"entry {number} of {key!r}")
         require(row.is_equation, f"one of the {key} is no equation")
         groups.setdefault(frozenset(c // polytope.horizon for c in row.left), []).append(row)
-    # Each row's error is a digit of one number, which the objective leads. So the number is
-    # constant on the face exactly if all errors are 0 there.
-    for rows, sign in product(groups.values(), (1, -1)):
-        combined, expected, place = Vector(), 0, 1
-        for left, rhs, _ in rows:
-            for column, value in left.items():
-                combined[column] = combined.get(column, 0) + sign * place * value
-            expected += sign * place * rhs
-            place *= 2 * (sum(map(abs, left.values())) + abs(rhs)) + 1
-        for column, value in objective.items():
-            combined[column] = combined.get(column, 0) + place * value
-        is_met = polytope.minimum(combined, f"testing the {key}") == expected + place * lowest
-        require(is_met, f"one of the {key} is false")
+    for rows in groups.values():
+        require(_hold(polytope, rows, objective, lowest), f"one of the {key} is false")
     return [row.left for rows in groups.values() for row in rows]
+
+
+def _hold(polytope: Polytope, rows: list[Row], objective: Vector, lowest: int) -> bool:
+    """Each row's error is a digit of one number, which is 0 exactly if they all are.
+
+    The objective is the leading digit, so both signs of that number are minimised on its face.
+    """
+    errors, expected, place = Vector(), 0, 1
+    for left, rhs, _ in rows:
+        for column, value in left.items():
+            errors[column] = errors.get(column, 0) + place * value
+        expected += place * rhs
+        place *= 2 * (sum(map(abs, left.values())) + abs(rhs)) + 1
+    try:
+        for sign in (1, -1):
+            combined = {
+                c: place * objective.get(c, 0) + sign * errors.get(c, 0) for c in objective | errors
+            }
+            if polytope.minimum(combined, "testing equations") != place * lowest + sign * expected:
+                return False
+    except TooLarge:
+        if len(rows) == 1:
+            raise
+        halves = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+        return all(_hold(polytope, half, objective, lowest) for half in halves)
+    return True
 
 
 def _rank(vectors: Iterable[Vector], progress: Progress) -> int:
@@ -125,12 +139,14 @@ def _rank(vectors: Iterable[Vector], progress: Progress) -> int:
         while row and (lead := max(row)) in pivots:
             progress(f"elimination, rank {len(pivots):,} so far")
             pivot = pivots[lead]
-            entries = (
-                (c, pivot[lead] * row.get(c, 0) - row[lead] * pivot.get(c, 0)) for c in row | pivot
-            )
-            row = {column: value for column, value in entries if value}
-            divisor = gcd(*row.values())
-            row = {column: value // divisor for column, value in row.items()}
+            if row[lead] % pivot[lead]:
+                row = {column: value * pivot[lead] for column, value in row.items()}
+            factor = row[lead] // pivot[lead]
+            for column, value in pivot.items():
+                row[column] = row.get(column, 0) - factor * value
+                if not row[column]:
+                    del row[column]
         if row:
-            pivots[lead] = row
+            divisor = gcd(*row.values())
+            pivots[lead] = {column: value // divisor for column, value in row.items()}
     return len(pivots)

@@ -94,8 +94,8 @@ class Polytope:
             choices, activity = self._choices(prices, fee), f"{purpose}, step {t:,} of {end - 1:,}"
             following: dict[State, int] = {}
             for state, paid in states.items():
-                self.progress(activity)
                 for fee, off in choices:
+                    self.progress(activity)
                     parts = [
                         _advance(options, t, (min(t + life, end), prices[i]) if i in off else None)
                         for i, (options, life) in enumerate(zip(state, self.lives, strict=True))
@@ -122,6 +122,7 @@ class Polytope:
         for stays_on in product((False, True), repeat=len(priced)):
             on = {i for i, stays in zip(priced, stays_on, strict=True) if stays}
             while blocked := {i for i, others in enumerate(self.requires) if others & on} - on:
+                self.progress("following the requirements")
                 on |= blocked
             off = set(range(len(self.lives))) - on
             choices.append((fee + sum(toll for i, toll in enumerate(tolls) if i in off), off))
