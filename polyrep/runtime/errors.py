@@ -6,17 +6,49 @@ from contextvars import ContextVar
 
 
 class PolyrepError(Exception):
-    """Base of every error that polyrep raises on purpose."""
+    """Base of every error that polyrep raises on purpose.
+
+    Examples
+    --------
+    >>> from polyrep import Instance
+    >>> try:
+    ...     Instance(lives=[2, 3], horizon=0)
+    ... except PolyrepError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class InputError(PolyrepError, ValueError):
-    """Bad input. The message names the cause and the place."""
+    """Bad input. The message names the cause and the place.
+
+    Examples
+    --------
+    >>> from polyrep import load, solve
+    >>> solve(load("example1"), method="serch")
+    Traceback (most recent call last):
+    polyrep.runtime.errors.InputError: unknown method 'serch'; did you mean 'search'?
+    """
 
 
 class LimitReached(PolyrepError):
     """Work stopped, or was refused, before it had an answer.
 
-    `reason` is `time limit`, `memory limit`, `size limit` or `interrupted`.
+    Attributes
+    ----------
+    reason
+        `time limit`, `memory limit`, `size limit` or `interrupted`.
+    detail
+        What happened, or nothing.
+
+    Examples
+    --------
+    >>> from polyrep import load, lp_bound
+    >>> try:
+    ...     lp_bound(load("example1"), time_limit=0)
+    ... except LimitReached as limit:
+    ...     print(limit.reason)
+    time limit
     """
 
     def __init__(self, reason: str, detail: str = "") -> None:
@@ -29,7 +61,17 @@ class LimitReached(PolyrepError):
 
 
 class CrossCheckError(PolyrepError):
-    """Two independent computations disagree."""
+    """Two independent computations disagree, which means a fault in one of them.
+
+    Examples
+    --------
+    >>> from polyrep import load, solve
+    >>> try:
+    ...     print(solve(load("example1")).cost)
+    ... except CrossCheckError as error:
+    ...     print("the plan failed its exact check:", error)
+    11
+    """
 
 
 def unknown(kind: str, word: object, known: Iterable[str]) -> InputError:

@@ -23,12 +23,33 @@ MAX_ROLLOUT_LIVES = 10_000_000
 
 @dataclass(frozen=True, repr=False)
 class Decision(Shown):
-    """The parts to `replace` today, and the `cost` from today to the horizon.
+    """What to replace today, and what it costs from today to the horizon.
 
-    `kind` says what the cost is: an `estimate` for a policy without foresight; or, for the
-    two-stage model on these scenarios, `optimal`, `optimal in floating point`, a `lower bound`,
-    or that of a `heuristic`. The `runner_up` costs `margin` more; only `lookahead` and `search`
-    give one.
+    Attributes
+    ----------
+    replace
+        The names of the parts to replace.
+    cost
+        An `Estimate`, whose mean is `expected_cost`.
+    kind
+        What the cost is: an `estimate` for a policy without foresight; or, for the two-stage
+        model on these scenarios, `optimal`, `optimal in floating point`, a `lower bound`, or
+        that of a `heuristic`.
+    runner_up, margin
+        The next best choice, and what it costs more. Only `lookahead` and `search` give them.
+    scenarios, iterations
+        The number of scenarios that count, and of the method's rounds.
+    status
+        `complete`, or what stopped the work.
+    instance, method
+        What was decided, and how.
+
+    Examples
+    --------
+    >>> from polyrep import Component
+    >>> decision = decide(Instance([Component("seal", 5, 1, failed=True)], horizon=4))
+    >>> decision.replace, decision.kind
+    (('seal',), 'estimate')
     """
 
     instance: Instance
@@ -63,13 +84,39 @@ def decide(
 ) -> Decision:
     """The parts to replace today, given their ages and failures.
 
-    `lookahead`, the default, follows each choice through 10,000 sampled `scenarios`; `every_step`
-    is as in `simulate`. The other methods solve the two-stage model of Zhu et al. on 200:
-    `search`, `extensive-form`, `benders`, `l-shaped`, `hedging` and `grouping`. That model has
-    foresight after today, so its cost is too low. With `support`, its scenarios are Paper D's,
-    from a `discretisation` with so many points. `stopped` says that today's occasion is paid
-    for even if no part has failed.
+    Parameters
+    ----------
+    instance
+        The parts as they are today. The horizon counts from today.
+    method
+        `lookahead`, the default, follows each choice through sampled scenarios without
+        foresight. `search`, `extensive-form`, `benders`, `l-shaped`, `hedging` and `grouping`
+        solve the two-stage model of Zhu et al. That has foresight after today, so its cost is
+        too low.
+    scenarios
+        How many to draw: by default 10,000 for `lookahead`, and otherwise 200.
+    seed
+        The seed of the random numbers.
+    stopped
+        Today's occasion is paid for, even if no part has failed.
+    every_step
+        As in `simulate`. The two-stage model always counts in whole steps.
+    support
+        In place of sampling, take the tree of Paper D with so many points for each life.
+    discretisation
+        How those points are chosen; see `discretise`.
+    time_limit
+        In seconds. At the limit or Ctrl-C, the result is the best choice so far.
+    progress
+        A function that is called now and then with one line of text.
 
+    Returns
+    -------
+    Decision
+        The choice and its cost.
+
+    Examples
+    --------
     >>> from polyrep import Component
     >>> parts = [Component("seal", 5, 1, failed=True), Component("belt", 6, 1, remaining_life=2)]
     >>> decision = decide(Instance(parts, horizon=4, occasion_cost=10))

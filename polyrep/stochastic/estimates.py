@@ -10,7 +10,21 @@ from polyrep.runtime.shown import Plotted, Shown
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean over scenarios. One scenario gives no `standard_error`."""
+    """A mean over scenarios.
+
+    Attributes
+    ----------
+    mean
+        The sample's mean.
+    standard_error
+        That of the mean. One scenario gives None.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> Estimate.of(np.array([1.0, 3.0]))
+    Estimate(mean=2.0, standard_error=1.0)
+    """
 
     mean: float
     standard_error: float | None
@@ -24,7 +38,26 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Performance:
-    """One policy: its cost in each scenario, and its mean numbers of occasions and replacements."""
+    """How one policy did in a simulation.
+
+    Attributes
+    ----------
+    costs
+        Its cost in each scenario.
+    mean_cost, standard_error
+        Their mean, and the standard error of that.
+    occasions
+        The mean number of occasions.
+    replacements
+        The mean number of replacements, by part.
+
+    Examples
+    --------
+    >>> from polyrep import simulate
+    >>> found = simulate(Instance(lives=[2, 3], horizon=8), policies=["run-to-failure"])
+    >>> found.policies["run-to-failure"].occasions
+    5.0
+    """
 
     costs: Array
     occasions: float
@@ -41,10 +74,33 @@ class Performance:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Simulation(Shown, Plotted):
-    """Estimates from the first `scenarios` scenarios: all that were asked for, if `complete`.
+    """What policies cost on the same random scenarios.
 
-    `foresight_costs` bound every policy's cost from below, scenario by scenario. If
-    `foresight_is_exact`, they are what a planner who knew every life would pay.
+    Attributes
+    ----------
+    policies
+        Each policy's `Performance`, by name.
+    best
+        The name of the policy with the lowest mean cost.
+    foresight_costs
+        A lower bound on every policy's cost, scenario by scenario.
+    foresight
+        Their mean, as an `Estimate`.
+    foresight_is_exact
+        Whether they are what a planner who knew every life would pay.
+    scenarios
+        How many scenarios count: the first ones, or all that were asked for if `complete`.
+    status
+        `complete`, or what stopped the simulation.
+    instance, seed
+        As given to `simulate`.
+
+    Examples
+    --------
+    >>> from polyrep import simulate
+    >>> found = simulate(Instance(lives=[2, 3], horizon=8), policies=["run-to-failure", "age"])
+    >>> found.status, found.scenarios, found.foresight.mean
+    ('complete', 300, 11.0)
     """
 
     instance: Instance
@@ -67,7 +123,18 @@ class Simulation(Shown, Plotted):
         return min(self.policies, key=lambda name: self.policies[name].mean_cost)
 
     def difference(self, one: str, other: str) -> Estimate:
-        """What the first policy costs more than the second, paired scenario by scenario."""
+        """What the first policy costs more than the second, paired scenario by scenario.
+
+        Parameters
+        ----------
+        one, other
+            The policies' names.
+
+        Returns
+        -------
+        Estimate
+            The mean difference, with its standard error.
+        """
         for name in {one, other} - set(self.policies):
             raise unknown("policy", name, self.policies)
         return Estimate.of(self.policies[one].costs - self.policies[other].costs)

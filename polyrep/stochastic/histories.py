@@ -50,6 +50,6 @@ def history(system: System, rule: Rule, scenario: Scenario, budget: Budget) -> H
             lives = scenario.lives(int(replacements.max()) + 1)
             deadlines[replaced] = now + lives[replaced, replacements[replaced]]
             installed[replaced] = now
-            weight += system.fee + sum(system.prices[i] for i in replaced)
+            weight += system.occasion_cost + sum(system.prices[i] for i in replaced)
             weight += sum(system.penalties[i] for i in replaced if now and due[i])
     return History(weight, occasions, replacements)

@@ -70,6 +70,26 @@ def discretisation_error(
 
     Both decisions are priced on all nodes, and the system is in the shop today.
 
+    Parameters
+    ----------
+    instance
+        The parts as they are today.
+    points
+        The number of points of support for each random life.
+    method
+        How the points are chosen; see `discretise`.
+    time_limit
+        In seconds. Past it, `LimitReached` is raised.
+    progress
+        A function that is called now and then with one line of text.
+
+    Returns
+    -------
+    float
+        The expected extra cost, which is 0 or more.
+
+    Examples
+    --------
     >>> from polyrep import Component, Distribution
     >>> blade = Component("blade", Distribution("weibull", shape=2, scale=9), 100, age=6)
     >>> engine = Instance([Component("disc", 6, 60), blade], horizon=29, occasion_cost=100)

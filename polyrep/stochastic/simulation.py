@@ -35,12 +35,40 @@ def simulate(
 ) -> Simulation:
     """What each policy costs over random scenarios (Almgren et al. 2011, Algorithm 2).
 
-    A policy is a name, or a function from a `Situation` to the names of the parts to replace.
-    It is asked at each failure. With `every_step`, failures are found at the end of their step,
-    and it is asked at each step, as in Zhu et al. `futures` is the number of samples on which
-    `lookahead` and the two-stage policies decide. The result does not depend on `workers` or on
-    `scheduler`, a Dask address.
+    All policies meet the same scenarios, so their differences are paired. The result depends on
+    the seed alone, not on where the work runs.
 
+    Parameters
+    ----------
+    instance
+        The parts, with fixed lives or distributions.
+    scenarios
+        How many scenarios to draw.
+    seed
+        The seed of the random numbers.
+    policies
+        A list, or a dictionary by name. A policy is the name of a built-in one, or a function
+        from a `Situation` to the names of the parts to replace. It is asked at each failure.
+    every_step
+        Find failures at the end of their step, and ask the policy at each step, as Zhu et al. do.
+    futures
+        The number of samples on which `lookahead` and the two-stage policies decide.
+    workers
+        The number of processes. By default, long work takes one for each core.
+    scheduler
+        The address of a Dask cluster to send the work to.
+    time_limit
+        In seconds. At the limit or Ctrl-C, the result holds the scenarios that are done.
+    progress
+        A function that is called now and then with one line of text.
+
+    Returns
+    -------
+    Simulation
+        Each policy's costs, and the lower bound of perfect foresight.
+
+    Examples
+    --------
     >>> from polyrep import load
     >>> found = simulate(load("fan-module"), scenarios=1, policies=["optimization"])
     >>> found.policies["optimization"].mean_cost, found.foresight.mean

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from math import gcd
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,13 +27,12 @@ TRUTH, FUTURES, TUNING = range(3)
 _FINE_TICKS = 2**20
 
 
-@dataclass(frozen=True)
-class Costs:
+class Costs(NamedTuple):
     """In weights. A replacement at the very end of a life costs its penalty on top of its price."""
 
     prices: Array
     penalties: Array
-    fee: int
+    occasion_cost: int
 
 
 class System:
@@ -56,7 +56,10 @@ class System:
         amounts = [instance.occasion_cost_at(1), *prices, *extras]
         scale = common_denominator(amounts)
         self.unit = Fraction(gcd(*(int(amount * scale) for amount in amounts)) or 1, scale)
-        self.fee, self.prices = int(amounts[0] / self.unit), [int(c / self.unit) for c in prices]
+        self.occasion_cost, self.prices = (
+            int(amounts[0] / self.unit),
+            [int(c / self.unit) for c in prices],
+        )
         # A part with a fixed limit is replaced in time, unless it has failed already.
         self.penalties = [
             int(c / self.unit) * bool(p.distribution) for c, p in zip(extras, parts, strict=True)
@@ -117,12 +120,12 @@ class System:
             raise LimitReached(
                 "size limit", "the costs have too many digits for the two-stage model; round them"
             )
-        return Costs(np.array(self.prices), np.array(self.penalties), self.fee)
+        return Costs(np.array(self.prices), np.array(self.penalties), self.occasion_cost)
 
     @property
     def most_weight(self) -> int:
         """What it weighs to replace everything at every step."""
-        return (self.fee + sum(self.prices) + sum(map(abs, self.penalties))) * (
+        return (self.occasion_cost + sum(self.prices) + sum(map(abs, self.penalties))) * (
             self.instance.horizon + 1
         )
 
@@ -143,7 +146,31 @@ class System:
 
 @dataclass(frozen=True, eq=False)
 class Situation:
-    """All that a policy knows. Times and ages count in the unit of the instance's distributions."""
+    """All that a policy knows when it is asked what to replace.
+
+    Times and ages count in the unit of the instance's distributions.
+
+    Attributes
+    ----------
+    instance
+        The instance that is simulated.
+    time, time_left
+        The time since today, and up to the horizon.
+    ages
+        Each part's age, by name.
+    failed
+        The parts that must be replaced now: those that failed, and those at their limit.
+
+    Examples
+    --------
+    >>> from polyrep import simulate
+    >>> def when_due(situation):
+    ...     print(situation.time, sorted(situation.failed))
+    ...     return situation.failed
+    >>> found = simulate(Instance(lives=[2, 3], horizon=3), scenarios=1, policies=[when_due])
+    2.0 ['1']
+    3.0 ['2']
+    """
 
     _system: System = field(repr=False)
     _now: int
@@ -170,7 +197,6 @@ class Situation:
 
     @property
     def failed(self) -> frozenset[str]:
-        """The parts that must be replaced now: those that failed, and those at their limit."""
         return frozenset(self._system.named(self._due))
 
     def __repr__(self) -> str:

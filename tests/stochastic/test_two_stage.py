@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import polyrep as pr
 from polyrep.runtime.limits import Budget
-from polyrep.stochastic.scenario.plans import NEVER
+from polyrep.stochastic.scenario.records import NEVER
 from polyrep.stochastic.scenario.search import ScenarioSearch
 from polyrep.stochastic.system import Costs
 from polyrep.stochastic.two_stage.methods import METHODS, answers
@@ -53,7 +53,9 @@ def slow_cost(costs, lives, horizon, choice):
                     (r + 1, step + lives[i][r + 1]) if i in chosen else (r, due)
                     for i, (r, due) in enumerate(state)
                 )
-                totals.append(paid + costs.fee * bool(chosen) + later(step + 1, following))
+                totals.append(
+                    paid + costs.occasion_cost * bool(chosen) + later(step + 1, following)
+                )
         return min(totals)
 
     return later(1, tuple((int(x), lives[i][int(x)]) for i, x in enumerate(choice)))
@@ -109,7 +111,7 @@ def test_the_search_agrees_with_the_extensive_form(problem):
 
 @given(problems(horizon=9, parts=2, scenarios=1), st.integers(1, 70))
 def test_fine_ticks_and_stopped_searches_give_true_bounds(problem, most_nodes):
-    costs = Costs(problem.costs.prices, 0 * problem.costs.penalties, problem.costs.fee)
+    costs = Costs(problem.costs.prices, 0 * problem.costs.penalties, problem.costs.occasion_cost)
     (lives,), steps = problem.lives, problem.horizon // 3
     starts = np.column_stack([np.where(problem.due, NEVER, 0), np.where(problem.due, 0, NEVER)])
     expected = slow_cost(costs, lives, 3 * steps, problem.due)

@@ -16,10 +16,10 @@ from polyrep.stochastic.system import FUTURES, Situation, System, generator
 
 Choice = tuple[bool, ...]
 
-_FIRST_HEAT = 64
+_FIRST_SAMPLE = 64
 # In standard errors: how far behind a choice drops out, and how far ahead it overrules the rule.
-_HOPELESS = 2.5
-_CAUTION = 0.5
+_ERRORS_TO_ELIMINATE = 2.5
+_ERRORS_TO_OVERRULE = 0.5
 _WORK_PER_CHOICE = 300_000
 
 
@@ -28,26 +28,30 @@ class Lookahead:
         self._system, self._ageing = system, ageing_parts(system)
         self._limits = tuned_limits(system, seed, budget)
         affordable = _WORK_PER_CHOICE // (len(system.names) * system.usual_occasions)
-        count = futures or int(np.clip(affordable, _FIRST_HEAT, 2048))
+        count = futures or int(np.clip(affordable, _FIRST_SAMPLE, 2048))
         self._futures = Futures(system, count, generator(seed, FUTURES))
 
     def __call__(self, situation: Situation) -> Array:
-        """Race the choices near the rule's: more futures go only to those still in question."""
+        """Successive elimination near the rule's choice: more futures go only to those left."""
         usual = tuple(rule_choice(situation, self._limits, False).tolist())
         costs = {choice: np.zeros(0) for choice in (usual, *self._neighbours(situation, usual))}
         done = 0
         while len(costs) > 1 and done < self._futures.count:
-            span = slice(done, done := min(self._futures.count, max(_FIRST_HEAT, 4 * done)))
+            span = slice(done, done := min(self._futures.count, max(_FIRST_SAMPLE, 4 * done)))
             first = self._futures.first_lives(situation, span)
             costs = {
                 c: np.append(old, self._costs(situation, c, first, span, False))
                 for c, old in costs.items()
             }
             leader = min(costs.values(), key=np.mean)
-            costs = {c: own for c, own in costs.items() if not _leads(leader, own, _HOPELESS)}
+            costs = {
+                c: own for c, own in costs.items() if not _leads(leader, own, _ERRORS_TO_ELIMINATE)
+            }
         best = min(costs, key=lambda choice: costs[choice].sum())
         is_kept = (
-            best != usual and usual in costs and not _leads(costs[best], costs[usual], _CAUTION)
+            best != usual
+            and usual in costs
+            and not _leads(costs[best], costs[usual], _ERRORS_TO_OVERRULE)
         )
         return np.array(usual if is_kept else best)
 
@@ -71,7 +75,7 @@ class Lookahead:
     ) -> Array:
         situation._budget.check()
         costs = self._futures.costs(situation, np.array(choice), self._limits, first, span)
-        return costs + float(self._system.fee) * (is_stopped or any(choice))
+        return costs + float(self._system.occasion_cost) * (is_stopped or any(choice))
 
     def _neighbours(
         self, situation: Situation, choice: Choice, of_any_part: bool = False

@@ -14,7 +14,7 @@ from polyrep.stochastic.histories import Scenario, history
 from polyrep.stochastic.system import Situation, System
 
 _MOST_MARGINS = 200
-_YOUNGEST_REPLACED = 0.2  # T_min of Definition 6, as a share of the shortest life
+_YOUNGEST_REPLACED = 0.2  # T_min of Definition 6, as a fraction of the shortest life
 
 
 def run_to_failure(situation: Situation) -> Array:
@@ -53,9 +53,9 @@ def value_policy(situation: Situation) -> Array:
     """Definition 6: replace a dear part once its remaining value is at most the occasion cost."""
     system, ages, chosen = situation._system, situation._ages, situation._due.copy()
     for i in np.flatnonzero(~chosen).tolist() if chosen.any() else ():
-        if system.prices[i] > system.fee:
-            share_left = system.mean_left(i, ages[i]) / system.mean_lives[i]
-            chosen[i] = share_left <= system.fee / system.prices[i]
+        if system.prices[i] > system.occasion_cost:
+            fraction_left = system.mean_left(i, ages[i]) / system.mean_lives[i]
+            chosen[i] = fraction_left <= system.occasion_cost / system.prices[i]
         else:
             chosen[i] = ages[i] >= _YOUNGEST_REPLACED * system.mean_lives.min()
     return chosen
@@ -79,7 +79,7 @@ def optimization_policy(situation: Situation) -> Array:
             first = left + 1 if left < life else 1
             parts[i] = Component(str(i), life, system.prices[i], remaining_life=first), left < life
     instance = Instance(
-        [part for part, _ in parts.values()], horizon=horizon, occasion_cost=system.fee
+        [part for part, _ in parts.values()], horizon=horizon, occasion_cost=system.occasion_cost
     )
     solution = solve(instance, time_limit=situation._budget.remaining)
     if not solution.is_optimal:

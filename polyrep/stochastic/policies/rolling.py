@@ -42,7 +42,7 @@ class DirectGrouping:
         self._system, self._rates = system, []
         for i, mean in enumerate(system.mean_lives):
             alive = self._survival(i, 0, int(min(5 * mean + 5, _LONGEST_INTERVAL)))
-            cycles = system.prices[i] + system.fee + system.penalties[i] * (1 - alive[1:])
+            cycles = system.prices[i] + system.occasion_cost + system.penalties[i] * (1 - alive[1:])
             self._rates.append(float((cycles / np.maximum(np.cumsum(alive[:-1]), 1)).min()))
 
     def _survival(self, part: int, age: float, steps: int) -> Array:
@@ -72,7 +72,7 @@ class DirectGrouping:
             options = []
             for start in range(end):
                 moved = np.sum([shifts[i] for i in order[start:end]], axis=0)
-                saving = best[start][0] + (end - start - 1) * system.fee - moved.min()
+                saving = best[start][0] + (end - start - 1) * system.occasion_cost - moved.min()
                 options.append(
                     (saving, best[start][1] + order[start:end] * int(moved.argmin() == 0))
                 )

@@ -15,8 +15,8 @@ from polyrep.stochastic.system import TUNING, Situation, System, generator
 
 OPPORTUNE, FINAL, PLANNED = range(3)
 
-_SHARES_FAILED = (0.003, 0.01, 0.03, 0.07, 0.15, 0.25, 0.4, 0.6, 0.8, 0.95)
-_SHARES_OF_LIMIT = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+_QUANTILES = (0.003, 0.01, 0.03, 0.07, 0.15, 0.25, 0.4, 0.6, 0.8, 0.95)
+_FRACTIONS_OF_LIMIT = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 _TUNING_WORK = 300_000_000
 _MOST_ENTRIES = 20_000_000
 
@@ -29,7 +29,7 @@ def _roll_out(
     choice: Array,
     left: int,
     costs: Array,
-    fee: float,
+    occasion_cost: float,
     limits: Array,
     totals: Array,
 ) -> None:
@@ -49,7 +49,7 @@ def _roll_out(
             now = max(coming, now + 1)
             if now > left:
                 break
-            total += fee
+            total += occasion_cost
             for i in range(parts):
                 is_old = now - installed[i] >= min(limits[OPPORTUNE, i], limits[PLANNED, i])
                 if deadlines[i] == now or (is_old and left - installed[i] >= limits[FINAL, i]):
@@ -88,7 +88,7 @@ class Futures:
             choice,
             left,
             self._costs,
-            float(system.fee),
+            float(system.occasion_cost),
             limits,
             totals,
         )
@@ -116,11 +116,13 @@ def rule_choice(situation: Situation, limits: Array, is_stopped: bool) -> Array:
 
 
 def tuned_limits(system: System, seed: int, budget: Budget) -> Array:
-    """The best limits that one share for all parts gives, then improved one at a time."""
+    """The best limits that one quantile for all parts gives, then improved one at a time."""
     count, ageing = len(system.names), ageing_parts(system)
-    by_share = system.lives(-np.log1p(-np.outer(_SHARES_FAILED, np.ones(count)))).astype(float)
-    by_share[:, system.is_fixed] = np.outer(_SHARES_OF_LIMIT, system.mean_lives[system.is_fixed])
-    grid = np.where(ageing, np.vstack([by_share, np.full(count, np.inf)]), np.inf)
+    by_quantile = system.lives(-np.log1p(-np.outer(_QUANTILES, np.ones(count)))).astype(float)
+    by_quantile[:, system.is_fixed] = np.outer(
+        _FRACTIONS_OF_LIMIT, system.mean_lives[system.is_fixed]
+    )
+    grid = np.where(ageing, np.vstack([by_quantile, np.full(count, np.inf)]), np.inf)
     rows = [OPPORTUNE, FINAL, *[PLANNED] * (system.ticks == 1 and max(system.penalties) > 0)]
     trials = 2 * len(rows) * len(grid) * (int(ageing.sum()) + len(grid))
     size = int(np.clip(_TUNING_WORK // (trials * count * system.usual_occasions), 8, 4096))

@@ -1,8 +1,9 @@
-"""Shares of the fee for one scenario, and the bounds that they give, as in `solve.search.duals`.
+"""Lagrangian bounds for one scenario, and coordinate ascent on their multipliers.
 
-`spans` are lives in whole steps. With `least_gap` 0, a part may be replaced twice in one step.
-A positive `softness` blurs each minimum, which only steers the shares. At 0 every number here is
-an integer below `2**53`, so the floats are exact.
+The multipliers split each occasion's cost among the parts, which makes the parts independent.
+Lives count in whole steps here, rounded up; if a step has several ticks, a part may be replaced
+twice in one. A positive temperature smooths each minimum, which only steers the multipliers. At
+0, every number is an integer below `2**53`, so the floats are exact.
 """
 
 import numpy as np
@@ -10,32 +11,27 @@ import numpy as np
 from polyrep.labeling.duals import water_level
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.compiling import compiled
+from polyrep.stochastic.scenario.records import Lagrangian, Parts
 
 _FAR = 1e30
-_EAGERNESS = 1.5
+_OVER_RELAXATION = 1.5
 
 
 @compiled
-def _least(a: float, b: float, softness: float, curvature: float) -> float:
-    overlap = max(softness - abs(a - b), 0.0)
+def _soft_min(a: float, b: float, temperature: float, curvature: float) -> float:
+    overlap = max(temperature - abs(a - b), 0.0)
     return min(a, b) - overlap * overlap * curvature
 
 
 @compiled
-def costs_to_go(
-    spans: Array,
-    lasts: Array,
-    prices: Array,
-    penalties: Array,
-    least_gap: int,
-    softness: float,
-    shares: Array,
-    to_go: Array,
-) -> None:
-    """`to_go[i, r, t]` bounds what part i pays after individual r is put in at step t."""
-    horizon, curvature = shares.shape[1] - 1, 0.25 / softness if softness else 0.0
+def costs_to_go(parts: Parts, lagrangian: Lagrangian, temperature: float) -> None:
+    """Fill the table `to_go`, by a shortest path for each part. The lives are in steps."""
+    spans, lasts, prices, penalties, _, _, ticks = parts
+    multipliers, to_go = lagrangian
+    least_gap = int(ticks == 1)
+    horizon, curvature = multipliers.shape[1] - 1, 0.25 / temperature if temperature else 0.0
     for i in range(len(lasts)):
-        latest, share = 0, shares[i]
+        latest, multiplier = 0, multipliers[i]
         for r in range(lasts[i]):
             latest += spans[i, r]
         for r in range(lasts[i], 0, -1):
@@ -44,38 +40,33 @@ def costs_to_go(
             for t in range(top, (r - 1) * least_gap - 1, -1):
                 best, deadline = 0.0, t + spans[i, r]
                 if deadline <= horizon:
-                    best = share[deadline] + after[deadline] + penalties[i]
+                    best = multiplier[deadline] + after[deadline] + penalties[i]
                     for later in range(t + gap, deadline):
-                        best = _least(best, share[later] + after[later], softness, curvature)
+                        best = _soft_min(
+                            best, multiplier[later] + after[later], temperature, curvature
+                        )
                     best += prices[i]
                 to_go[i, r, t] = best
             latest -= spans[i, r - 1]
 
 
 @compiled
-def balance(
-    spans: Array,
-    lasts: Array,
-    prices: Array,
-    penalties: Array,
-    starts: Array,
-    fee: int,
-    softness: float,
-    to_go: Array,
-    paid: Array,
-    shares: Array,
+def update_multipliers(
+    parts: Parts, lagrangian: Lagrangian, temperature: float, paid: Array
 ) -> None:
-    """Step by step, share the fee by what each part gains from an occasion there."""
-    parts, horizon, curvature = shares.shape[0], shares.shape[1] - 1, 0.25 / softness
-    gains, lowest, latest = np.empty(parts), np.zeros(parts, np.int64), np.empty(parts, np.int64)
-    for i in range(parts):
+    """Step by step, split the occasion's cost by what each part gains from an occasion there."""
+    spans, lasts, prices, penalties, starts, occasion_cost, _ = parts
+    multipliers, to_go = lagrangian
+    count, horizon, curvature = multipliers.shape[0], multipliers.shape[1] - 1, 0.25 / temperature
+    gains, lowest, latest = np.empty(count), np.zeros(count, np.int64), np.empty(count, np.int64)
+    for i in range(count):
         for r in range(lasts[i] + 1):
             for t in range(horizon + 1):
                 paid[i, r, t] = starts[i, r] if t == 0 and r < 2 else _FAR
         latest[i] = spans[i, 0]
     for t in range(1, horizon + 1):
         highest = -_FAR
-        for i in range(parts):
+        for i in range(count):
             while latest[i] < t and lowest[i] < lasts[i]:
                 lowest[i] += 1
                 latest[i] += spans[i, lowest[i]]
@@ -88,27 +79,29 @@ def balance(
                     if deadline == t:
                         arriving = cost + penalties[i]
                         continue
-                    arriving = _least(arriving, cost, softness, curvature)
+                    arriving = _soft_min(arriving, cost, temperature, curvature)
                     if deadline <= horizon:
                         for later in range(reached, deadline):
-                            onward = _least(
-                                onward, shares[i, later] + after[later], softness, curvature
+                            onward = _soft_min(
+                                onward, multipliers[i, later] + after[later], temperature, curvature
                             )
                         reached, at_end = (
                             deadline,
-                            shares[i, deadline] + after[deadline] + penalties[i],
+                            multipliers[i, deadline] + after[deadline] + penalties[i],
                         )
-                        cost += prices[i] + _least(onward, at_end, softness, curvature)
-                    without = _least(without, cost, softness, curvature)
+                        cost += prices[i] + _soft_min(onward, at_end, temperature, curvature)
+                    without = _soft_min(without, cost, temperature, curvature)
                 arriving += prices[i]
-                paid[i, following, t] = _least(paid[i, following, t], arriving, softness, curvature)
-                with_it = _least(with_it, arriving + after[t], softness, curvature)
-            gain = min(max(without - with_it, -8.0 * fee), 8.0 * fee)
-            gains[i] = shares[i, t] + _EAGERNESS * (gain - shares[i, t])
+                paid[i, following, t] = _soft_min(
+                    paid[i, following, t], arriving, temperature, curvature
+                )
+                with_it = _soft_min(with_it, arriving + after[t], temperature, curvature)
+            gain = min(max(without - with_it, -8.0 * occasion_cost), 8.0 * occasion_cost)
+            gains[i] = multipliers[i, t] + _OVER_RELAXATION * (gain - multipliers[i, t])
             highest = max(highest, gains[i])
-        level, left = water_level(gains, highest, fee), fee
-        for i in range(parts):
-            share = min(left, int(max(0.0, gains[i] - level)))
-            shares[i, t], left = share, left - share
+        threshold, left = water_level(gains, highest, occasion_cost), occasion_cost
+        for i in range(count):
+            multiplier = min(left, int(max(0.0, gains[i] - threshold)))
+            multipliers[i, t], left = multiplier, left - multiplier
             for r in range(lowest[i], min(t + 1, lasts[i]) + 1):
-                paid[i, r, t] += share
+                paid[i, r, t] += multiplier

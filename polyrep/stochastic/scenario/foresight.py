@@ -9,7 +9,7 @@ from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 from polyrep.solvers.methods import solve
 from polyrep.stochastic.histories import Scenario
-from polyrep.stochastic.scenario.plans import NEVER
+from polyrep.stochastic.scenario.records import NEVER
 from polyrep.stochastic.scenario.search import ScenarioSearch
 from polyrep.stochastic.system import MAX_TOTAL_WEIGHT, Costs, System
 
@@ -35,7 +35,9 @@ class Foresight:
         penalties = [
             (max(0, penalty) >> self._shift) * (system.ticks == 1) for penalty in system.penalties
         ]
-        self._costs = Costs(np.array(prices), np.array(penalties), system.fee >> self._shift)
+        self._costs = Costs(
+            np.array(prices), np.array(penalties), system.occasion_cost >> self._shift
+        )
         self._is_faithful = not self._shift and min(system.penalties) >= 0
 
     def _fixed_optimum(self, budget: Budget) -> Bound | None:
@@ -61,10 +63,10 @@ class Foresight:
         # Today is an occasion or it is none. Between steps, an instant later is as good as today.
         trials = [] if is_stopped else [(np.full_like(kept, NEVER), 0)]
         if is_stopped or system.ticks == 1:
-            trials.append((costs.prices, costs.fee))
+            trials.append((costs.prices, costs.occasion_cost))
         steps = system.horizon if system.ticks == 1 else _STEPS_OF_THE_BOUND
         bounds, is_exact = [], self._is_faithful
-        for renewed, fee in trials:
+        for renewed, occasion_cost in trials:
             search = ScenarioSearch(costs, system.is_fixed, steps, system.horizon // steps)
             try:
                 outcome = search.solve(lives, np.column_stack([kept, renewed]), budget, _MOST_NODES)
@@ -72,6 +74,6 @@ class Foresight:
                 if limit.reason != "size limit":
                     raise
                 return Bound(0, False)
-            bounds.append(outcome.bound + fee)
+            bounds.append(outcome.bound + occasion_cost)
             is_exact &= outcome.is_complete
         return Bound((min(bounds) << self._shift) + system.penalty_today, is_exact)

@@ -1,20 +1,19 @@
-"""The known plans of one scenario, and what a label could still gain on them.
+"""The incumbents of one scenario, and what a label could still gain on them.
 
 Group 2 i + x is part i, where x says whether it is replaced today (proofs/scenarios.md).
 """
 
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.compiling import compiled
-
-NEVER = 1 << 52
+from polyrep.stochastic.scenario.records import NEVER, SCALE
 
 
 @compiled
-def most_gain(fees: int, bounds: Array, plans: Array, count: int, unit: int, caps: Array) -> int:
-    """The most that these bounds could gain, for some decision today, on every known plan.
+def most_gain(occasion_costs: int, bounds: Array, plans: Array, count: int, caps: Array) -> int:
+    """The most that these bounds could gain, for some decision today, on every incumbent.
 
-    A plan is its groups' costs, and last its fees. `caps` gets the highest bound with which an
-    option of each group could still gain.
+    A plan is its groups' costs, and last its occasions'. `caps` gets the highest bound with which
+    an option of each group could still gain.
     """
     least = NEVER
     for group in range(len(bounds)):
@@ -24,7 +23,7 @@ def most_gain(fees: int, bounds: Array, plans: Array, count: int, unit: int, cap
             return -1
     for k in range(count - 1, -1, -1):
         plan = plans[k]
-        gain = plan[-1] - fees - unit
+        gain = plan[-1] - occasion_costs - SCALE
         for g in range(0, len(bounds), 2):
             gain += _best_gain(plan, bounds, g)
         if gain < 0:
@@ -45,14 +44,14 @@ def _best_gain(plan: Array, bounds: Array, g: int) -> int:
 
 
 @compiled
-def record_plan(fees: int, done: Array, plans: Array, count: int) -> int:
-    """Add a plan, and drop those that it makes needless. Returns their new number."""
+def add_incumbent(occasion_costs: int, done: Array, plans: Array, count: int) -> int:
+    """Add a plan, and drop those that it dominates. Returns their new number."""
     new = plans[count]
     for group in range(len(done)):
         new[group] = done[group]
-    new[-1], kept = fees, 0
+    new[-1], kept = occasion_costs, 0
     for k in range(count + 1):
-        gain = fees - plans[k, -1]
+        gain = occasion_costs - plans[k, -1]
         for g in range(0, len(done), 2):
             gain += _best_gain(done, plans[k], g)
         if gain > 0 or k == count:

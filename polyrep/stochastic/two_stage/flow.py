@@ -49,13 +49,13 @@ def today_rows(problem: TwoStage) -> tuple[Array, Array, Any]:
     """For today's choice and occasion: the costs, the lower bounds, and the rows `x - z <= 0`."""
     count = len(problem.due)
     linking = sparse.csr_array(np.column_stack([np.eye(count), -np.ones(count)]))
-    costs = np.append(problem.costs.prices, problem.costs.fee).astype(float)
+    costs = np.append(problem.costs.prices, problem.costs.occasion_cost).astype(float)
     return costs, np.append(problem.due, problem.is_stopped).astype(float), linking
 
 
 def _flow_of(lives: Array, lasts: Array, costs: Costs, horizon: int) -> Flow:
     nodes: dict[tuple[int, int, int], int] = {}
-    prices = [costs.fee] * horizon
+    prices = [costs.occasion_cost] * horizon
     balances: list[tuple[int, int, int]] = []
     links = [(i * horizon + t, t, -1) for i in range(len(lives)) for t in range(horizon)]
     waiting = [(i, r, 0) for i in range(len(lives)) for r in (0, 1)]

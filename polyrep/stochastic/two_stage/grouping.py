@@ -5,63 +5,61 @@ total and the cost for each part replaced are tried here, and the cheaper plan c
 that progressive hedging prices against stays out of today's group, unless that averts a failure.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.compiling import compiled
 from polyrep.runtime.limits import Budget
+from polyrep.stochastic.system import Costs
 from polyrep.stochastic.two_stage.problem import TwoStage
 
 _WIDEST_WINDOW = 10
 _CHUNK = 20
 
 
+class _Setting(NamedTuple):
+    """What all scenarios have in common. Unless today `is_open`, its choice is `forced` exactly."""
+
+    lasts: Array
+    horizon: int
+    forced: Array
+    is_open: bool
+    is_stopped: bool
+    windows: Array
+
+
 def grouped(
-    problem: TwoStage, bribes: Array, choice: Array | None, budget: Budget
+    problem: TwoStage, surcharges: Array, choice: Array | None, budget: Budget
 ) -> tuple[Array, Array]:
     """Each scenario's choice today and cost, for the best margin and window. `choice` fixes it."""
     count, costs = len(problem.lives), problem.costs
     chosen, totals = np.empty((count, len(problem.due)), np.bool_), np.empty(count, np.int64)
     forced = problem.due if choice is None else choice
     windows = np.unique(np.linspace(0, problem.horizon // 2, _WIDEST_WINDOW + 1).astype(np.int64))
+    setting = _Setting(
+        problem.lasts, problem.horizon, forced, choice is None, problem.is_stopped, windows
+    )
     for span in (slice(first, first + _CHUNK) for first in range(0, count, _CHUNK)):
         budget.check()
         _best_plans(
-            problem.lives[span], problem.lasts, costs.prices, costs.penalties, costs.fee,
-            problem.horizon, bribes[span], forced, choice is None, problem.is_stopped, windows,
-            chosen[span], totals[span],
-        )  # fmt: skip
+            setting, costs, problem.lives[span], surcharges[span], chosen[span], totals[span]
+        )
     return chosen, totals
 
 
 @compiled
 def _best_plans(
-    lives: Array,
-    lasts: Array,
-    prices: Array,
-    penalties: Array,
-    fee: int,
-    horizon: int,
-    bribes: Array,
-    forced: Array,
-    is_open: bool,
-    is_stopped: bool,
-    windows: Array,
-    chosen: Array,
-    totals: Array,
+    setting: _Setting, costs: Costs, lives: Array, surcharges: Array, chosen: Array, totals: Array
 ) -> None:
+    lasts, horizon, forced, is_open, is_stopped, windows = setting
+    prices, penalties, occasion_cost = costs
     parts = len(prices)
     used, today = np.empty(horizon + 1, np.bool_), np.empty(parts, np.bool_)
-    individual, earliest, deadline = (
-        np.empty(parts, np.int64),
-        np.empty(parts, np.int64),
-        np.empty(parts, np.int64),
-    )
-    tentative, order, times = (
-        np.empty(parts, np.int64),
-        np.empty(parts, np.int64),
-        np.empty(parts, np.int64),
-    )
+    individual, earliest, deadline, tentative, order, times = [
+        np.empty(parts, np.int64) for _ in range(6)
+    ]
     for k in range(len(lives)):
         lowest = np.inf
         for trial in range(4 * len(windows)):
@@ -71,7 +69,7 @@ def _best_plans(
             for i in range(parts):
                 today[i], individual[i] = forced[i], forced[i]
                 deadline[i] = lives[k, i, individual[i]]
-                is_wanted = bribes[k, i] <= penalties[i] * (deadline[i] == 1)
+                is_wanted = surcharges[k, i] <= penalties[i] * (deadline[i] == 1)
                 earliest[i] = 0 if is_open and is_wanted and not forced[i] else 1
                 total, used[0] = total + prices[i] * forced[i], used[0] or forced[i]
             # The parts that must go today take part in the first grouping, as its first member.
@@ -94,8 +92,8 @@ def _best_plans(
                         if times[i] >= 0:
                             members += 1
                             cost += prices[i] + penalties[i] * (times[i] == deadline[i])
-                            cost += fee * (times[i] != last and not used[times[i]])
-                            cost, last = cost + bribes[k, i] * (times[i] == 0), times[i]
+                            cost += occasion_cost * (times[i] != last and not used[times[i]])
+                            cost, last = cost + surcharges[k, i] * (times[i] == 0), times[i]
                     if per_part:
                         cost = cost / members if members else np.inf
                     if cost < least:
@@ -108,13 +106,13 @@ def _best_plans(
                         used[times[i]], today[i] = True, today[i] or times[i] == 0
                         individual[i], earliest[i] = min(individual[i] + 1, lasts[i]), times[i] + 1
                         deadline[i] = times[i] + lives[k, i, individual[i]]
-            bribed = 0.0
+            surcharge = 0.0
             for t in range(horizon + 1):
-                total += fee * used[t]
+                total += occasion_cost * used[t]
             for i in range(parts):
-                bribed += bribes[k, i] * today[i]
-            if total + bribed < lowest:
-                lowest, totals[k] = total + bribed, total
+                surcharge += surcharges[k, i] * today[i]
+            if total + surcharge < lowest:
+                lowest, totals[k] = total + surcharge, total
                 for i in range(parts):
                     chosen[k, i] = today[i]
 

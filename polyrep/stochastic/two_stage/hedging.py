@@ -22,23 +22,27 @@ def by_hedging(problem: TwoStage, budget: Budget) -> Iterator[Answer]:
     plans = Plans(list(problem.outcomes(budget)))
     kept, renewed = plans.parts[:, 0].T, plans.parts[:, 1].T
 
-    def choices(bribes: Array) -> Array:
-        priced = renewed + bribes[plans.scenario]
-        totals = plans.fees + np.minimum(kept, priced).sum(axis=1)
+    def choices(surcharges: Array) -> Array:
+        priced = renewed + surcharges[plans.scenario]
+        totals = plans.occasion_costs + np.minimum(kept, priced).sum(axis=1)
         winners = np.lexsort((totals, plans.scenario))[plans.starts]
         chosen = (priced < kept)[winners]
         if not problem.is_stopped:
-            chosen[plans.costs(problem.due) <= totals[winners] + problem.costs.fee] = False
+            chosen[plans.costs(problem.due) <= totals[winners] + problem.costs.occasion_cost] = (
+                False
+            )
         return np.asarray(chosen)
 
     choice, rounds = _hedged(problem, choices, budget)
-    yield Answer(choice, plans.costs(choice) + problem.fee_today(choice), "heuristic", rounds)
+    yield Answer(
+        choice, plans.costs(choice) + problem.occasion_cost_today(choice), "heuristic", rounds
+    )
 
 
 def by_grouping(problem: TwoStage, budget: Budget) -> Iterator[Answer]:
     """The cost is that of the heuristic's own plans, once all take the agreed choice."""
     choice, rounds = _hedged(
-        problem, lambda bribes: grouped(problem, bribes, None, budget)[0], budget
+        problem, lambda surcharges: grouped(problem, surcharges, None, budget)[0], budget
     )
     costs = grouped(problem, np.zeros(problem.lives.shape[:2]), choice, budget)[1]
     yield Answer(choice, costs, "heuristic", rounds)
@@ -49,15 +53,15 @@ def _hedged(
 ) -> tuple[Array, int]:
     """`choices` gives each scenario's best choice, if replacing a part today costs so much more."""
     costs = problem.costs
-    factor = _PENALTY * float(costs.fee + (costs.prices + costs.penalties).mean())
-    multipliers = bribes = np.zeros(problem.lives.shape[:2])
+    factor = _PENALTY * float(costs.occasion_cost + (costs.prices + costs.penalties).mean())
+    multipliers = surcharges = np.zeros(problem.lives.shape[:2])
     for rounds in range(1, _MOST_ROUNDS + 1):
         budget.check(f"progressive hedging, round {rounds}")
-        chosen = choices(bribes)
+        chosen = choices(surcharges)
         mean = problem.chances @ chosen
         if problem.chances @ np.linalg.norm(chosen - mean, axis=1) < _AGREEMENT:
             break
         multipliers = multipliers + factor * (chosen - mean)
         # For a binary x, the square of x - mean is linear.
-        bribes = multipliers + factor / 2 * (1 - 2 * mean)
+        surcharges = multipliers + factor / 2 * (1 - 2 * mean)
     return (mean > 0.5) | problem.due, rounds

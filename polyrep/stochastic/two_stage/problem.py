@@ -11,7 +11,7 @@ import numpy as np
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
-from polyrep.stochastic.scenario.plans import NEVER
+from polyrep.stochastic.scenario.records import NEVER
 from polyrep.stochastic.scenario.search import Outcome, ScenarioSearch
 from polyrep.stochastic.system import Costs, Situation
 
@@ -74,11 +74,11 @@ class TwoStage:
     def lasts(self) -> Array:
         return np.where(self.steady, 1, self.lives.shape[2] - 1)
 
-    def fee_today(self, choice: Array) -> int:
-        return self.costs.fee * (self.is_stopped or bool(choice.any()))
+    def occasion_cost_today(self, choice: Array) -> int:
+        return self.costs.occasion_cost * (self.is_stopped or bool(choice.any()))
 
     def cost_today(self, choice: Array) -> int:
-        return self.fee_today(choice) + int(self.costs.prices @ choice)
+        return self.occasion_cost_today(choice) + int(self.costs.prices @ choice)
 
     def expectation(self, costs: Array) -> Fraction:
         """Of the first scenarios' costs, exactly."""
@@ -88,7 +88,7 @@ class TwoStage:
         ) / sum(weights)
 
     def outcomes(self, budget: Budget, choice: Array | None = None) -> Iterator[Outcome]:
-        """Each scenario by search, for one choice or for all. Today's fee is left out."""
+        """Each scenario by search, for one choice or for all. It leaves out today's occasion."""
         kept = ~self.due if choice is None else ~choice
         renewed = True if choice is None else choice
         starts = np.column_stack(
@@ -104,8 +104,8 @@ class TwoStage:
 
     def evaluated(self, choice: Array, budget: Budget) -> Array:
         """The exact cost of a choice in each scenario."""
-        fee = self.fee_today(choice)
-        return np.array([found.bound + fee for found in self.outcomes(budget, choice)])
+        occasion_cost = self.occasion_cost_today(choice)
+        return np.array([found.bound + occasion_cost for found in self.outcomes(budget, choice)])
 
     @cached_property
     def _search(self) -> ScenarioSearch:
