@@ -7,6 +7,7 @@ docs/certificates.md has the grammar, and proofs/oracle.md says why the checks a
 import hashlib
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,7 +48,7 @@ _FACE_KEYS = {
     "points": list,
 }
 # For each kind of claim: its check, and the keys of its evidence.
-_CLAIMS = {
+_CLAIMS: dict[str, tuple[Callable[..., str], dict[str, type]]] = {
     "invalid": (check_counterexample, {"points": list}),
     "valid": (check_face, _FACE_KEYS),
     "facet": (check_face, _FACE_KEYS),
@@ -101,11 +102,11 @@ def verify_document(document: Any, progress: Progress = lambda _: None) -> Verdi
     """Judge a parsed certificate. Raises `Unreadable` if it is none, and `TooLarge` at a limit."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise Unreadable("this is not a polyrep certificate")
-    expect(version := document.get("format_version"), int, "'format_version'")
+    expect(version := document.get("format_version"), int, "the key 'format_version'")
     if version != FORMAT_VERSION:
         raise Unreadable(f"format_version {version} is not known; this checker reads version 1")
-    claim = document.get("claim")
-    if not isinstance(claim, str) or claim not in _CLAIMS:
+    expect(claim := document.get("claim"), str, "the key 'claim'")
+    if claim not in _CLAIMS:
         raise Unreadable(f"the claim {claim!a:.60} is none of {', '.join(_CLAIMS)}")
     check, evidence = _CLAIMS[claim]
     keys = _CLAIM_KEYS | evidence | ({"checksum": str} if "checksum" in document else {})
@@ -141,5 +142,5 @@ def verify_file(path: str | os.PathLike[str], progress: Progress = lambda _: Non
     except Unreadable:
         raise
     except (ValueError, RecursionError) as error:
-        raise Unreadable(f"not a whole JSON file, so truncated or foreign: {error}") from None
+        raise Unreadable(f"not strict JSON, so truncated, edited or foreign: {error}") from None
     return verify_document(document, progress)
