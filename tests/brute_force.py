@@ -17,15 +17,29 @@ def survives(part, steps, horizon):
         left = part.life if step in steps else left - 1
         if left == 0:
             return False
-    return True
+    return left >= part.final_life
 
 
 def plans(part, occasions, horizon):
     return [steps for steps in subsets(occasions) if survives(part, steps, horizon)]
 
 
+def occasion_sets(instance):
+    closed, fixed = set(instance.closed_steps), set(instance.fixed_steps)
+    return (
+        steps for steps in subsets(instance.steps) if fixed <= {*steps} and not closed & {*steps}
+    )
+
+
 def schedules(instance):
-    for occasions in subsets(instance.steps):
+    rows = [
+        row.inequality for row in pr.Model(instance).rows if row.kind in ("constraint", "reverse")
+    ]
+    return (s for s in unconstrained(instance) if all(row.holds_at(s.point) for row in rows))
+
+
+def unconstrained(instance):
+    for occasions in occasion_sets(instance):
         choices = [plans(part, occasions, instance.horizon) for part in instance.components]
         for steps in product(*choices):
             if not instance.has_dismounting:
@@ -53,7 +67,9 @@ def outcomes(instance):
     """Each combination of the parts' plans, with its cost of work and its cost of occasions."""
     parts = instance.components
     for steps in product(*(plans(part, instance.steps, instance.horizon) for part in parts)):
-        used = {t for plan in steps for t in plan}
+        used = {t for plan in steps for t in plan} | {*instance.fixed_steps}
+        if used & {*instance.closed_steps}:
+            continue
         work = sum(p.cost_at(t) for p, plan in zip(parts, steps, strict=True) for t in plan)
         for t in used:
             off = next(dismount_sets(instance, steps, t))
@@ -70,8 +86,11 @@ def nondominated(pairs):
 
 
 def optimum(instance):
+    if instance.constraints:
+        return min((schedule.cost for schedule in schedules(instance)), default=float("inf"))
     if instance.has_dismounting:
-        return min(work + occasions for _, work, occasions in outcomes(instance))
+        costs = (work + occasions for _, work, occasions in outcomes(instance))
+        return min(costs, default=float("inf"))
 
     def cost(occasions):
         total = sum(map(instance.occasion_cost_at, occasions))
@@ -80,7 +99,7 @@ def optimum(instance):
             total += min((sum(map(part.cost_at, p)) for p in options), default=float("inf"))
         return total
 
-    return min(map(cost, subsets(instance.steps)))
+    return min(map(cost, occasion_sets(instance)))
 
 
 def rank(rows):

@@ -1,5 +1,6 @@
 """Random instances and inequalities."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from hypothesis import strategies as st
@@ -75,3 +76,15 @@ def nested_instances(draw, steps=8, parts=3, shapes=SHAPES, cycles=True, min_lif
             )
         )
     return pr.Instance(components, horizon=horizon, occasion_cost=draw(price))
+
+
+@st.composite
+def varied(draw, plain):
+    """Closed steps, fixed steps and final lives, alone and together. Some leave no schedule."""
+    instance = draw(plain)
+    states = [draw(st.sampled_from("......cf")) for _ in instance.steps]
+    closed, fixed = ([t for t, s in enumerate(states, 1) if s == kind] for kind in "cf")
+    parts = instance.components
+    if draw(st.booleans()):
+        parts = [replace(part, final_life=draw(st.integers(1, part.life))) for part in parts]
+    return replace(instance, components=parts, closed_steps=closed, fixed_steps=fixed)

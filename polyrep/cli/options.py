@@ -98,6 +98,30 @@ def add_instance(parser: Parser) -> None:
         "--records", metavar="FILE", help="fit the parts' lives to these failure records"
     )
     add_table_options(group)
+    _add_variants(parser.add_argument_group("variants"))
+
+
+def _add_variants(group: Any) -> None:
+    add = group.add_argument
+    add("--closed", action="append", metavar="30-37,60", help="no occasion at these steps")
+    add("--fixed", action="append", metavar="50", help="an occasion at these steps")
+    add("--final-life", type=int, metavar="K", help="the steps that each part has left at the end")
+    add(
+        "--constraint",
+        action="append",
+        metavar="ROW",
+        help='a further row, as "x[*,t] <= 2" or "z[t] + z[t+1] <= 1"; repeat for more',
+    )
+
+
+def _variants_of(options: Namespace) -> dict[str, Any]:
+    given = {
+        "closed_steps": options.closed,
+        "fixed_steps": options.fixed,
+        "final_life": options.final_life,
+        "constraints": options.constraint,
+    }
+    return {key: value for key, value in given.items() if value is not None}
 
 
 def add_table_options(group: Any) -> None:
@@ -115,7 +139,7 @@ def instance_of(options: Namespace) -> "pr.Instance":
             records = pr.load_records(options.records, **table_options_of(options))
             with located(options.records):
                 settings["lives"] = pr.fit(records).lives
-        instance = pr.load(options.instance, **settings)
+        instance = pr.load(options.instance, **settings, **_variants_of(options))
         _name_idle_settings(options, instance)
         return instance
     if options.horizon is None or options.records:
@@ -125,7 +149,11 @@ def instance_of(options: Namespace) -> "pr.Instance":
     cost = 1 if options.occasion_cost is None else options.occasion_cost
     length = 1 if options.step_length is None else options.step_length
     return pr.Instance(
-        lives=options.lives, horizon=options.horizon, occasion_cost=cost, step_length=length
+        lives=options.lives,
+        horizon=options.horizon,
+        occasion_cost=cost,
+        step_length=length,
+        **_variants_of(options),
     )
 
 

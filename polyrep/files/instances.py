@@ -14,19 +14,24 @@ from polyrep.problem.component import Component, steps_to_limit
 from polyrep.problem.distribution import Distribution, has_own_law
 from polyrep.problem.instance import Instance
 from polyrep.problem.values import Cost, CostLike, amount
+from polyrep.problem.variants import Dismounting, variants_in
+from polyrep.problem.variants.constraints import ConstraintsLike
+from polyrep.problem.variants.steps import StepsLike
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown, warn
 from polyrep.runtime.storage import PathLike, checked_suffix, located, read_text, write_atomically
 
-FORMAT_VERSION = 1
+# Version 2 is written only for the variants that a reader of version 1 does not know.
+FORMAT_VERSIONS = (1, 2)
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 
 _BUNDLED = Path(__file__).parent / "bundled"
 _INSTANCE_KEYS = ("horizon", "occasion_cost", "components")
 _COMPONENT_KEYS = ("name", "life", "cost")
 _OPTIONAL_INSTANCE_KEYS = ("format_version", "step_length", "life_quantile")
+_VARIANT_KEYS = ("closed_steps", "fixed_steps", "constraints")
 _OPTIONAL_COMPONENT_KEYS = (
-    "remaining_life", "dismount_cost", "requires", "age", "failed", "corrective_cost"
+    "remaining_life", "dismount_cost", "requires", "age", "failed", "corrective_cost", "final_life"
 )  # fmt: skip
 
 
@@ -42,6 +47,10 @@ def load(
     occasion_cost: CostLike | None = None,
     step_length: Number | None = None,
     life_quantile: Number | None = None,
+    closed_steps: StepsLike | None = None,
+    fixed_steps: StepsLike | None = None,
+    final_life: int | None = None,
+    constraints: ConstraintsLike | None = None,
     lives: Mapping[str, int | Distribution] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -57,6 +66,8 @@ def load(
         A path, or the name of a bundled instance.
     horizon, occasion_cost, step_length, life_quantile
         As in `Instance`. They override a file's own. A parts table needs the first two.
+    closed_steps, fixed_steps, final_life, constraints
+        The variants of `Instance`. They too override a file's own, with a warning.
     lives
         Lives by the name of the part, such as those of a fit. They override the file's, or stand
         in for missing ones.
@@ -81,6 +92,10 @@ def load(
         "occasion_cost": occasion_cost,
         "step_length": step_length,
         "life_quantile": life_quantile,
+        "closed_steps": closed_steps,
+        "fixed_steps": fixed_steps,
+        "final_life": final_life,
+        "constraints": constraints,
     }
     settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     if path.suffix.lower() in TABLE_SUFFIXES:
@@ -89,6 +104,7 @@ def load(
         parts = read_parts(path, lives or {}, _step_length(settings), decimal, encoding)
         if horizon is None or occasion_cost is None:
             raise InputError(f"{source}: a parts table needs --horizon and --occasion-cost")
+        _warn_of_overridden(parts, {}, settings)
         instance = _built(parts, settings)
     else:
         text = read_text(path, encoding)
@@ -116,6 +132,16 @@ def _built(parts: list[Component], settings: Mapping[str, Any]) -> Instance:
         return replace(part, age=Fraction(), remaining_life=left)
 
     return Instance(map(checked, parts), **settings)
+
+
+def _warn_of_overridden(
+    parts: list[Component], own: Mapping[str, Any], given: Mapping[str, Any]
+) -> None:
+    """A user may well expect these to add up."""
+    own = {**own, "final_life": any(part.final_life > 1 for part in parts)}
+    for key in (*_VARIANT_KEYS, "final_life"):
+        if key in given and own.get(key):
+            warn(f"the {key} given take{'s' * (key == 'final_life')} the place of the file's own")
 
 
 def _warn_of_idle_settings(source: PathLike, instance: Instance, given: Mapping[str, Any]) -> None:
@@ -162,13 +188,13 @@ def _instance_from(
     document: object, settings: dict[str, Any], lives: Mapping[str, object]
 ) -> Instance:
     if isinstance(document, Mapping):
-        if str(document.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
+        if str(document.get("format_version", 1)) not in map(str, FORMAT_VERSIONS):
             raise InputError(
                 f"format_version {document['format_version']} is not known to this polyrep, "
-                f"which reads version {FORMAT_VERSION}"
+                f"which reads up to version {FORMAT_VERSIONS[-1]}"
             )
-        document = settings | dict(document)
-    fields = _fields(document, _INSTANCE_KEYS, _OPTIONAL_INSTANCE_KEYS)
+        document = {k: v for k, v in settings.items() if k in _INSTANCE_KEYS} | dict(document)
+    fields = _fields(document, _INSTANCE_KEYS, _OPTIONAL_INSTANCE_KEYS + _VARIANT_KEYS)
     if not isinstance(fields["components"], list):
         raise InputError("components must be a list of tables, each under [[components]]")
     components = []
@@ -183,6 +209,7 @@ def _instance_from(
     fields = {k: v for k, v in fields.items() if k not in ("format_version", "components")}
     # The file's own horizon goes first, as its cost lists must match that one.
     fields.update((k, v) for k, v in settings.items() if k in _OPTIONAL_INSTANCE_KEYS)
+    _warn_of_overridden(components, fields, settings)
     instance = _built(components, fields)
     return instance.changed(**settings) if settings else instance
 
@@ -201,7 +228,7 @@ def _fields(table: object, required: tuple[str, ...], optional: tuple[str, ...])
 
 def _document_of(instance: Instance) -> dict[str, Any]:
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if set(variants_in(instance)) - {Dismounting} else 1,
         "horizon": instance.horizon,
         "occasion_cost": _stored(instance.occasion_cost),
     }
@@ -209,6 +236,7 @@ def _document_of(instance: Instance) -> dict[str, Any]:
         document["step_length"] = _stored(instance.step_length)
     if instance.life_quantile:
         document["life_quantile"] = _stored(instance.life_quantile)
+    document |= {key: list(value) for key in _VARIANT_KEYS if (value := getattr(instance, key))}
     return document | {"components": [_component_keys(part) for part in instance.components]}
 
 
@@ -229,6 +257,7 @@ def _component_keys(part: Component) -> dict[str, object]:
         "requires": list(part.requires),
         "age": _stored(part.age),
         "failed": part.failed,
+        "final_life": part.final_life > 1 and part.final_life,
     }
     return keys | {key: value for key, value in optional.items() if value}
 

@@ -8,7 +8,7 @@ from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import VARIANTS, supports
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.storage import PathLike, checked_suffix
 from polyrep.solvers.pareto import Front
@@ -17,7 +17,7 @@ from polyrep.solvers.solution import Solution
 Savable = Instance | Model | Schedule | Solution | Front | Hull | Polyhedron | Gap
 
 
-@supports(Dismounting)
+@supports(*VARIANTS)
 def save(thing: Savable, path: PathLike) -> None:
     """Write a file atomically, in the format that its name ends in.
 

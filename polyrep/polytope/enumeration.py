@@ -1,7 +1,7 @@
 """The feasible points of an instance: streamed, counted, or only the minimal ones."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial, reduce
 from itertools import accumulate
 from math import prod
@@ -11,9 +11,9 @@ from polyrep.geometry.span import bits
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.model import windows
-from polyrep.problem.points import point_of, schedule_at
+from polyrep.problem.points import mask_of, point_of, schedule_at
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import KEEP_DEADLINES, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 
@@ -21,7 +21,7 @@ MAX_COUNTING_STATES = 1_000_000
 MAX_COUNTING_NESTED = 60
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def feasible_points(instance: Instance) -> Iterator[Schedule]:
     """Stream every 0/1 solution of model (1), occasions without a replacement included.
 
@@ -43,7 +43,7 @@ def feasible_points(instance: Instance) -> Iterator[Schedule]:
     return (schedule_at(instance, point) for point in all_masks(instance))
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def minimal_schedules(instance: Instance) -> Iterator[Schedule]:
     """Stream the schedules from which no replacement and no occasion can be dropped.
 
@@ -76,6 +76,10 @@ def all_masks(instance: Instance) -> Iterator[int]:
         for part in instance.components
     ]
     occasion_windows = [window for masks in part_windows for window in masks]
+    occasion_windows += [1 << step - 1 for step in instance.fixed_steps]
+    open_steps = (1 << horizon) - 1 - mask_of(instance.closed_steps)
+    if not all(window & open_steps for window in occasion_windows):
+        return
 
     def subsets(allowed: int, needs: list[int]) -> Iterator[int]:
         last_chance: dict[int, list[int]] = {}
@@ -92,53 +96,54 @@ def all_masks(instance: Instance) -> Iterator[int]:
             if all(chosen & window for window in last_chance.get(position, ())):
                 stack.append((position + 1, chosen))
 
-    for occasions in subsets((1 << horizon) - 1, occasion_windows):
+    for occasions in subsets(open_steps, occasion_windows):
         choices = [partial(subsets, occasions, needs) for needs in part_windows]
         for plans in _lazy_product(choices):
-            yield from _completed(instance, plans, occasions, 0)
+            yield from _completed(instance, plans, occasions, layout_of(instance).inner, occasions)
 
 
 def _completed(
-    instance: Instance, plans: list[int], occasions: int, optional: int
+    instance: Instance, plans: list[int], occasions: int, optional: int, free: int
 ) -> Iterator[int]:
-    """The points with these plans, and all that they need at each step.
+    """The points with these plans and `occasions`, and all that the plans need at each step.
 
-    Any inner block may be 1 without need at `occasions`, and the blocks `optional` at any step.
+    The inner blocks in the mask `optional` may be 1 without need, at the steps in the mask `free`.
     """
     horizon, layout = instance.horizon, layout_of(instance)
     if not layout.inner:
-        yield point_of(plans, occasions or reduce(or_, plans), horizon)
+        yield point_of(plans, reduce(or_, plans, occasions), horizon)
         return
 
     def columns(position: int) -> Iterator[int]:
         is_open = occasions >> position & 1
         replaced = sum((plan >> position & 1) << i for i, plan in enumerate(plans))
         needed = layout.order.closure(replaced | is_open << layout.block_count - 1)
-        for raised, _ in layout.order.choices(needed, layout.inner if is_open else optional):
+        for raised, _ in layout.order.choices(needed, optional * (free >> position & 1)):
             yield sum(1 << block * horizon + position for block in bits(raised))
 
     yield from map(sum, _lazy_product([partial(columns, position) for position in range(horizon)]))
 
 
-def minimal_plans(part: Component, horizon: int) -> Iterator[int]:
+def minimal_plans(part: Component, horizon: int, closed: Collection[int] = ()) -> Iterator[int]:
     """Masks of the part's plans in which each replacement comes after the deadline before last."""
     stack = [(0, 0, part.remaining_life)]
     while stack:
         plan, needed_after, deadline = stack.pop()
-        if deadline > horizon:
+        if deadline >= horizon + part.final_life:
             yield plan
             continue
-        for step in range(needed_after + 1, deadline + 1):
-            # A replacement that leaves the deadline where it was could be dropped.
-            if step + part.life > deadline:
+        for step in range(needed_after + 1, min(deadline, horizon) + 1):
+            if step not in closed:
                 stack.append((plan | 1 << (step - 1), deadline, step + part.life))
 
 
 def minimal_masks(instance: Instance, optional: int = 0) -> Iterator[int]:
-    """The inner blocks in the mask `optional` may be 1 at any step, without need."""
-    choices = [partial(minimal_plans, part, instance.horizon) for part in instance.components]
+    """The inner blocks in the mask `optional` may be 1 at any open step, without need."""
+    horizon, closed = instance.horizon, set(instance.closed_steps)
+    fixed, free = mask_of(instance.fixed_steps), (1 << horizon) - 1 - mask_of(closed)
+    choices = [partial(minimal_plans, part, horizon, closed) for part in instance.components]
     for plans in _lazy_product(choices):
-        yield from _completed(instance, plans, 0, optional)
+        yield from _completed(instance, plans, fixed, optional, free)
 
 
 def _lazy_product(choices: Sequence[Callable[[], Iterator[int]]]) -> Iterator[list[int]]:
@@ -158,29 +163,31 @@ def _lazy_product(choices: Sequence[Callable[[], Iterator[int]]]) -> Iterator[li
 
 def count_minimal(instance: Instance) -> int:
     """The number of minimal schedules, without listing them."""
-    return prod(_count_minimal_plans(part, instance.horizon) for part in instance.components)
+    horizon, closed = instance.horizon, set(instance.closed_steps)
+    return prod(_count_minimal_plans(part, horizon, closed) for part in instance.components)
 
 
-def _count_minimal_plans(part: Component, horizon: int) -> int:
-    if part.remaining_life > horizon:
+def _count_minimal_plans(part: Component, horizon: int, closed: Collection[int]) -> int:
+    life, left, end = part.life, part.remaining_life, horizon + part.final_life
+    if left >= end:
         return 1
-    life = part.life
     # arrivals[s][k]: plans that replace at s, with the next replacement allowed from s + k + 1.
-    arrivals = {
-        step: Counter({part.remaining_life - step: 1}) for step in range(1, part.remaining_life + 1)
-    }
+    arrivals = {step: Counter({left - step: 1}) for step in range(1, min(left, horizon) + 1)}
     total = 0
     for step in range(1, horizon + 1):
         ways = arrivals.pop(step, Counter())
-        if step + life > horizon:
+        if step in closed:
+            continue
+        if step + life >= end:
             total += ways.total()
             continue
-        for gap, count in enumerate(accumulate(ways[k] for k in range(life)), 1):
+        gaps = range(min(life, horizon - step))
+        for gap, count in enumerate(accumulate(ways[k] for k in gaps), 1):
             arrivals.setdefault(step + gap, Counter())[life - gap] += count
     return total
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def count_feasible(instance: Instance, *, time_limit: float | None = None) -> int:
     """The number of feasible points, by a dynamic program over the parts' deadlines.
 
@@ -205,8 +212,11 @@ def count_feasible(instance: Instance, *, time_limit: float | None = None) -> in
 
 
 def count_within(instance: Instance, budget: Budget) -> int:
-    never = instance.horizon + 1
-    state_count = prod(min(life, never) for life in instance.lives if life < never)
+    horizon, parts = instance.horizon, instance.components
+    # A deadline from a part's end on is as good as any.
+    ends = tuple(horizon + part.final_life for part in parts)
+    ageing = (part for part, end in zip(parts, ends, strict=True) if part.life < end)
+    state_count = prod(min(part.life, horizon + 1) for part in ageing)
     if state_count > MAX_COUNTING_STATES:
         raise LimitReached(
             "size limit", f"counting needs more than {MAX_COUNTING_STATES:,} vectors of deadlines"
@@ -214,13 +224,14 @@ def count_within(instance: Instance, budget: Budget) -> int:
     inner, order = layout_of(instance).inner, layout_of(instance).order
     if inner.bit_count() > MAX_COUNTING_NESTED:
         raise LimitReached("size limit", f"counting takes {MAX_COUNTING_NESTED} nested parts")
-    states = Counter({tuple(min(left, never) for left in instance.remaining_lives): 1})
+    states = Counter({tuple(map(min, instance.remaining_lives, ends)): 1})
+    closed, fixed = set(instance.closed_steps), set(instance.fixed_steps)
     for step in instance.steps:
         # Within a step, a state also has the inner blocks that its replacements have raised.
-        held = Counter({(due, 0): ways for due, ways in states.items()})
+        held = Counter({(due, 0): ways for due, ways in states.items() if step not in closed})
         for number, life in enumerate(instance.lives):
             budget.check(f"counting points: step {step} of {instance.horizon}")
-            renewed = (min(step + life, never),)
+            renewed = (min(step + life, ends[number]),)
             needs = order.above[number] & inner
             following: Counter[tuple[tuple[int, ...], int]] = Counter()
             for (due, raised), ways in held.items():
@@ -228,7 +239,9 @@ def count_within(instance: Instance, budget: Budget) -> int:
                 if due[number] > step:
                     following[due, raised] += ways
             held = following
-        states = Counter({due: ways for due, ways in states.items() if min(due) > step})
+        states = Counter(
+            {due: ways for due, ways in states.items() if min(due) > step and step not in fixed}
+        )
         for (due, raised), ways in held.items():
             states[due] += ways * order.count_choices(inner & ~raised)
-    return states.total()
+    return states[ends]

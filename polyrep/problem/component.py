@@ -48,6 +48,9 @@ class Component:
     overdue_by
         Where the steps past the limit are kept; None for a part that is not overdue. It follows
         from `remaining_life`, and a copy keeps it for as long as that is 1.
+    final_life
+        The fewest steps from the horizon to the part's next deadline, as in
+        `Schedule.remaining_lives`. Every feasible plan leaves 1.
 
     Examples
     --------
@@ -70,6 +73,7 @@ class Component:
     failed: bool
     corrective_cost: Fraction | None
     overdue_by: int | None
+    final_life: int
 
     @checks_arguments
     def __init__(
@@ -86,6 +90,7 @@ class Component:
         failed: bool = False,
         corrective_cost: Number | None = None,
         overdue_by: int | None = None,
+        final_life: int = 1,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"a component's name must be text that is not empty, not {name!r}")
@@ -102,6 +107,7 @@ class Component:
                 requires=_others(name, requires),
                 age=amount("age", age),
                 failed=bool(failed),
+                final_life=_final_life(final_life),
                 corrective_cost=corrective_cost,
             )
             if (random := as_distribution(life)) and remaining_life is not None:
@@ -152,6 +158,18 @@ def steps_left(key: str, value: object) -> int:
     if number.denominator != 1:
         raise InputError(f"{key} must be a whole number, not {exact_text(number)}")
     return int(number)
+
+
+def _final_life(value: object) -> int:
+    if (steps := steps_left("final_life", value)) < 0:
+        raise InputError(f"final_life must not be negative, but is {steps}")
+    return max(1, steps)
+
+
+def with_final_life(part: Component, final_life: int | None) -> Component:
+    if final_life is not None:
+        assign(part := copy(part), final_life=_final_life(final_life))
+    return part
 
 
 def in_steps(part: Component, step_length: Fraction, quantile: Fraction | None) -> Component:

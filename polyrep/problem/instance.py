@@ -8,11 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from polyrep.geometry.numbers import Number, exact_text
-from polyrep.problem.component import Component, in_steps
+from polyrep.problem.component import Component, in_steps, with_final_life
 from polyrep.problem.distribution import Distribution
 from polyrep.problem.layout import Layout
 from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
+from polyrep.problem.variants.constraints import ConstraintsLike, listed_constraints
 from polyrep.problem.variants.dismounting import Dismounting, Nesting
+from polyrep.problem.variants.steps import StepsLike, listed_steps
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown
 
@@ -48,6 +50,13 @@ class Instance:
     life_quantile
         For plans, a random life is fixed at the age by which this share of such parts has failed;
         at its mean by default.
+    closed_steps, fixed_steps
+        Steps without an occasion, and steps with one: numbers, or text such as `"30-37,60"`.
+    final_life
+        The `final_life` of every part.
+    constraints
+        Further rows, such as `"x[*,t] <= 2"`. A row with `t` holds for each t at which all its
+        steps exist, and `*` sums over the parts.
 
     Examples
     --------
@@ -60,6 +69,9 @@ class Instance:
     occasion_cost: Cost
     step_length: Fraction
     life_quantile: Fraction | None
+    closed_steps: tuple[int, ...]
+    fixed_steps: tuple[int, ...]
+    constraints: tuple[str, ...]
 
     @checks_arguments
     def __init__(
@@ -73,6 +85,10 @@ class Instance:
         remaining_lives: Sequence[int | None] | None = None,
         step_length: Number = 1,
         life_quantile: Number | None = None,
+        closed_steps: StepsLike = (),
+        fixed_steps: StepsLike = (),
+        final_life: int | None = None,
+        constraints: ConstraintsLike = (),
     ) -> None:
         if components is None and lives is not None:
             components = _numbered_components(lives, costs, remaining_lives)
@@ -87,8 +103,22 @@ class Instance:
             life_quantile=None if life_quantile is None else amount("life_quantile", life_quantile),
         )
         self._validate()
-        parts = (in_steps(part, self.step_length, self.life_quantile) for part in self.components)
-        assign(self, components=tuple(parts))
+        parts = [in_steps(part, self.step_length, self.life_quantile) for part in self.components]
+        assign(
+            self,
+            components=tuple(with_final_life(part, final_life) for part in parts),
+            closed_steps=listed_steps("closed_steps", closed_steps, self.horizon),
+            fixed_steps=listed_steps("fixed_steps", fixed_steps, self.horizon),
+            constraints=listed_constraints(constraints),
+        )
+        self._check_size(self.variable_count)
+
+    def _check_size(self, variable_count: int) -> None:
+        if self.horizon > MAX_HORIZON or variable_count > MAX_VARIABLES:
+            raise InputError(
+                f"horizon {self.horizon:,} with {len(self.components):,} components is past the "
+                f"limit of {MAX_HORIZON:,} steps and {MAX_VARIABLES:,} variables"
+            )
 
     def _validate(self) -> None:
         if not self.components:
@@ -98,11 +128,7 @@ class Instance:
         name, uses = Counter(part.name for part in self.components).most_common(1)[0]
         if uses > 1:
             raise InputError(f"duplicate name: {uses} components are called {name!r}")
-        if self.horizon > MAX_HORIZON or self.variable_count > MAX_VARIABLES:
-            raise InputError(
-                f"horizon {self.horizon:,} with {len(self.components):,} components is past the "
-                f"limit of {MAX_HORIZON:,} steps and {MAX_VARIABLES:,} variables"
-            )
+        self._check_size((len(self.components) + 1) * self.horizon)
         if not self.step_length:
             raise InputError("step_length must be positive")
         if self.life_quantile is not None and not 0 < self.life_quantile < 1:
@@ -165,6 +191,10 @@ class Instance:
         lives: Mapping[str, int | Distribution] | None = None,
         ages: Mapping[str, Number] | None = None,
         failed: Iterable[str] = (),
+        closed_steps: StepsLike | None = None,
+        fixed_steps: StepsLike | None = None,
+        final_life: int | None = None,
+        constraints: ConstraintsLike | None = None,
     ) -> "Instance":
         """A copy with other settings, or with other lives, ages and failures for the named parts.
 
@@ -175,6 +205,10 @@ class Instance:
             "occasion_cost": occasion_cost,
             "step_length": step_length,
             "life_quantile": life_quantile,
+            "closed_steps": closed_steps,
+            "fixed_steps": fixed_steps,
+            "final_life": final_life,
+            "constraints": constraints,
         }
         settings = {key: value for key, value in given.items() if value is not None}
         failed = [failed] if isinstance(failed, str) else [*failed]
@@ -195,7 +229,7 @@ class Instance:
         )
 
     def __str__(self) -> str:
-        notes = "".join(f", with {variant.name}" for variant in self._layout.variants)
+        notes = "".join(f", with {variant}" for variant in self._layout.variants)
         if any(part.distribution for part in self.components):
             fixed = f"the {exact_text(q)} quantile" if (q := self.life_quantile) else "their means"
             notes += f", random lives fixed at {fixed}"

@@ -11,9 +11,7 @@ from polyrep.geometry.span import bits
 from polyrep.problem.order import Order
 from polyrep.problem.values import Cost
 from polyrep.problem.variants import variants_in
-from polyrep.problem.variants.variant import Block, Precedence, Problem
-
-OCCASION = Block("z")
+from polyrep.problem.variants.variant import OCCASION, Block, Precedence, Problem, Row
 
 
 class Layout:
@@ -53,6 +51,11 @@ class Layout:
         for variant in self.variants:
             rows = variant.precedences(rows)
         return rows
+
+    @cached_property
+    def further_rows(self) -> list[Row]:
+        """The variants' rows that are neither windows nor precedences."""
+        return [row for variant in self.variants for row in variant.rows()]
 
     @cached_property
     def order(self) -> Order:

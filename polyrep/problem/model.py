@@ -6,7 +6,6 @@ add columns and rows through the layout. A 0/1 point is the bit mask of its colu
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
@@ -18,7 +17,9 @@ from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.layout import Layout
 from polyrep.problem.values import cost_at
 from polyrep.problem.variants import VARIANTS
+from polyrep.problem.variants.final_lives import final_windows
 from polyrep.problem.variants.variant import Block
+from polyrep.problem.variants.variant import Row as Row
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown
 
@@ -53,20 +54,8 @@ def windows(part: Component, horizon: int) -> list[range]:
     [range(1, 3), range(2, 5), range(3, 6)]
     """
     first = [range(1, part.remaining_life + 1)] if part.remaining_life <= horizon else []
-    return first + [range(start, start + part.life) for start in range(2, horizon - part.life + 2)]
-
-
-@dataclass(frozen=True)
-class Row:
-    """A row of the model. `window[2,3]` is the window of part 2 that starts at step 3."""
-
-    kind: str
-    indices: tuple[int, ...]
-    inequality: Inequality
-
-    @property
-    def name(self) -> str:
-        return str(Variable(self.kind, self.indices))
+    later = [range(start, start + part.life) for start in range(2, horizon - part.life + 2)]
+    return first + later + final_windows(part, horizon)
 
 
 def _window_row(i: int, window: range) -> Row:
@@ -138,6 +127,7 @@ class Model:
         yield from self._window_rows()
         for t in self.instance.steps:
             yield from self._step_rows(t)
+        yield from self._layout.further_rows
 
     def iter_rows(self) -> Iterator[Row]:
         yield from self.structural_rows()
@@ -163,11 +153,17 @@ class Model:
             for row in self._rows_like(match[1], tuple(map(int, match[2].split(",")))):
                 if row.name == wanted:
                     return row
+        if wanted in self._further_rows:
+            return self._further_rows[wanted]
         more = "".join(f"{n}, " for variant in self._layout.variants for n in variant.row_names)
         raise InputError(
             f"the model has no row {name!r}; rows are window[part,start], link[part,step], "
             f"{more}nonnegative[part,step] and upper[step]"
         )
+
+    @cached_property
+    def _further_rows(self) -> dict[str, Row]:
+        return {row.name: row for row in self._layout.further_rows}
 
     def _rows_like(self, kind: str, indices: tuple[int, ...]) -> Iterator[Row]:
         i, t = indices[0], indices[-1]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from polyrep.geometry.span import bits
 from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.schedule import Schedule
+from polyrep.problem.variants.final_lives import final_windows
 
 
 def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | None = None) -> bool:
@@ -21,8 +22,12 @@ def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | N
             plan & ~occasions
             or len(digits) - len(digits.rstrip("0")) >= part.remaining_life
             or (part.life <= horizon and "0" * part.life in digits)
+            or any(not plan >> window[0] - 1 for window in final_windows(part, horizon))
         ):
             return False
+    if further := layout_of(instance).further_rows:
+        ones = schedule_at(instance, point).point
+        return all(row.inequality.holds_at(ones) for row in further)
     return True
 
 

@@ -41,7 +41,8 @@ class Schedule(Plotted):
     steps
         For each part, in the order of the instance, the steps at which it is replaced.
     occasions
-        The steps with z = 1; by default those with any work. A point of the polytope may have more.
+        The steps with z = 1; by default those with any work, and the fixed ones. A point of the
+        polytope may have more.
     dismounts
         For each part, the steps at which it is off; by default what the replacements need.
 
@@ -69,7 +70,7 @@ class Schedule(Plotted):
         if dismounts is not None and layout_of(instance).inner:
             off = _sorted_plans(instance, dismounts)
         used = {step for plan in plans + off for step in plan}
-        stops = used if occasions is None else set(map(int, occasions))
+        stops = used | set(instance.fixed_steps) if occasions is None else set(map(int, occasions))
         if outside := [step for step in used | stops if step not in instance.steps]:
             raise InputError(f"step {outside[0]} is outside the horizon 1 to {instance.horizon}")
         assign(self, instance=instance, steps=plans, occasions=tuple(sorted(stops)), dismounts=off)
@@ -103,6 +104,8 @@ class Schedule(Plotted):
     @property
     def is_feasible(self) -> bool:
         occasions, instance = set(self.occasions), self.instance
+        if not all(row.inequality.holds_at(self.point) for row in layout_of(instance).further_rows):
+            return False
         return needed_dismounts(instance, self.dismounts) == self.dismounts and all(
             {*plan} <= {*off} <= occasions and keeps_limits(part, plan, instance.horizon)
             for (part, plan), off in zip(self._plans(), self.dismounts, strict=True)
@@ -159,4 +162,6 @@ def needed_dismounts(instance: Instance, plans: Sequence[Sequence[int]]) -> Plan
 def keeps_limits(part: Component, plan: Sequence[int], horizon: int) -> bool:
     """Whether replacing at these sorted steps keeps the part within its life."""
     installed = part.remaining_life - part.life
-    return all(b - a <= part.life for a, b in pairwise([installed, *plan, horizon + 1]))
+    return all(
+        b - a <= part.life for a, b in pairwise([installed, *plan, horizon + part.final_life])
+    )

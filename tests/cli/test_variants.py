@@ -10,8 +10,13 @@ from polyrep.problem import variants
 from polyrep.problem.variants import VARIANTS, Variant
 from tests import brute_force
 
-# In each, the variant changes the optimum and the number of points.
+# In each, the variant changes the points.
+PLAIN = pr.Instance(lives=[2, 3], horizon=4)
 EXAMPLES = {
+    "closed steps": PLAIN.changed(closed_steps=[2]),
+    "fixed steps": PLAIN.changed(fixed_steps=[1]),
+    "final lives": PLAIN.changed(final_life=2),
+    "further rows": PLAIN.changed(constraints=["x[*,t] <= 1"]),
     "dismounting": pr.Instance(
         [pr.Component("seal", 2, requires=["case"]), pr.Component("case", 3, dismount_cost=2)],
         horizon=3,

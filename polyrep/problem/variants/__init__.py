@@ -4,14 +4,31 @@ from collections.abc import Callable, Collection
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
+from polyrep.problem.variants.constraints import Constraints
 from polyrep.problem.variants.dismounting import Dismounting
+from polyrep.problem.variants.final_lives import FinalLives
+from polyrep.problem.variants.steps import ClosedSteps, FixedSteps
 from polyrep.problem.variants.variant import Problem, Variant
 from polyrep.runtime.arguments import checks_arguments, wrong_type
 from polyrep.runtime.errors import InputError
 
-__all__ = ["VARIANTS", "Dismounting", "Variant", "refuse_unsupported", "supports", "variants_in"]
+__all__ = [
+    "KEEP_DEADLINES",
+    "VARIANTS",
+    "ClosedSteps",
+    "Constraints",
+    "Dismounting",
+    "FinalLives",
+    "FixedSteps",
+    "Variant",
+    "refuse_unsupported",
+    "supports",
+    "variants_in",
+]
 
-VARIANTS: tuple[type[Variant], ...] = (Dismounting,)
+# Under these, the parts' deadlines are all that the future depends on.
+KEEP_DEADLINES: tuple[type[Variant], ...] = (Dismounting, ClosedSteps, FixedSteps, FinalLives)
+VARIANTS = (*KEEP_DEADLINES, Constraints)
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -1,10 +1,11 @@
 """What a variant may change in model (1). Each method's default changes nothing."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from polyrep.geometry.inequality import Variable
+from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.problem.component import Component
 from polyrep.problem.values import Cost
 
@@ -18,6 +19,25 @@ class Problem(Protocol):
     def horizon(self) -> int: ...
     @property
     def occasion_cost(self) -> Cost: ...
+    @property
+    def closed_steps(self) -> tuple[int, ...]: ...
+    @property
+    def fixed_steps(self) -> tuple[int, ...]: ...
+    @property
+    def constraints(self) -> tuple[str, ...]: ...
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row of the model. `window[2,3]` is the window of part 2 that starts at step 3."""
+
+    kind: str
+    indices: tuple[int, ...]
+    inequality: Inequality
+
+    @property
+    def name(self) -> str:
+        return str(Variable(self.kind, self.indices))
 
 
 class Block(NamedTuple):
@@ -28,6 +48,9 @@ class Block(NamedTuple):
 
     def at(self, step: int) -> Variable:
         return Variable(self.letter, (step,) if self.part is None else (self.part, step))
+
+
+OCCASION = Block("z")
 
 
 class Precedence(NamedTuple):
@@ -58,6 +81,9 @@ class Variant(ABC):
     @abstractmethod
     def occurs_in(instance: Problem) -> bool: ...
 
+    def __str__(self) -> str:
+        return self.name
+
     def blocks(self) -> Sequence[Block]:
         """Its columns, which stand between x and z."""
         return ()
@@ -72,3 +98,7 @@ class Variant(ABC):
         They say what a step may do to a state: which other columns a replacement raises.
         """
         return earlier
+
+    def rows(self) -> Iterable[Row]:
+        """Its other rows."""
+        return ()
