@@ -1,8 +1,10 @@
 """One cell of a table: its place, and the numbers that it can be read as."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from polyrep.files.words import key_of, keys_of
 from polyrep.geometry.numbers import exact
@@ -75,6 +77,14 @@ class Cell:
 
 def text_of(value: object) -> str:
     return "" if value is None else str(value).strip()
+
+
+def joined(values: Sequence[Any]) -> str:
+    """A whole column as lines of text, for tests that need not go cell by cell."""
+    try:
+        return "\n".join(values)
+    except TypeError:
+        return "\n".join(map(text_of, values))
 
 
 def column_letters(column: int) -> str:

@@ -79,7 +79,7 @@ def unit_factor(cell: Cell, own: str | None, target: str | None) -> float:
 
 def _plain_times(table: Table, key: str) -> list[float]:
     values = table.values[key]
-    if not ("" in values or None in values):
+    if all(values) or not ("" in values or None in values):
         return table.floats(key)
     gaps = [value in ("", None) for value in values]
     filled = ["0" if is_gap else value for value, is_gap in zip(values, gaps, strict=True)]

@@ -6,6 +6,7 @@ A CSV file has no second sheet, so each row carries the status and the version.
 from collections.abc import Iterator
 
 from polyrep.files.sheets import Value, write_sheets
+from polyrep.problem.plans import at_limits
 from polyrep.problem.schedule import Schedule
 from polyrep.runtime.storage import PathLike
 from polyrep.solvers.pareto import Front
@@ -54,12 +55,18 @@ def save_schedule(schedule: Schedule, path: PathLike) -> None:
     write_sheets(path, {"Plan": _plan_sheet(schedule, status)})
 
 
+def baseline_proviso(solution: Solution) -> str:
+    """What must be added to `at the limits` to describe this solution's baseline."""
+    is_at_limits = solution.baseline.steps == at_limits(solution.schedule.instance).steps
+    return "" if is_at_limits else ", or before a step whose cost is prohibitive"
+
+
 def save_solution(solution: Solution, path: PathLike) -> None:
     summary: Sheet = [
         ["status", solution.status],
         ["cost", solution.cost],
         ["proved bound", solution.bound],
-        ["saving against replacing at the limits", solution.saving],
+        [f"saving against replacing at the limits{baseline_proviso(solution)}", solution.saving],
         ["occasions", len(solution.schedule.occasions)],
         ["format_version", FORMAT_VERSION],
     ]

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 
 from polyrep.geometry.numbers import exact_text
@@ -23,6 +24,7 @@ from polyrep.runtime.storage import (
 
 MAX_CELLS = 5_000_000
 MAX_UNPACKED_BYTES = 500_000_000
+ROWS_AT_ONCE = 256  # few enough not to wake the garbage collector
 
 Value = str | int | float | Fraction
 
@@ -49,14 +51,33 @@ def read_grids(path: PathLike, encoding: str | None = None) -> Iterator[Grid]:
 
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:
-    lines = (line[0] for line in re.finditer(".*\n|.+", text))
+    return chain.from_iterable(_chunks(text, delimiter))
+
+
+def _blocks(text: str) -> Iterator[io.StringIO]:
+    """Whole lines, in pieces, since a StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**16) + 1 or len(text)
+        yield io.StringIO(text[start:end])
+        start = end
+
+
+def _chunks(text: str, delimiter: str) -> Iterator[list[list[str]]]:
+    lines = chain.from_iterable(_blocks(text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number, row = 0, list[str]()
-    try:
-        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
-            number += 1
-            yield row
-    except csv.Error as error:
-        raise InputError(f"row {number + 1}: {error}") from None
+    while True:
+        chunk: list[list[str]] = []
+        try:
+            chunk += islice(reader, ROWS_AT_ONCE)
+        except csv.Error as error:
+            yield chunk
+            raise InputError(f"row {number + len(chunk) + 1}: {error}") from None
+        if not chunk:
+            break
+        yield chunk
+        number, row = number + len(chunk), chunk[-1]
     # An open quote swallows every later row into one cell.
     if row and row[-1].endswith("\n") and not text.rstrip().endswith('"'):
         raise InputError(f"row {number}: a quotation mark is never closed")

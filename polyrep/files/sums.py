@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from math import isclose
 
-from polyrep.files.cells import Cell, text_of
+from polyrep.files.cells import Cell, joined, text_of
 from polyrep.files.tables import MARGIN, Table
 from polyrep.files.units import split_unit, unit_named
 from polyrep.files.words import keys_of, words_of
@@ -52,7 +52,7 @@ def leave_out_sums(
         label, is_plain = labels.get(index, (None, False))
         sums = search.sums_at(index, least=1 if is_plain else 2, is_whole=not label)
         if not is_entry(index):
-            is_sum = is_plain or bool(sums)
+            is_sum = is_plain or bool(sums) or bool(label and label.key == MARGIN)
         elif label and is_plain and doubts_labels and not sums:
             raise label.error(
                 f"{label.text!r} looks like a sum, but the rows above do not add up to it; "
@@ -117,7 +117,7 @@ def _labels(table: Table, name: str) -> dict[int, tuple[Cell, bool]]:
     """The rows with a word for a sum, and whether it stands where and as only a sum has it."""
     first, last = min(table.values, key=table.positions.__getitem__), len(table.rows) - 1
     places = [(key, last) for key in table.values]
-    places += [(key, k) for key in {first, name} for k in _indices(table, key, _has_sum_word)]
+    places += [(key, k) for key in {first, name} for k in _with_sum_word(table, key)]
     labels: dict[int, tuple[Cell, bool]] = {}
     for key, index in places:
         if _has_sum_word((cell := table.cell(key, index)).text):
@@ -135,13 +135,12 @@ def _has_sum_word(text: str) -> bool:
 def _indices(table: Table, key: str, test: Callable[[str], bool]) -> list[int]:
     """The rows whose text in this column passes the test."""
     values = table.values.get(key, [])
-    if test is _has_sum_word and not _has_sum_word(_letters(values)):
-        return []
     passing = {value for value in set(values) if test(text_of(value))}
     return [index for index, value in enumerate(values) if value in passing] if passing else []
 
 
-def _letters(values: list[object]) -> str:
-    """A long column's words at a glance: without their digits, few are distinct."""
-    pieces = "\n".join(map(str, values)).encode().translate(None, b"0123456789").split(b"\n")
-    return b" ".join(set(pieces)).decode()
+def _with_sum_word(table: Table, key: str) -> list[int]:
+    # Without their digits, few of a long column's values are distinct. Mostly that settles it.
+    letters = joined(table.values.get(key, [])).encode().translate(None, b"0123456789")
+    has_any = _has_sum_word(b" ".join(set(letters.split())).decode())
+    return _indices(table, key, _has_sum_word) if has_any else []

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
-from polyrep.files.cells import STYLES, text_of
+from polyrep.files.cells import STYLES, joined, text_of
 from polyrep.files.headings import Columns, Heading, headings_of
-from polyrep.files.sheets import Grid, read_grids
+from polyrep.files.sheets import ROWS_AT_ONCE, Grid, read_grids
 from polyrep.files.tables import MARGIN, Table, rows_named
 from polyrep.files.units import unit_within
 from polyrep.runtime.errors import InputError
@@ -16,7 +16,6 @@ from polyrep.runtime.storage import PathLike, located
 Row = Sequence[object]
 
 _HEADER_WITHIN = 50
-_CHUNK = 256  # rows; few enough not to wake the garbage collector
 _FOOTNOTE = re.compile(r"[#*(]|//|(notes?|source|exported|generated|printed|page|end of)\b", re.I)
 
 
@@ -82,7 +81,7 @@ def _known_count(wanted: Columns, grid: Grid, index: int) -> int:
 def _fill(table: Table, rows: Iterator[Row], number: int, width: int) -> set[int]:
     """Add the rows from this number on. Returns the columns that hold anything."""
     filled, overfull = set[int](), ""
-    while chunk := list(islice(rows, _CHUNK)):
+    while chunk := list(islice(rows, ROWS_AT_ONCE)):
         numbers: Sequence[int] = range(number, number := number + len(chunk))
         columns = [*zip(*chunk, strict=True)] if {*map(len, chunk)} == {width} else []
         if not (columns and _is_full(columns[0])):
@@ -103,14 +102,14 @@ def _fill(table: Table, rows: Iterator[Row], number: int, width: int) -> set[int
         table.rows += numbers
         for key, position in table.positions.items() if columns else ():
             table.values[key] += columns[position]
-        filled |= {k for k, own in enumerate(columns) if k not in filled and any(map(text_of, own))}
+        filled |= {k for k, own in enumerate(columns) if k not in filled and joined(own).strip()}
     if overfull:  # only now, since an open quotation mark explains it better
         raise InputError(overfull)
     return filled
 
 
 def _is_full(column: Row) -> bool:
-    return None not in column and all(map(str.strip, map(str, column)))
+    return all(map(str.strip, joined(column).split("\n")))
 
 
 def _last_filled(row: Row) -> int:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TypeVar
 
-from polyrep.files.cells import STYLES, Cell, text_of
+from polyrep.files.cells import STYLES, Cell, joined, text_of
 from polyrep.files.headings import Heading
 from polyrep.geometry.numbers import exact_text
 from polyrep.runtime.errors import InputError, warn
@@ -54,6 +54,8 @@ class Table:
     def distinct(self, key: str) -> list[Cell]:
         """The first cell with each value."""
         values = self.values[key]
+        if len(found := dict.fromkeys(values)) <= 20:
+            return [self.cell(key, values.index(value)) for value in found]
         firsts = dict(zip(reversed(values), reversed(range(len(values))), strict=True))
         return [self.cell(key, index) for index in sorted(firsts.values())]
 
@@ -67,14 +69,12 @@ class Table:
         values = self.values[key]
         if all(type(value) in (int, float) for value in values):
             return [float(f"{value:.15g}") for value in values]
-        texts = [*map(str, values)]
-        marks = set("".join(texts).encode().translate(None, b"0123456789eE+- ").decode())
+        text = joined(values)
+        marks = set(text.encode().translate(None, b"0123456789eE+- \n").decode())
         with suppress(ValueError):
             if not marks or (len(marks) == 1 and self._is_decimal_mark(key, *marks)):
-                plain = [
-                    *map(float, (t.replace(",", ".") for t in texts) if "," in marks else texts)
-                ]
-                if 0 <= min(plain) <= max(plain) < 1e300:
+                plain = [*map(float, text.replace(",", ".").split("\n"))]
+                if len(plain) == len(values) and 0 <= min(plain) <= max(plain) < 1e300:
                     return plain
         return [float(self.number(cell)) for cell in self.cells(key)]
 

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from polyrep.analysis.sweep import Sweep
+from polyrep.files.plans import baseline_proviso
 from polyrep.problem.schedule import Schedule
 from polyrep.report.layout import Page, counted, json_exact, json_number, number, percent
 from polyrep.solvers.solution import Solution
@@ -68,6 +69,7 @@ def solution_page(solution: Solution) -> Page:
     if not solution.is_optimal:
         facts["bound"] = f"{number(solution.bound)} (proved; the gap is {percent(solution.gap, 2)})"
     facts["saving"] = f"{_saving(solution)} against replacing each part at its limit"
+    facts["saving"] += baseline_proviso(solution)
     facts["method"] = f"{solution.method}, {solution.seconds:.2f} s"
     page.facts("", facts)
     return page
