@@ -1,7 +1,7 @@
 """One cell of a table: its place, and the numbers that it can be read as."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -80,11 +80,16 @@ def text_of(value: object) -> str:
 
 
 def joined(values: Sequence[Any]) -> str:
-    """A whole column as lines of text, for tests that need not go cell by cell."""
+    """Values as lines of text, for tests that need not go cell by cell."""
     try:
         return "\n".join(values)
     except TypeError:
         return "\n".join(map(text_of, values))
+
+
+def blocks(values: Sequence[object]) -> Iterator[str]:
+    """`joined`, in pieces that stay in the processor's cache."""
+    return (joined(values[start : start + 2048]) for start in range(0, len(values), 2048))
 
 
 def column_letters(column: int) -> str:

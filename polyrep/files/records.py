@@ -5,7 +5,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from polyrep.files.cells import Cell, joined
+from polyrep.files.cells import Cell, blocks
 from polyrep.files.columns import INSPECTIONS, RECORDS
 from polyrep.files.dates import checked_order, single_date
 from polyrep.files.durations import read_times
@@ -225,7 +225,7 @@ def _measurements(
     if (
         not decimal
         and table.delimiter == ","
-        and not any("," in joined(c) for c in columns)
+        and not any("," in text for c in columns for text in blocks(c))
     ):
         table.decimal = "."
     return table

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from math import isclose
 
-from polyrep.files.cells import Cell, joined, text_of
+from polyrep.files.cells import Cell, blocks, text_of
 from polyrep.files.tables import MARGIN, Table
 from polyrep.files.units import split_unit, unit_named
 from polyrep.files.words import keys_of, words_of
@@ -141,6 +141,8 @@ def _indices(table: Table, key: str, test: Callable[[str], bool]) -> list[int]:
 
 def _with_sum_word(table: Table, key: str) -> list[int]:
     # Without their digits, few of a long column's values are distinct. Mostly that settles it.
-    letters = joined(table.values.get(key, [])).encode().translate(None, b"0123456789")
-    has_any = _has_sum_word(b" ".join(set(letters.split())).decode())
+    words = set[bytes]()
+    for text in blocks(table.values.get(key, [])):
+        words.update(text.encode().translate(None, b"0123456789").split())
+    has_any = _has_sum_word(b" ".join(words).decode())
     return _indices(table, key, _has_sum_word) if has_any else []

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TypeVar
 
-from polyrep.files.cells import STYLES, Cell, joined, text_of
+from polyrep.files.cells import STYLES, Cell, blocks, text_of
 from polyrep.files.headings import Heading
 from polyrep.geometry.numbers import exact_text
 from polyrep.runtime.errors import InputError, warn
@@ -69,11 +69,13 @@ class Table:
         values = self.values[key]
         if all(type(value) in (int, float) for value in values):
             return [float(f"{value:.15g}") for value in values]
-        text = joined(values)
-        marks = set(text.encode().translate(None, b"0123456789eE+- \n").decode())
+        texts, plain = [*blocks(values)], list[float]()
+        signs = (text.encode().translate(None, b"0123456789eE+- \n") for text in texts)
+        marks = set(b"".join(signs).decode())
         with suppress(ValueError):
             if not marks or (len(marks) == 1 and self._is_decimal_mark(key, *marks)):
-                plain = [*map(float, text.replace(",", ".").split("\n"))]
+                for text in texts:
+                    plain += map(float, text.replace(",", ".").split("\n"))
                 if len(plain) == len(values) and 0 <= min(plain) <= max(plain) < 1e300:
                     return plain
         return [float(self.number(cell)) for cell in self.cells(key)]

@@ -47,7 +47,7 @@ class GeneralLikelihood:
         self._sum_of_logs = float(counts[exact] @ np.log(times[exact]))
         self._survived = _Spans(entries, good, counts)
         self._found = _Spans(good[found], times[found], counts[found])
-        self._failures = float(counts[records.failed].sum())
+        self._failures = records.failures
         if not len(self._survived.counts):
             raise InputError("no unit was ever seen working, so no life can be fitted")
         self._hazards = lru_cache(2)(self._log_hazards)

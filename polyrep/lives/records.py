@@ -121,6 +121,16 @@ class Records:
         return np.ones(len(self), int) if self.counts is None else self.counts
 
     @property
+    def total(self) -> int:
+        """The number of times, each taken as often as its count says."""
+        return len(self) if self.counts is None else int(self.counts.sum())
+
+    @property
+    def failures(self) -> int:
+        """How many of those are failures."""
+        return int((self.failed if self.counts is None else self.counts[self.failed]).sum())
+
+    @property
     def is_interval(self) -> Array:
         """Which records are failures between two inspections."""
         return np.zeros(len(self), bool) if self.last_good is None else self.last_good < self.times
@@ -129,8 +139,7 @@ class Records:
         return len(self.times)
 
     def __repr__(self) -> str:
-        total, failures = self.weights.sum(), self.weights[self.failed].sum()
-        return f"Records({total:,} times, {failures:,} of them failures)"
+        return f"Records({self.total:,} times, {self.failures:,} of them failures)"
 
 
 class RecordError(InputError):

@@ -109,7 +109,7 @@ class WeibullFit:
 
 def likelihood_of(records: Records) -> Likelihood | GeneralLikelihood:
     times, failed, counts = records.times, records.failed, records.counts
-    if records.weights.sum() < 2:
+    if records.total < 2:
         raise InputError(
             f"there is {'a single' if len(times) else 'no'} record; a fit needs at least two"
         )
@@ -124,7 +124,7 @@ def likelihood_of(records: Records) -> Likelihood | GeneralLikelihood:
 
 
 def fit_weibull(records: Records, confidence: float) -> WeibullFit:
-    likelihood, count = likelihood_of(records), int(records.weights[records.failed].sum())
+    likelihood, count = likelihood_of(records), records.failures
     shape, step = likelihood.shape, 2 / count**0.5
     if not -230 < (log_scale := likelihood.best_log_scale(shape)) <= 200:
         raise InputError("the failures are too few and too early to fit a scale")
@@ -141,7 +141,7 @@ def fit_weibull(records: Records, confidence: float) -> WeibullFit:
         profile_interval(by_shape, log(shape), step, confidence),
         profile_interval(by_scale, log_scale, step / shape, confidence),
         likelihood.highest,
-        int(records.weights.sum()),
+        records.total,
         count,
     )
 
