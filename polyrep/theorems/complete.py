@@ -36,7 +36,7 @@ class Completeness:
     Examples
     --------
     >>> completeness(Instance(lives=[3, 3], horizon=4)).reason
-    'just two parts have windows, and both are new with a life of the horizon less 1'
+    'just two parts have windows, and both have the same two'
     """
 
     is_complete: bool
@@ -115,10 +115,12 @@ def _complete_case(instance: Instance) -> str | None:
         return "a part of life 1 opens every step"
     if len(ageing) == 1:
         return "just one part has windows"
-    if [len(runs) for runs in ageing] == [1, 1]:
-        return "just two parts have windows, and each has one"
-    if ageing == [[range(1, horizon), range(2, horizon + 1)]] * 2:
-        return "just two parts have windows, and both are new with a life of the horizon less 1"
+    if len(ageing) > 2:
+        return None
+    if any(len(one) == 1 and len(one[0]) <= len(other[0]) for one, other in (ageing, ageing[::-1])):
+        return "just two parts have windows, and one has a single window within the other's first"
+    if ageing[0] == ageing[1] and len(ageing[0]) == 2:
+        return "just two parts have windows, and both have the same two"
     return None
 
 

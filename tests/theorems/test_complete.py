@@ -51,6 +51,13 @@ def test_worn_parts_in_a_complete_case_have_no_further_facet():
     assert len(reasons) == 5
 
 
+def test_a_complete_model_of_worn_parts_may_be_left_undecided():
+    instance = pr.Instance(lives=[3, 3], remaining_lives=[2, 2], horizon=5)
+    assert hull_is_the_relaxation(instance)
+    with pytest.raises(pr.InputError, match="new"):
+        theorems.completeness(instance)
+
+
 def test_lives_of_2_stay_complete_with_dismounting():
     parts = [pr.Component("a", 2, requires=["b"]), pr.Component("b", 2, remaining_life=1)]
     instance = pr.Instance(parts, horizon=4)
@@ -71,11 +78,30 @@ def test_far_beyond_the_hulls_the_cut_removes_a_point_of_the_relaxation(horizon,
         assert found.cut.certificate.verify()
 
 
-@given(st.sampled_from([[2] * 5, [11, 11], [12, 12], [1, 4, 5], [5, 13]]), st.data())
-def test_beyond_the_hulls_the_lp_solves_a_complete_case(lives, data):
+# Lives and remaining lives for a horizon of 12.
+COMPLETE = [
+    ([2] * 5, [2, 1, 2, 2, 2]),
+    ([1, 4, 5], [1, 3, 5]),
+    ([5, 13], [2, 13]),
+    ([12, 12], [12, 12]),
+    ([5, 12], [4, 3]),
+    ([11, 11], [11, 11]),
+    ([11, 11], [6, 6]),
+]
+
+
+@given(st.sampled_from(COMPLETE), st.data())
+def test_beyond_the_hulls_the_lp_solves_a_complete_case(case, data):
+    lives, remaining = case
     prices = st.lists(st.integers(0, 20), min_size=12, max_size=12)
     costs = [data.draw(prices) for _ in lives]
-    instance = pr.Instance(lives=lives, horizon=12, costs=costs, occasion_cost=data.draw(prices))
+    instance = pr.Instance(
+        lives=lives,
+        remaining_lives=remaining,
+        horizon=12,
+        costs=costs,
+        occasion_cost=data.draw(prices),
+    )
     assert theorems.completeness(instance)
     assert pr.lp_bound(instance).value == pr.solve(instance).cost
 
