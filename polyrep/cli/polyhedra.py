@@ -17,11 +17,14 @@ from polyrep.cli.options import (
     limits_of,
     writable,
 )
-from polyrep.cli.output import deliver, show, show_page
+from polyrep.cli.output import deliver, progress, show, show_page
 from polyrep.files import POLYHEDRON_SUFFIXES
 from polyrep.polytope.hull.engines import ENGINES
+from polyrep.runtime.errors import warn
 from polyrep.runtime.limits import Budget
-from polyrep.runtime.storage import write_atomically
+from polyrep.runtime.storage import checked_suffix, write_atomically
+
+_USED_WITH_A_FILE = ("json", "encoding", "engine", "cross_check", "time_limit", "output")
 
 
 def study(options: Namespace) -> int:
@@ -34,8 +37,13 @@ def hull(options: Namespace) -> int:
     chosen = _hull_options(options)
     found: pr.Hull | pr.Polyhedron
     if str(options.instance).lower().endswith(POLYHEDRON_SUFFIXES):
+        if options.output:
+            checked_suffix(options.output, POLYHEDRON_SUFFIXES)
+        for key, (flag, default) in options.flags.items():
+            if key not in _USED_WITH_A_FILE and getattr(options, key, default) != default:
+                warn(f"{flag} is not used: {options.instance} is a polyhedron, not an instance")
         del chosen["force"]
-        found = pr.load_polyhedron(options.instance, **chosen)
+        found = pr.load_polyhedron(options.instance, encoding=options.encoding, **chosen)
     else:
         found = pr.hull(instance_of(options), all_points=options.all_points, **chosen)
     return deliver(found, options)
@@ -54,11 +62,14 @@ def classes(options: Namespace) -> int:
 
 
 def export(options: Namespace) -> int:
-    """write an instance, its model or its feasible points for another tool"""
+    """write an instance, its model (LP or free MPS) or its feasible points for another tool"""
     from polyrep.report.layout import Page
 
     instance = instance_of(options)
     is_model = options.output.lower().endswith((".lp", ".mps"))
+    if options.formulation != "strong" and not is_model:
+        warn("--formulation is not used: only .lp and .mps files hold a model")
+    progress(f"writing {options.output}")
     pr.save(pr.Model(instance, options.formulation) if is_model else instance, options.output)
     return show_page(Page(f"Wrote {options.output}", {"file": options.output}), options)
 
@@ -84,6 +95,10 @@ def register(commands: Commands) -> None:
         "--all-points", action="store_true", help="take the slow, plain path over every point"
     )
     add_output(parser, *POLYHEDRON_SUFFIXES, ".lp", ".mps")
+    flags = (action for action in parser._actions if action.option_strings)
+    parser.set_defaults(
+        flags={each.dest: (each.option_strings[-1], each.default) for each in flags}
+    )
     parser = command(commands, classes)
     _add_hull_options(parser)
     parser.add_argument("--latex", type=writable(), metavar="FILE", help="save the table as LaTeX")

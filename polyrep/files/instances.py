@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from polyrep.files import POLYHEDRON_SUFFIXES
 from polyrep.geometry.numbers import Number, exact_text
 from polyrep.problem.component import Component, steps_to_limit
 from polyrep.problem.distribution import Distribution, has_own_law
@@ -160,6 +161,13 @@ def _warn_of_idle_settings(source: PathLike, instance: Instance, given: Mapping[
 
 def _resolve(source: PathLike) -> Path:
     path = Path(source)
+    if path.suffix.lower() in (".lp", ".mps"):
+        raise InputError(
+            f"{source}: polyrep writes LP and MPS files but does not read them; give the instance, "
+            "or to `hull` the rows as .ine or .ieq"
+        )
+    if path.suffix.lower() in POLYHEDRON_SUFFIXES:
+        raise InputError(f"{source} is a polyhedron, which only `hull` (load_polyhedron) takes")
     if str(source) in bundled_names() and not path.is_file():
         return _BUNDLED / f"{source}.toml"
     if not path.suffix and len(path.parts) == 1 and not path.exists():

@@ -1,6 +1,8 @@
-"""Polyhedra in the files of PORTA, cddlib and lrs."""
+"""Polyhedra in the files of PORTA, PANDA, cddlib and lrs."""
 
+import re
 from collections.abc import Sequence
+from math import ceil, floor
 from pathlib import Path
 
 from polyrep.files import POLYHEDRON_SUFFIXES
@@ -13,10 +15,10 @@ from polyrep.polytope.enumeration import all_masks, count_feasible
 from polyrep.polytope.hull.choice import converted
 from polyrep.polytope.hull.dominant import homogeneous
 from polyrep.polytope.hull.facets import Hull
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.model import Model
 from polyrep.runtime.arguments import checks_arguments
-from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.errors import InputError, LimitReached, warn
 from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.storage import PathLike, checked_suffix, located, read_text, write_atomically
 
@@ -24,6 +26,9 @@ POINT_SUFFIXES = POLYHEDRON_SUFFIXES[:2]
 MAX_POINTS_WRITTEN = 2_000_000
 
 _VERSION = "polyrep format_version 1"
+_MOST_NOTES = 20
+
+Guides = dict[str, Sequence[Exact]]
 
 
 @checks_arguments
@@ -32,30 +37,111 @@ def load_polyhedron(
     *,
     engine: str | None = None,
     cross_check: bool = False,
+    encoding: str | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Polyhedron:
-    """Read points or inequalities from `.ext`, `.ine`, `.poi` or `.ieq`, and compute the other."""
-    text, suffix = read_text(path), checked_suffix(path, POLYHEDRON_SUFFIXES)
+    r"""Read a polyhedron's points or inequalities, and compute the other description exactly.
+
+    Whatever the file holds that is not used gets a warning. docs/polyhedra.md has the formats.
+
+    Parameters
+    ----------
+    path
+        An `.ext` or `.ine` file of cddlib or lrs, or a `.poi` or `.ieq` file of PORTA or PANDA.
+    engine
+        `python`, `ppl` or `cdd`. By default a short trial on the rows decides.
+    cross_check
+        Run PPL and cddlib too, and raise `CrossCheckError` if any differ.
+    encoding
+        The file's encoding, if it is not detected rightly.
+    time_limit
+        In seconds. `LimitReached` is raised when it is up.
+    progress
+        A function that receives a line of text from time to time.
+
+    Returns
+    -------
+    Polyhedron
+        Both descriptions.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "segment.poi")
+    ...     _ = path.write_text("DIM = 1\nCONV_SECTION\n0\n1/2\nEND\n")
+    ...     load_polyhedron(path).facets
+    [Inequality('x[1] >= 0'), Inequality('2 x[1] <= 1')]
+    """
+    budget, notes = Budget(time_limit, progress), list[str]()
+    if (suffix := Path(path).suffix.lower()) not in POLYHEDRON_SUFFIXES:
+        raise InputError(f"{path}: the name must end in one of {', '.join(POLYHEDRON_SUFFIXES)}")
+    text = read_text(path, encoding).replace("\N{MINUS SIGN}", "-")
     with located(path):
-        reader = read_cdd if suffix in (".ext", ".ine") else read_porta
-        given = reader(text, suffix in POINT_SUFFIXES)
-    return converted(given, engine, cross_check, Budget(time_limit, progress))
+        version = re.search(r"polyrep format_version \d+", text)
+        if version and version[0] != _VERSION:
+            raise InputError(f"this is {version[0]}, and this polyrep reads version 1")
+        if suffix in (".ext", ".ine"):
+            given = read_cdd(text, suffix in POINT_SUFFIXES, notes)
+        else:
+            given = read_porta(text, suffix in POINT_SUFFIXES, notes, budget)
+    _tell(path, notes)
+    found = converted(given, engine, cross_check, budget)
+    if given.guides:
+        # What polyrep itself wrote for PORTA follows from the rows, so nothing of it is lost.
+        _tell(
+            path,
+            [
+                f"line {line}: {name} is not used; it guides PORTA, and is no row of the polyhedron"
+                for name, (line, words) in given.guides.items()
+                if not (version and _follows(name, words, found))
+            ],
+        )
+    return found
+
+
+def _tell(path: PathLike, notes: Sequence[str]) -> None:
+    for note in notes[:_MOST_NOTES]:
+        warn(f"{path}: {note}")
+    if notes[_MOST_NOTES:]:
+        warn(f"{path}: {len(notes) - _MOST_NOTES:,} more lines are not used")
+
+
+def _follows(name: str, words: Sequence[str], found: Polyhedron) -> bool:
+    return name == "VALID" or list(map(str, _guides(found).get(name, ()))) == list(words)
+
+
+def _guides(polyhedron: Polyhedron) -> Guides:
+    """`traf` needs a feasible point if the origin is none, and `vint` needs whole bounds."""
+    if not (points := polyhedron.points):
+        return {}
+    guides: Guides = {"VALID": points[0]}
+    if not (polyhedron.rays or polyhedron.lines):
+        guides["LOWER_BOUNDS"] = [floor(min(column)) for column in zip(*points, strict=True)]
+        guides["UPPER_BOUNDS"] = [ceil(max(column)) for column in zip(*points, strict=True)]
+    return guides
 
 
 def save_polyhedron(polyhedron: Polyhedron, path: PathLike) -> None:
-    as_points = checked_suffix(path, POLYHEDRON_SUFFIXES) in POINT_SUFFIXES
-    cone = polyhedron.generators if as_points else polyhedron.constraints
-    _write(path, cone, next(iter(polyhedron.points), None), [])
+    suffix = checked_suffix(path, POLYHEDRON_SUFFIXES)
+    cone = polyhedron.generators if suffix in POINT_SUFFIXES else polyhedron.constraints
+    comments = [f"coordinates: {' '.join(polyhedron.names)}"] * bool(polyhedron.names)
+    _write(path, cone, _guides(polyhedron) if suffix == ".ieq" else {}, comments)
 
 
 def save_points(instance: Instance, path: PathLike) -> None:
     """Every feasible point. They are the polytope's vertices."""
     size = instance.variable_count
-    if (count := count_feasible(instance)) > MAX_POINTS_WRITTEN:
-        raise LimitReached("size limit", f"{count:,} points; files take {MAX_POINTS_WRITTEN:,}")
+    # With all other variables at 1, a part that lasts two steps may skip any of the even steps.
+    free = sum(life > 1 for life in instance.lives) * (instance.horizon // 2)
+    if free >= MAX_POINTS_WRITTEN.bit_length() or count_feasible(instance) > MAX_POINTS_WRITTEN:
+        raise LimitReached(
+            "size limit",
+            f"the instance has more than {MAX_POINTS_WRITTEN:,} points, the most that files take",
+        )
     points = [homogeneous(point, size) for point in all_masks(instance)]
-    _write(path, Cone(size + 1, points), None, [_order(instance)])
+    _write(path, Cone(size + 1, points), {}, [_order(instance)])
 
 
 def save_facets(hull: Hull, path: PathLike) -> None:
@@ -63,24 +149,29 @@ def save_facets(hull: Hull, path: PathLike) -> None:
     facets, equations = (
         [row.vector(variables) for row in rows] for rows in (hull.facets, hull.equations)
     )
-    _write(
-        path,
-        Cone(len(variables) + 1, facets, equations),
-        [1] * len(variables),
-        [_order(hull.instance)],
-    )
+    fixed = {row.terms[0].variable: row.rhs for row in hull.equations if len(row.terms) == 1}
+    guides: Guides = {
+        "VALID": [1] * len(variables),
+        "LOWER_BOUNDS": [fixed.get(variable, 0) for variable in variables],
+        "UPPER_BOUNDS": [1] * len(variables),
+    }
+    _write(path, Cone(len(variables) + 1, facets, equations), guides, [_order(hull.instance)])
 
 
 def _order(instance: Instance) -> str:
     last, parts = instance.horizon, len(instance.components)
-    y = "y in the same order, then " * instance.has_dismounting
-    return f"coordinates: x[1,1] to x[1,{last}], on to x[{parts},{last}], then {y}z[1] to z[{last}]"
+    letters = dict.fromkeys(block.letter for block in layout_of(instance).blocks)
+    inner = "".join(f"{letter} in the same order, then " for letter in [*letters][1:-1])
+    return (
+        f"coordinates: x[1,1] to x[1,{last}], on to x[{parts},{last}], "
+        f"then {inner}z[1] to z[{last}]"
+    )
 
 
-def _write(path: PathLike, cone: Cone, valid: Sequence[Exact] | None, comments: list[str]) -> None:
+def _write(path: PathLike, cone: Cone, guides: Guides, comments: list[str]) -> None:
     suffix = Path(path).suffix.lower()
     description, comments = Description(cone, suffix in POINT_SUFFIXES), [_VERSION, *comments]
     if suffix in (".ext", ".ine"):
         write_atomically(path, cdd_text(description, comments))
     else:
-        write_atomically(path, porta_text(description, valid, comments))
+        write_atomically(path, porta_text(description, guides, comments))

@@ -1,27 +1,44 @@
-"""The model with its cuts as an LP or MPS file. Parts go by number, never by a user's name."""
+"""The model with its cuts as an LP file, or an MPS file in the free format.
+
+Parts go by number, never by a user's name.
+"""
 
 from collections.abc import Iterable, Iterator
-from textwrap import fill
+from functools import cache
 
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact, exact_text
-from polyrep.problem.model import Model
+from polyrep.problem.model import Model, windows
+from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
 
 SUFFIXES = (".lp", ".mps")
+MAX_ENTRIES_WRITTEN = 10_000_000
 
 _VERSION = "polyrep format_version 1"
+_LINE_LENGTH = 200
 
-Rows = dict[str, Inequality]
+Rows = Iterable[tuple[str, Inequality]]
 
 
 def save_model(model: Model, cuts: Iterable[Inequality], path: PathLike) -> None:
-    rows = {
-        _name(Variable(row.kind, row.indices)): row.inequality for row in model.structural_rows()
-    }
-    rows |= {f"cut_{number}": cut for number, cut in enumerate(cuts, 1)}
     lines = _lp_lines if checked_suffix(path, SUFFIXES) == ".lp" else _mps_lines
-    write_atomically(path, "\n".join(lines(model, rows)) + "\n")
+    instance = model.instance
+    entries = 2 * instance.variable_count
+    for part in instance.components:
+        entries += sum(map(len, windows(part, instance.horizon)))
+        if entries > MAX_ENTRIES_WRITTEN:
+            raise LimitReached(
+                "size limit",
+                f"the model has over {MAX_ENTRIES_WRITTEN:,} entries, the most that files take",
+            )
+    write_atomically(path, "\n".join(lines(model, _named_rows(model, cuts))) + "\n")
+
+
+def _named_rows(model: Model, cuts: Iterable[Inequality]) -> Rows:
+    for row in model.structural_rows():
+        yield _name(Variable(row.kind, row.indices)), row.inequality
+    yield from ((f"cut_{number}", cut) for number, cut in enumerate(cuts, 1))
 
 
 def _name(variable: Variable) -> str:
@@ -35,32 +52,44 @@ def _number(value: Exact) -> str:
 
 
 def _lp_lines(model: Model, rows: Rows) -> Iterator[str]:
-    def line(name: str, terms: Iterable[tuple[Variable, Exact]], ending: str = "") -> str:
-        left = " ".join(
-            f"{'-' if v < 0 else '+'} {_number(max(v, -v))} {_name(n)}" for n, v in terms
-        )
-        return fill(f" {name}: {left}{ending}", 200, subsequent_indent="  ", break_on_hyphens=False)
+    @cache
+    def text(term: tuple[Variable, Exact]) -> str:
+        variable, value = term
+        return f"{'-' if value < 0 else '+'} {_number(max(value, -value))} {_name(variable)}"
+
+    def wrapped(name: str, pieces: Iterable[str]) -> Iterator[str]:
+        line = f" {name}:"
+        for piece in pieces:
+            if len(line) + len(piece) >= _LINE_LENGTH:
+                yield line
+                line = " "
+            line += f" {piece}"
+        yield line
 
     yield from (f"\\ {_VERSION}", "Minimize")
-    yield line("cost", zip(model.variables, model.costs, strict=True))
+    yield from wrapped("cost", map(text, zip(model.variables, model.costs, strict=True)))
     yield "Subject To"
-    yield from (line(name, row.terms, f" >= {row.rhs}") for name, row in rows.items())
+    for name, row in rows:
+        yield from wrapped(name, [*map(text, row.terms), f">= {row.rhs}"])
     yield from ("Binary", *(f" {_name(variable)}" for variable in model.variables), "End")
 
 
 def _mps_lines(model: Model, rows: Rows) -> Iterator[str]:
-    columns: dict[Variable, dict[str, Exact]] = {
-        variable: {"cost": cost}
+    columns = {
+        variable: [f"cost {_number(cost)}"]
         for variable, cost in zip(model.variables, model.costs, strict=True)
     }
-    for name, row in rows.items():
+    sides = []
+    yield from (f"* {_VERSION}", "* free MPS format", "NAME replacement FREE", "ROWS", " N cost")
+    for name, row in rows:
+        yield f" G {name}"
+        entries = {value: f"{name} {_number(value)}" for value in {v for _, v in row.terms}}
         for variable, value in row.terms:
-            columns[variable][name] = value
-    yield from (f"* {_VERSION}", "NAME replacement FREE", "ROWS", " N cost")
-    yield from (f" G {name}" for name in rows)
+            columns[variable].append(entries[value])
+        sides += [f" rhs {name} {row.rhs}"] * bool(row.rhs)
     yield "COLUMNS"
-    for variable, entries in columns.items():
-        yield from (f" {_name(variable)} {name} {_number(v)}" for name, v in entries.items())
-    yield "RHS"
-    yield from (f" rhs {name} {row.rhs}" for name, row in rows.items() if row.rhs)
+    for variable, column in columns.items():
+        start = f" {_name(variable)} "
+        yield start + f"\n{start}".join(column)
+    yield from ("RHS", *sides)
     yield from ("BOUNDS", *(f" BV bounds {_name(variable)}" for variable in columns), "ENDATA")

@@ -5,6 +5,7 @@ a ray that stays gives a new ray. Edges are found from the sets of rows at which
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from math import gcd
 from operator import mul
 
@@ -13,7 +14,7 @@ from polyrep.geometry.span import Vector, bits
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 
-MAX_RAYS = 3_000_000
+MAX_RAYS = 2_000_000
 
 _WORK_BETWEEN_CHECKS = 200_000
 
@@ -48,7 +49,10 @@ class DualCone:
             self._dimension += 1
             return
         slacks = [sum(map(mul, ray, row)) for ray in self.rays]
-        self._count(len(slacks) * len(row))
+        self._count((len(slacks) + 10) * len(row))
+        if may_be_edge is None and min(slacks, default=0) >= 0:
+            self._rows -= 1  # the row is redundant, and would only make rays look degenerate
+            return
         rays = [ray for ray, slack in zip(self.rays, slacks, strict=True) if slack >= 0]
         zeros = [z if s else z | bit for z, s in zip(self.zeros, slacks, strict=True) if s >= 0]
         for low, high in self._edges(slacks):
@@ -60,6 +64,11 @@ class DualCone:
                 if len(rays) > MAX_RAYS:
                     raise LimitReached("memory limit", f"the hull needs over {MAX_RAYS:,} rays")
         self.rays, self.zeros = rays, zeros
+
+    def is_mostly_simple(self) -> bool:
+        """Whether nine rays in ten are tight at no more rows than they need."""
+        simple = sum(zeros.bit_count() < self._dimension for zeros in self.zeros)
+        return 10 * simple >= 9 * len(self.zeros)
 
     def _take_line(self, row: Vector) -> Vector | None:
         """Remove a line that the row cuts, make the others tight, and return its good half."""
@@ -112,7 +121,7 @@ class DualCone:
         }
         del near[own]
         largest = maximal_sets(near)
-        self._count(len(self.zeros) + len(near) * len(largest) // 4)
+        self._count(len(self.zeros) + 4 * len(near))
         return [near[face] for face in largest]
 
     def _count(self, work: int) -> None:
@@ -125,12 +134,14 @@ class DualCone:
 def maximal_sets(sets: Iterable[int]) -> list[int]:
     """The distinct bit sets that lie in no other."""
     largest: list[int] = []
-    for each in sorted(sets, key=int.bit_count, reverse=True):
-        for larger in largest:
-            if each & larger == each:
-                break
-        else:
-            largest.append(each)
+    for _, peers in groupby(sorted(set(sets), key=int.bit_count, reverse=True), int.bit_count):
+        larger = largest.copy()  # sets of one size do not hold each other
+        for each in peers:
+            for other in larger:
+                if each & other == each:
+                    break
+            else:
+                largest.append(each)
     return largest
 
 

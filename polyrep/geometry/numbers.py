@@ -1,6 +1,7 @@
 """Exact numbers: reading, printing and scaling to integers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from math import gcd, lcm
@@ -32,6 +33,14 @@ def exact(value: object) -> Fraction:
         return _decimal(top) / _decimal(bottom) if slash else _decimal(top)
     except (InvalidOperation, ZeroDivisionError):
         raise InputError(f"{str(value)!r} is not a number") from None
+
+
+def exact_row(words: Sequence[str]) -> list[Exact]:
+    """Many numbers from their texts, quickly if all are whole."""
+    if max(map(len, words), default=0) <= MAX_DIGITS:
+        with suppress(ValueError):
+            return list(map(int, words))
+    return list(map(exact, words))
 
 
 def _decimal(text: str) -> Fraction:

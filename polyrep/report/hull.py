@@ -58,6 +58,7 @@ def polyhedron_page(found: Polyhedron) -> Page:
         "dimension": found.dimension,
         "facet_count": len(facets),
         "engines": found.engines,
+        "names": found.names,
         "facets": inequalities_data(facets),
         "equations": inequalities_data(equations),
     }
@@ -67,6 +68,8 @@ def polyhedron_page(found: Polyhedron) -> Page:
         "",
         {"dimension": f"{found.dimension} of {len(found.variables)}", "facets": f"{len(facets):,}"},
     )
+    named = zip(found.variables, found.names, strict=False)
+    page.listing("Coordinates", [f"{variable} is {name}" for variable, name in named])
     page.listing("Equations", equations)
     page.listing("Facets", facets)
     if not found.given_generators:

@@ -4,9 +4,11 @@ import warnings
 from io import BytesIO
 
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
+from polyrep.report.fonts import add_fallback_fonts
 from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
 
 BLUE, ORANGE, GREEN, GREY = "#1f6fb2", "#d9730d", "#2e8b57", "#c9ced6"
@@ -14,6 +16,14 @@ BLUE, ORANGE, GREEN, GREY = "#1f6fb2", "#d9730d", "#2e8b57", "#c9ced6"
 
 class Chart(Figure):
     """A figure that a notebook shows even if pyplot was never imported."""
+
+    _lacking = frozenset[str]()
+
+    def draw(self, renderer: RendererBase) -> None:
+        self._lacking = add_fallback_fonts(self, self._lacking)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")  # said once, above
+            super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
         return _rendered(self, "png")
@@ -42,9 +52,7 @@ def plain_log_ticks(axes: Axes) -> None:
 
 def _rendered(figure: Figure, kind: str) -> bytes:
     buffer = BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(buffer, format=kind, dpi=130)
+    figure.savefig(buffer, format=kind, dpi=130)
     return buffer.getvalue()
 
 

@@ -91,3 +91,12 @@ def test_exported_points_come_back_as_the_same_facets(run, tmp_path):
 def test_an_error_in_a_point_file_names_the_line(run, tmp_path, entry, message):
     (tmp_path / "p.json").write_text(f'{{\n"z[1]": "1/2",\n{entry}\n}}')
     run("separate", "example1", "--point", tmp_path / "p.json").assert_refused(message)
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "message"),
+    [("hull", "model.lp", "does not read them"), ("study", "a.ext", "only `hull`")],
+)
+def test_an_exported_file_is_not_taken_for_an_instance(run, tmp_path, command, name, message):
+    run("export", "thesis-example", "-o", tmp_path / name)
+    run(command, tmp_path / name).assert_refused(message)

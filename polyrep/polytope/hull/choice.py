@@ -6,7 +6,14 @@ from functools import partial
 
 from polyrep.geometry.engines import Cone
 from polyrep.geometry.inequality import Inequality, Variable
-from polyrep.geometry.polyhedron import Description, Polyhedron, convert, coordinates
+from polyrep.geometry.insertion_order import Race
+from polyrep.geometry.polyhedron import (
+    Description,
+    Polyhedron,
+    both_descriptions,
+    cone_to_dualise,
+    coordinates,
+)
 from polyrep.polytope.enumeration import all_masks
 from polyrep.polytope.hull.dominant import homogeneous, time_major
 from polyrep.polytope.hull.engine import Dual, Engine
@@ -19,8 +26,6 @@ from polyrep.runtime.limits import Budget
 
 Engines = dict[str, Engine]
 Objection = Callable[[Engine], str | None]
-
-_FOR_FILES = "python"
 
 
 def engines_for(
@@ -60,14 +65,24 @@ def converted(
     given: Description, name: str | None, cross_check: bool, budget: Budget
 ) -> Polyhedron:
     """Both descriptions of any polyhedron."""
-    names = [_FOR_FILES if name is None else name, *_checking(cross_check)]
-    engines = _usable(names, lambda e: None if e.dual else "takes instances, not files")
-    variables = coordinates(given.cone.size - 1)
 
-    def dual(cone: Cone) -> Cone:
-        return agreed(engines, lambda engine: _dual_of(engine)(cone, budget), variables, budget)
+    def objection(engine: Engine) -> str | None:
+        return None if engine.dual else "takes instances, not files"
 
-    return convert(given, dual, tuple(engines))
+    engines = _usable([*([] if name is None else [name]), *_checking(cross_check)], objection)
+    race = Race(cone_to_dualise(given), budget)
+    if name is None:
+        # Python's engine takes linear time on simple rays, and PPL is faster on the others.
+        name = "ppl" if race.is_hard() and engine_named("ppl").is_installed else "python"
+        engines = _usable([name], objection) | engines
+
+    def run(engine: Engine) -> Cone:
+        if engine is engines.get("python"):
+            return race.finish()
+        return _dual_of(engine)(race.ordered(), budget)
+
+    dual = agreed(engines, run, coordinates(given.cone.size - 1), budget)
+    return both_descriptions(given, dual, tuple(engines), budget)
 
 
 def agreed(

@@ -36,7 +36,7 @@ def homogeneous(point: int, size: int) -> Vector:
     return (1, *(point >> column & 1 for column in range(size)))
 
 
-def tangled_parts(instance: Instance) -> int:
+def tangled_blocks(instance: Instance) -> int:
     """The inner blocks that two others cover, or that lie on a cycle of the order."""
     inner, order = layout_of(instance).inner, layout_of(instance).order
     return sum(
@@ -46,7 +46,7 @@ def tangled_parts(instance: Instance) -> int:
 
 def _parent_rows(instance: Instance) -> list[int | None]:
     """For each block but z, the one that must be 1 before it is raised, if one is enough."""
-    tangled, covers = tangled_parts(instance), layout_of(instance).order.covers[:-1]
+    tangled, covers = tangled_blocks(instance), layout_of(instance).order.covers[:-1]
     return [None if tangled >> block & 1 else above[0] for block, above in enumerate(covers)]
 
 
@@ -57,7 +57,9 @@ class Dominant:
         self.instance = instance
         self._budget = budget
         self.size = instance.variable_count
-        self.points = time_major(instance, minimal_masks(instance, tangled_parts(instance)), budget)
+        self.points = time_major(
+            instance, minimal_masks(instance, tangled_blocks(instance)), budget
+        )
         self._parents = _parent_rows(instance)
         self._ones = [
             sum(1 << number for number, point in enumerate(self.points) if point >> column & 1)

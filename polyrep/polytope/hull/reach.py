@@ -3,7 +3,7 @@
 from itertools import islice
 
 from polyrep.polytope.enumeration import count_minimal, count_within, minimal_masks
-from polyrep.polytope.hull.dominant import tangled_parts
+from polyrep.polytope.hull.dominant import tangled_blocks
 from polyrep.problem.instance import Instance
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
@@ -29,7 +29,7 @@ def check_schedule_count(instance: Instance, budget: Budget, all_points: bool = 
     refuse_past(instance.variable_count, "variables", MAX_HULL_VARIABLES)
     minimal = count_minimal(instance)
     refuse_past(minimal, "minimal schedules", MAX_MINIMAL_SCHEDULES)
-    if tangled := tangled_parts(instance):
+    if tangled := tangled_blocks(instance):
         starts = islice(minimal_masks(instance, tangled), MAX_MINIMAL_SCHEDULES + 1)
         minimal = sum(1 for _ in starts)
         refuse_past(minimal, "or more points to start from", MAX_MINIMAL_SCHEDULES)
