@@ -1,6 +1,7 @@
 """The atlas, and what it says of the families and of growing instances."""
 
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -21,20 +22,33 @@ def atlas_entries() -> list[Entry]:
         return atlas.entries()
 
 
-def family_shares() -> str:
-    pr.classify(pr.hull(pr.load("example1"))).plot(FIGURES / "patterns.png")
+def _save_certificates() -> None:
+    """One member of each family, with the largest right side on a small instance."""
+    sizes = {"run": ([2, 5], 7), "exclusion": ([3, 4, 5], 5), "alternating": ([2, 3], 8)}
     for name, family in pr.FAMILIES.items():
-        instance = pr.Instance(lives=[2, 4, 5], horizon=8)
+        lives, horizon = sizes.get(name, ([2, 4, 5], 8))
+        instance = pr.Instance(lives=lives, horizon=horizon)
         member = max(family.on(instance), key=lambda facet: facet.rhs)
         pr.check(instance, member).certificate.save(CERTIFICATES / f"family-{name}.json")
 
+
+@cache
+def _families_of(entry: Entry) -> list[tuple[int, str | None]]:
+    """The right side of each new facet, and the family that its derivation starts from."""
+    instance = entry.instance
+    found = ((facet.rhs, pr.explain(instance, facet)) for facet in entry.new_facets)
+    return [(rhs, explanation and explanation.family) for rhs, explanation in found]
+
+
+def family_shares() -> str:
+    pr.classify(pr.hull(pr.load("example1"))).plot(FIGURES / "patterns.png")
+    _save_certificates()
+
     def row(title: str, entries: list[Entry]) -> list[object]:
-        new = sum(entry.new_count for entry in entries)
-        shares = [
-            sum(len(set(e.new_facets) & set(family.on(e.instance))) for e in entries) / new
-            for family in pr.FAMILIES.values()
-        ]
-        return [title, len(entries), new, *map(percent, [*shares, sum(shares)])]
+        counts = Counter(name for entry in entries for _, name in _families_of(entry))
+        new = counts.total()
+        shares = [*(counts[name] / new for name in pr.FAMILIES), 1 - counts[None] / new]
+        return [title, len(entries), new, *map(percent, shares)]
 
     groups: dict[str, list[Entry]] = {}
     for entry in sorted(atlas_entries(), key=lambda entry: (len(entry.lives), entry.horizon)):

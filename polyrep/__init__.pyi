@@ -9,6 +9,8 @@ from .analysis.study import study as study
 from .analysis.sweep import Sweep as Sweep
 from .analysis.sweep import sweep as sweep
 from .cuts.derivation import Derivation as Derivation
+from .cuts.explanation import Explanation as Explanation
+from .cuts.explanation import explain as explain
 from .cuts.families import FAMILIES as FAMILIES
 from .cuts.family import Family as Family
 from .cuts.rank_one import derive as derive

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement, islice
 
-from polyrep.cuts.families import explanations
+from polyrep.cuts.explanation import explanation_of
 from polyrep.geometry.inequality import Inequality
 from polyrep.polytope.hull.facets import hull
 from polyrep.problem.instance import Instance
@@ -44,9 +44,9 @@ class Entry:
 
     @cached_property
     def explained_count(self) -> int:
-        """How many of the new facets belong to a known family."""
-        members = map(str, explanations(self.instance)) if self._new_facets else ()
-        return len(set(self._new_facets.splitlines()).intersection(members))
+        """How many of the new facets the proved families and operations explain."""
+        instance = self.instance
+        return sum(explanation_of(instance, facet) is not None for facet in self.new_facets)
 
 
 def compute_entry(seconds_each: float | None, key: Key) -> Entry:

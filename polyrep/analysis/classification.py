@@ -3,13 +3,15 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from polyrep.cuts.families import explanations
+from polyrep.cuts.explanation import explanation_of
 from polyrep.cuts.rank_one import derive
+from polyrep.geometry.inequality import Inequality
 from polyrep.lp.relaxation import Relaxation
 from polyrep.polytope.classes import FacetClass
 from polyrep.polytope.hull.facets import Hull
+from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import Dismounting, supports, variants_in
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.shown import Plotted, Shown, presenter
@@ -18,24 +20,67 @@ from polyrep.solvers.methods import solve
 
 @dataclass(frozen=True)
 class Profile:
-    """`gap_closed` is the share of the LP gap that the whole class closes; None without a gap."""
+    """What is known about one class of facets.
+
+    Attributes
+    ----------
+    facet_class
+        The facets, which are equal up to the polytope's symmetries.
+    family
+        The proved family that their derivation starts from; None if there is no derivation.
+    has_rank_one
+        Whether they are Chvátal-Gomory cuts of the model's rows.
+    gap_closed
+        The share of the LP gap that the whole class closes; None without a gap.
+    derivation
+        The lines of the representative's `Explanation`.
+    """
 
     facet_class: FacetClass
     family: str | None
     has_rank_one: bool
     gap_closed: Fraction | None
+    derivation: tuple[str, ...] = ()
 
 
 @dataclass(repr=False)
 class Classification(Shown, Plotted):
-    """A profile for each class beyond the model; for some only, unless `status` is `complete`."""
+    """The classes of a hull's new facets. `plot(path)` draws their patterns.
+
+    Attributes
+    ----------
+    hull
+        The hull that was classified.
+    profiles
+        A `Profile` for each class beyond the model; for some only, unless it is complete.
+    status
+        `complete`, or the limit that stopped the work.
+
+    Examples
+    --------
+    >>> from polyrep import hull, load
+    >>> classify(hull(load("thesis-example"))).status
+    'complete'
+    """
 
     hull: Hull
     profiles: list[Profile] = field(default_factory=list)
     status: str = "complete"
 
     def latex(self) -> str:
-        """A `longtable` of the classes."""
+        """Write the classes as a table.
+
+        Returns
+        -------
+        str
+            A LaTeX `longtable`.
+
+        Examples
+        --------
+        >>> from polyrep import hull, load
+        >>> "chain" in classify(hull(load("thesis-example"))).latex()
+        True
+        """
         return str(presenter().latex(self))
 
 
@@ -45,6 +90,22 @@ def classify(
 ) -> Classification:
     """Give each class of new facets its family, its Chvátal-Gomory rank and its effect.
 
+    Parameters
+    ----------
+    hull
+        The result of `hull`.
+    time_limit
+        Seconds after which it returns the classes done so far.
+    progress
+        A function that is told which class is being worked on.
+
+    Returns
+    -------
+    Classification
+        A profile for each class of facets beyond the model's rows.
+
+    Examples
+    --------
     >>> from polyrep import hull, load
     >>> (profile,) = classify(hull(load("thesis-example"))).profiles
     >>> profile.family, profile.has_rank_one, profile.gap_closed
@@ -52,7 +113,7 @@ def classify(
     """
     instance, budget, found = hull.instance, Budget(time_limit, progress), Classification(hull)
     with stoppable() as stop:
-        new, families = set(hull.new_facets), explanations(instance)
+        new = set(hull.new_facets)
         classes = [each for each in hull.classes if each.representative in new]
         solution = solve(instance, **budget.as_options())
         if not solution.is_optimal:
@@ -68,6 +129,19 @@ def classify(
                 relaxation.remove(relaxation.cuts)
             share = (bound - lp.value) / gap if (gap := solution.cost - lp.value) else None
             rank_one = derive(instance, each.representative) is not None
-            found.profiles.append(Profile(each, families.get(each.representative), rank_one, share))
+            family, derivation = _family_and_derivation(instance, each.representative)
+            found.profiles.append(Profile(each, family, rank_one, share, derivation))
     found.status = stop.reason or "complete"
     return found
+
+
+def _family_and_derivation(
+    instance: Instance, facet: Inequality
+) -> tuple[str | None, tuple[str, ...]]:
+    if (found := explanation_of(instance, facet)) is None:
+        return None, ()
+    caveats = (
+        f"with {kind.name}, this proves it valid only; the hull shows that it is a facet"
+        for kind in variants_in(instance)
+    )
+    return found.family, (*found.derivation, *caveats)

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from itertools import combinations_with_replacement
-from typing import Literal
+from typing import Any, Literal
 
+from polyrep.cuts.member import Member
 from polyrep.cuts.separator import TOLERANCE, Point
 from polyrep.geometry.inequality import Inequality
 from polyrep.polytope.faces import Face, face_of
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.runtime.errors import InputError, unknown
+from polyrep.problem.variants import Variant, refuse_unsupported, variants_in
+from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.errors import InputError, unknown, warn
 from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.shown import Shown
 from polyrep.runtime.storage import located
@@ -20,9 +23,27 @@ from polyrep.runtime.storage import located
 class Family:
     """The claim that each inequality that `members(instance)` yields is a facet, or is valid.
 
-    `status` is the author's word: `proved`, `checked` (on the range in `conditions`) or
-    `conjectured`. A family also works as a separator.
+    A family also works as a separator, which tries every member.
 
+    Attributes
+    ----------
+    name
+        What reports call it.
+    members
+        A function from an instance to inequalities, as objects or as text.
+    claim
+        `facet` or `valid`.
+    status
+        The author's word: `proved`, `checked` (on the range in `conditions`) or `conjectured`.
+    parameters, conditions, source
+        In words: what picks a member, when the claim holds, and where it is proved.
+    supports
+        The variants of the model for which the claim is made. None stands for all.
+    member_type
+        For the families in `FAMILIES`, the class whose fields are the parameters of `member`.
+
+    Examples
+    --------
     >>> from polyrep import x
     >>> bounds = Family("bounds", lambda instance: [x[1, 1] >= 0])
     >>> print(bounds.refute().counterexample.instance)
@@ -37,6 +58,8 @@ class Family:
     parameters: str = ""
     conditions: str = ""
     source: str = ""
+    supports: tuple[type[Variant], ...] | None = None
+    member_type: type[Member] | None = None
 
     def __post_init__(self) -> None:
         choices = {"claim": ("facet", "valid"), "status": ("proved", "checked", "conjectured")}
@@ -45,13 +68,77 @@ class Family:
                 raise unknown(key, getattr(self, key), known)
 
     def on(self, instance: Instance) -> Iterator[Inequality]:
-        """The members on one instance."""
+        """List the members on one instance. There may be exponentially many.
+
+        Parameters
+        ----------
+        instance
+            The instance. A warning names each of its variants that the claim does not cover.
+
+        Yields
+        ------
+        Inequality
+            Each member.
+
+        Examples
+        --------
+        >>> from polyrep import FAMILIES
+        >>> print(*FAMILIES["chain"].on(Instance(lives=[2, 3], horizon=3)))
+        z[1] + x[1,2] + x[2,2] + z[3] >= 2
+        """
+        for kind in variants_in(instance) if self.supports is not None else ():
+            if kind not in (self.supports or ()):
+                warn(f"family {self.name!r}: with {kind.name}, a member need not be a facet")
+        return self._members_on(instance)
+
+    def _members_on(self, instance: Instance) -> Iterator[Inequality]:
         model = Model(instance)
         with located(f"family {self.name!r} on {instance}"):
             yield from map(model.inequality, self.members(instance) or ())
 
+    @checks_arguments
+    def member(self, instance: Instance, **parameters: Any) -> Inequality:
+        """Build one member of a family in `FAMILIES` from its parameters.
+
+        Parameters
+        ----------
+        instance
+            The instance on which it is to be a facet.
+        **parameters
+            Those of the family's theorem. docs/facets.md lists them.
+
+        Returns
+        -------
+        Inequality
+            The member.
+
+        Raises
+        ------
+        InputError
+            With the first of the theorem's conditions that fails.
+
+        Examples
+        --------
+        >>> from polyrep import FAMILIES
+        >>> instance = Instance(lives=[2, 3], horizon=5)
+        >>> print(FAMILIES["chain"].member(instance, outer=2, start=3, links=[(1, 3, 5)]))
+        z[3] + x[1,4] + x[2,4] + z[5] >= 2
+        """
+        title = f"family {self.name!r}"
+        if self.member_type is None:
+            raise InputError(f"{title} has no named parameters; on() lists its members")
+        refuse_unsupported(instance, self.supports or (), title)
+        with located(title):
+            member = self.member_type.from_parameters(instance, parameters)
+            if failure := member.failure():
+                raise InputError(failure)
+        return member.inequality()
+
     def __call__(self, point: Point) -> Iterator[Inequality]:
-        return (member for member in self.on(point.instance) if point.violation(member) > TOLERANCE)
+        for member in self._members_on(point.instance):
+            point.budget.check()
+            if point.violation(member) > TOLERANCE:
+                yield member
 
     def refute(
         self,
@@ -64,6 +151,26 @@ class Family:
         """Search for the instance with the fewest variables on which the claim fails.
 
         It tries all new parts with lives from 2 to the horizon, in every order that rises.
+
+        Parameters
+        ----------
+        max_horizon, max_parts
+            The largest instances to try.
+        time_limit
+            Seconds after which it stops, and says how far it got.
+        progress
+            A function that is told which instance is being tried.
+
+        Returns
+        -------
+        Trial
+            The counterexample, or the range on which the claim is checked.
+
+        Examples
+        --------
+        >>> from polyrep import FAMILIES
+        >>> FAMILIES["chain"].refute(max_horizon=4).status
+        'checked'
         """
         if max_horizon < 2 or max_parts < 1:
             raise InputError(
@@ -72,9 +179,12 @@ class Family:
         trial, budget = Trial(self, max_horizon, max_parts), Budget(time_limit, progress)
         with stoppable() as stop:
             for instance in _small_instances(max_horizon, max_parts):
+                model, seen = Model(instance), set()
                 budget.check(f"{instance}: {trial.members:,} members checked")
-                model = Model(instance)
-                for member in dict.fromkeys(self.on(instance)):
+                for member in self.on(instance):
+                    if member in seen:
+                        continue
+                    seen.add(member)
                     face = face_of(model, member, budget)
                     trial.members += 1
                     if not (face.is_facet if self.claim == "facet" else face.is_valid):
@@ -85,9 +195,37 @@ class Family:
         return trial
 
 
+def proved_family(
+    name: str, member_type: type[Member], *, parameters: str, conditions: str, source: str
+) -> Family:
+    """A family whose members are proved to be facets of model (1), without variants."""
+    return Family(
+        name,
+        member_type.all_on,
+        status="proved",
+        parameters=parameters,
+        conditions=conditions,
+        source=source,
+        supports=(),
+        member_type=member_type,
+    )
+
+
 @dataclass(repr=False)
 class Trial(Shown):
-    """`status` is `refuted`, `checked` (on the whole range), `no members`, or what stopped it."""
+    """The outcome of `Family.refute`.
+
+    Attributes
+    ----------
+    family, max_horizon, max_parts
+        What was asked.
+    status
+        `refuted`, `checked` (on the whole range), `no members`, or the limit that stopped it.
+    instances, members
+        How many were checked.
+    counterexample
+        The face of the member that refutes the claim, if one does.
+    """
 
     family: Family
     max_horizon: int

@@ -8,6 +8,7 @@ from polyrep.analysis.classification import Classification
 from polyrep.cuts.family import Trial
 from polyrep.geometry.inequality import Inequality
 from polyrep.problem.model import Model, row_name
+from polyrep.problem.variants import variants_in
 from polyrep.report.claims import face_page
 from polyrep.report.latex import inequality_table
 from polyrep.report.layout import Page, counted, json_exact, percent
@@ -44,6 +45,16 @@ def _rows(found: Classification) -> list[tuple[list[str], Inequality]]:
     ]
 
 
+def _derivations(found: Classification) -> list[str]:
+    """The derivation of each pattern's first class. Its other classes are shifts of that one."""
+    numbers, lines = _pattern_numbers(found), {}
+    for profile in found.profiles:
+        if profile.derivation:
+            number = numbers[profile.facet_class.pattern]
+            lines.setdefault(number, f"pattern {number}: {'. '.join(profile.derivation)}")
+    return [lines[number] for number in sorted(lines)]
+
+
 def classes_page(found: Classification) -> Page:
     numbers, hull = _pattern_numbers(found), found.hull
     classes = [
@@ -54,6 +65,7 @@ def classes_page(found: Classification) -> Page:
             "parts": p.facet_class.parts,
             "pattern": numbers[p.facet_class.pattern],
             "family": p.family,
+            "derivation": list(p.derivation),
             "has_rank_one": p.has_rank_one,
             **json_exact(gap_closed=p.gap_closed),
         }
@@ -63,11 +75,13 @@ def classes_page(found: Classification) -> Page:
     page.mark(found.status, found.status == "complete")
     if classes:
         page.table("", _HEADER, ([*cells, facet] for cells, facet in _rows(found)))
+    page.listing("Derivations", _derivations(found))
+    verb = "prove the validity of" if variants_in(hull.instance) else "explain"
     explained = sum(p.facet_class.size for p in found.profiles if p.family)
     page.note(
         f"{counted(len(hull.new_facets), 'new facet')}; "
         f"{counted(len(classes), 'class', 'classes')} in {counted(len(numbers), 'pattern')}. "
-        f"Known families explain {explained:,}."
+        f"Known families {verb} {explained:,}."
     )
     return page
 

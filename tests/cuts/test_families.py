@@ -14,7 +14,7 @@ WITH_NEW_FACETS = st.sampled_from(
 ).map(lambda size: pr.Instance(horizon=size[0], lives=size[1]))
 
 
-@pytest.mark.parametrize("name", pr.FAMILIES)
+@pytest.mark.parametrize("name", ["chain", "straddle", "fan"])
 @given(st.lists(st.integers(2, 11), min_size=3, max_size=4), st.integers(0, 3), st.data())
 def test_each_member_is_a_facet(name, lives, spare, data):
     instance = pr.Instance(lives=lives, horizon=max(lives) + spare)

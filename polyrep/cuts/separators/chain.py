@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from polyrep.cuts.families import Link, linked_cut
+from polyrep.cuts.families.links import Link, linked_cut
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.cuts.separators.halving import WindowTable
 from polyrep.cuts.separators.levels import on_each_level
