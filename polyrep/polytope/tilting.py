@@ -40,7 +40,7 @@ def lift(
     progress
         A function that receives a line of text now and then.
 
-    Retilts
+    Returns
     -------
     Face
         The facet, with its certificate.
