@@ -12,6 +12,7 @@ from experiments import (
     hulls,
     papers,
     policies,
+    relaxations,
     solving,
     two_stage,
 )
@@ -25,6 +26,7 @@ EXPERIMENTS = {
         claims,
         families,
         cutting,
+        relaxations,
         solving,
         fronts,
         policies,

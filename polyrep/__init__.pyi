@@ -1,5 +1,7 @@
 # The public API. lazy_loader reads this file, so each name stands here and nowhere else.
 
+from .analysis.bounds import Bound as Bound
+from .analysis.bounds import bound as bound
 from .analysis.classification import Classification as Classification
 from .analysis.classification import classify as classify
 from .analysis.gap import Gap as Gap
@@ -38,6 +40,7 @@ from .lives.forecast import Forecast as Forecast
 from .lives.records import Records as Records
 from .lives.tracking import CrackTrack as CrackTrack
 from .lives.tracking import track_crack as track_crack
+from .lp.pair_formulation import PairFormulation as PairFormulation
 from .lp.relaxation import lp_bound as lp_bound
 from .polytope.certificate import Certificate as Certificate
 from .polytope.classes import FacetClass as FacetClass

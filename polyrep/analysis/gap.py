@@ -1,17 +1,18 @@
-"""How much of the LP gap cuts close at the root."""
+"""How much of the LP gap cuts close at the root, and how much the pair relaxation closes."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from polyrep.analysis.bounds import DEFAULT_MEMORY_LIMIT, Bound, pair_nodes, raise_by_pairs
 from polyrep.cuts.pool import CutPool, NamedSeparator, named
 from polyrep.cuts.separator import Separator
 from polyrep.geometry.inequality import Inequality
 from polyrep.lp.relaxation import LpBound, Relaxation
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.variants import Dismounting, supports
-from polyrep.runtime.limits import Budget, Progress, stoppable
+from polyrep.problem.variants import Dismounting, supports, variants_in
+from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.runtime.shown import Plotted, Shown
 from polyrep.solvers.methods import solve
 from polyrep.solvers.solution import Solution
@@ -26,6 +27,8 @@ _TAIL_SHARE = Fraction(1, 100)
 
 @dataclass(frozen=True)
 class Round:
+    """One separator's cuts: how many, the bound after them, and the seconds since the start."""
+
     separator: str
     cuts: int
     bound: Fraction
@@ -36,7 +39,33 @@ class Round:
 class Gap(Shown, Plotted):
     """Proved bounds before and after cutting. If `status` is not `complete`, some may be None.
 
-    `ending` says why the rounds ended. `cuts` are those that the last bound rests on.
+    Attributes
+    ----------
+    instance, formulation
+        The model that was cut.
+    status
+        `complete`, or the limit that stopped the work.
+    ending
+        Why the rounds ended.
+    lp, lp_bound
+        The LP's optimum before any cut, and its value.
+    cut_bound
+        The bound after the last round.
+    pairs, pair_bound
+        The bound of the pair relaxation with its own status, and its value. None with dismounting,
+        or if the pairs do not fit in memory.
+    solution, optimum
+        The best plan found, and its cost if that is proved optimal.
+    rounds
+        Each round that added cuts.
+    cuts
+        Those that the last bound rests on.
+
+    Examples
+    --------
+    >>> found = gap(Instance(lives=[2, 3], horizon=8), separators=[])
+    >>> found.share_closed(), found.share_closed(found.pair_bound)
+    (Fraction(0, 1), Fraction(1, 1))
     """
 
     instance: Instance
@@ -48,10 +77,15 @@ class Gap(Shown, Plotted):
     solution: Solution | None = None
     rounds: list[Round] = field(default_factory=list)
     cuts: tuple[Inequality, ...] = ()
+    pairs: Bound | None = None
 
     @property
     def lp_bound(self) -> Fraction | None:
         return self.lp.value if self.lp else None
+
+    @property
+    def pair_bound(self) -> Fraction | None:
+        return self.pairs.bound if self.pairs else None
 
     @property
     def optimum(self) -> Fraction | None:
@@ -77,10 +111,30 @@ def gap(
 ) -> Gap:
     """Cut at the root, one separator to a round, until no cut is found or the gain tails off.
 
-    `separators` holds functions, and the names `chain`, `window`, `zero-half`, `subsets`
-    and `rank-1`.
-    A limit or Ctrl-C gives the bounds reached so far.
+    The optimum and the bound of the pair relaxation are computed too, for comparison.
 
+    Parameters
+    ----------
+    instance
+        The instance whose LP is cut.
+    separators
+        Functions, and the names `chain`, `window`, `zero-half`, `subsets` and `rank-1`.
+    formulation
+        One of the formulations of `Model`.
+    rounds
+        The most rounds. By default they go on while they gain.
+    time_limit
+        In seconds. A limit or Ctrl-C gives the bounds reached so far.
+    progress
+        Called with a line of text now and then.
+
+    Returns
+    -------
+    Gap
+        The bound after each round, and the share of the gap that it closes.
+
+    Examples
+    --------
     >>> found = gap(Instance(lives=[2, 3], horizon=8))
     >>> found.lp_bound, found.cut_bound, found.optimum
     (Fraction(21, 2), Fraction(11, 1), Fraction(11, 1))
@@ -111,6 +165,7 @@ def _cut(
     found.solution = solve(found.instance, **budget.share(1 / 3).as_options())
     if found.solution.status == "interrupted":
         raise KeyboardInterrupt
+    _bound_by_pairs(found, start, budget.share(1 / 4))
     pool, fruitless, turn = CutPool(lp, budget), 0, 0
     while not (ending := _ending(found, fruitless >= len(turns), most, start)):
         separator, turn = turns[turn % len(turns)], turn + 1
@@ -130,6 +185,20 @@ def _cut(
                 found.cuts = tuple(c.source for c in lp.cuts if c.source and not c.idle_solves)
             found.rounds.append(Round(separator.name, added, found.cut_bound, budget.elapsed))
     found.ending = ending
+
+
+def _bound_by_pairs(found: Gap, lp_bound: Fraction, budget: Budget) -> None:
+    if variants_in(found.instance):
+        return
+    with stoppable() as stop:
+        nodes = pair_nodes(found.instance, memory_bytes(DEFAULT_MEMORY_LIMIT))
+        found.pairs = Bound(found.instance, "pairs", lp_bound, lp_bound=lp_bound)
+        if lp_bound != found.optimum:
+            raise_by_pairs(found.pairs, nodes, budget)
+    if found.pairs and stop.reason:
+        found.pairs.status = stop.reason
+    if stop.reason == "interrupted":
+        raise KeyboardInterrupt
 
 
 def _nearly(found: Gap, bound: Fraction) -> bool:

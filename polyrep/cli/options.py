@@ -179,7 +179,7 @@ def add_time_limit(parser: Parser) -> None:
 
 
 def add_memory_limit(parser: Parser) -> None:
-    text = "for the search's own data; default: %(default)s"
+    text = "for the method's own data; default: %(default)s"
     parser.add_argument("--memory-limit", type=float, default=1500, metavar="MB", help=text)
 
 
@@ -194,10 +194,10 @@ def workers_of(options: Namespace) -> dict[str, Any]:
     return {"workers": options.workers, "scheduler": options.scheduler}
 
 
-def add_formulation(parser: Parser) -> None:
+def add_formulation(parser: Parser, *more: str) -> None:
     parser.add_argument(
         "--formulation",
-        choices=["strong", "aggregated", "S1", "S2"],
+        choices=["strong", "aggregated", "S1", "S2", *more],
         default="strong",
         help="with dismounting, strong is S1",
     )

@@ -24,6 +24,17 @@ from polyrep.runtime.errors import InputError
 _CUTS_HELP = f"separators out of {', '.join(SEPARATORS)}, or none"
 
 
+def bound(options: Namespace) -> int:
+    """a proved lower bound on the cost, from the LP or the stronger pair relaxation"""
+    found = pr.bound(
+        instance_of(options),
+        options.relaxation,
+        memory_limit=options.memory_limit,
+        **limits_of(options),
+    )
+    return deliver(found, options)
+
+
 def gap(options: Namespace) -> int:
     """how much of the LP gap cuts close at the root"""
     found = pr.gap(
@@ -81,6 +92,13 @@ def pareto(options: Namespace) -> int:
 
 
 def register(commands: Commands) -> None:
+    bound_ = command(commands, bound)
+    add_instance(bound_)
+    bound_.add_argument(
+        "--relaxation", choices=["lp", "pairs"], default="pairs", help="default: %(default)s"
+    )
+    add_time_limit(bound_)
+    add_memory_limit(bound_)
     parsers = [command(commands, run) for run in (gap, solve, sweep, pareto)]
     gap_, solve_, sweep_, pareto_ = parsers
     for parser in parsers:

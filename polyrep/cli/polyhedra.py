@@ -70,7 +70,10 @@ def export(options: Namespace) -> int:
     if options.formulation != "strong" and not is_model:
         warn("--formulation is not used: only .lp and .mps files hold a model")
     progress(f"writing {options.output}")
-    pr.save(pr.Model(instance, options.formulation) if is_model else instance, options.output)
+    if is_model and options.formulation == "pairs":
+        pr.save(pr.PairFormulation(instance), options.output)
+    else:
+        pr.save(pr.Model(instance, options.formulation) if is_model else instance, options.output)
     return show_page(Page(f"Wrote {options.output}", {"file": options.output}), options)
 
 

@@ -4,6 +4,7 @@ from polyrep.analysis.gap import Gap
 from polyrep.files import POLYHEDRON_SUFFIXES, plans, polyhedra, solver_formats
 from polyrep.files.instances import save_instance
 from polyrep.geometry.polyhedron import Polyhedron
+from polyrep.lp.pair_formulation import PairFormulation
 from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
@@ -14,7 +15,7 @@ from polyrep.runtime.storage import PathLike, checked_suffix
 from polyrep.solvers.pareto import Front
 from polyrep.solvers.solution import Solution
 
-Savable = Instance | Model | Schedule | Solution | Front | Hull | Polyhedron | Gap
+Savable = Instance | Model | PairFormulation | Schedule | Solution | Front | Hull | Polyhedron | Gap
 
 
 @supports(*VARIANTS)
@@ -25,10 +26,10 @@ def save(thing: Savable, path: PathLike) -> None:
     ----------
     thing
         An `Instance` goes to `.toml` or `.json`, its model to `.lp` or `.mps`, and its points to
-        `.ext` or `.poi`. A `Model` goes to `.lp` or `.mps`, and so does a `Gap`, with its cuts. A
-        `Solution`, `Schedule` or `Front` goes to `.csv` or `.xlsx`. A `Polyhedron` goes to `.ine`,
-        `.ieq`, `.ext` or `.poi`, and so does a `Hull`; as `.lp` or `.mps` that is the model with
-        the new facets.
+        `.ext` or `.poi`. A `Model` goes to `.lp` or `.mps`, and so do a `PairFormulation` and a
+        `Gap`, with its cuts. A `Solution`, `Schedule` or `Front` goes to `.csv` or `.xlsx`. A
+        `Polyhedron` goes to `.ine`, `.ieq`, `.ext` or `.poi`, and so does a `Hull`; as `.lp` or
+        `.mps` that is the model with the new facets.
     path
         The file. An old one stays as it was if writing fails.
 
@@ -49,6 +50,8 @@ def save(thing: Savable, path: PathLike) -> None:
         plans.save_front(thing, path)
     elif isinstance(thing, Model):
         solver_formats.save_model(thing, (), path)
+    elif isinstance(thing, PairFormulation):
+        solver_formats.save_rows(thing, thing.rows.items(), path)
     elif isinstance(thing, Polyhedron):
         polyhedra.save_polyhedron(thing, path)
     elif isinstance(thing, Gap):

@@ -8,6 +8,7 @@ from functools import cache
 
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact, exact_text
+from polyrep.lp.pair_formulation import PairFormulation
 from polyrep.problem.model import Model, windows
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
@@ -17,12 +18,12 @@ MAX_ENTRIES_WRITTEN = 10_000_000
 
 _VERSION = "polyrep format_version 1"
 _LINE_LENGTH = 200
+_BINARY = ("x", "y", "z")  # all other variables are continuous and not negative
 
 Rows = Iterable[tuple[str, Inequality]]
 
 
 def save_model(model: Model, cuts: Iterable[Inequality], path: PathLike) -> None:
-    lines = _lp_lines if checked_suffix(path, SUFFIXES) == ".lp" else _mps_lines
     instance = model.instance
     entries = 2 * instance.variable_count
     for part in instance.components:
@@ -32,7 +33,12 @@ def save_model(model: Model, cuts: Iterable[Inequality], path: PathLike) -> None
                 "size limit",
                 f"the model has over {MAX_ENTRIES_WRITTEN:,} entries, the most that files take",
             )
-    write_atomically(path, "\n".join(lines(model, _named_rows(model, cuts))) + "\n")
+    save_rows(model, _named_rows(model, cuts), path)
+
+
+def save_rows(model: Model | PairFormulation, rows: Rows, path: PathLike) -> None:
+    lines = _lp_lines if checked_suffix(path, SUFFIXES) == ".lp" else _mps_lines
+    write_atomically(path, "\n".join(lines(model, rows)) + "\n")
 
 
 def _named_rows(model: Model, cuts: Iterable[Inequality]) -> Rows:
@@ -51,7 +57,7 @@ def _number(value: Exact) -> str:
     return repr(float(value)) if "/" in text or len(text) > 25 else text
 
 
-def _lp_lines(model: Model, rows: Rows) -> Iterator[str]:
+def _lp_lines(model: Model | PairFormulation, rows: Rows) -> Iterator[str]:
     @cache
     def text(term: tuple[Variable, Exact]) -> str:
         variable, value = term
@@ -70,11 +76,12 @@ def _lp_lines(model: Model, rows: Rows) -> Iterator[str]:
     yield from wrapped("cost", map(text, zip(model.variables, model.costs, strict=True)))
     yield "Subject To"
     for name, row in rows:
-        yield from wrapped(name, [*map(text, row.terms), f">= {row.rhs}"])
-    yield from ("Binary", *(f" {_name(variable)}" for variable in model.variables), "End")
+        relation = "=" if row.is_equation else ">="
+        yield from wrapped(name, [*map(text, row.terms), f"{relation} {row.rhs}"])
+    yield from ("Binary", *(f" {_name(v)}" for v in model.variables if v.letter in _BINARY), "End")
 
 
-def _mps_lines(model: Model, rows: Rows) -> Iterator[str]:
+def _mps_lines(model: Model | PairFormulation, rows: Rows) -> Iterator[str]:
     columns = {
         variable: [f"cost {_number(cost)}"]
         for variable, cost in zip(model.variables, model.costs, strict=True)
@@ -82,7 +89,7 @@ def _mps_lines(model: Model, rows: Rows) -> Iterator[str]:
     sides = []
     yield from (f"* {_VERSION}", "* free MPS format", "NAME replacement FREE", "ROWS", " N cost")
     for name, row in rows:
-        yield f" G {name}"
+        yield f" {'E' if row.is_equation else 'G'} {name}"
         entries = {value: f"{name} {_number(value)}" for value in {v for _, v in row.terms}}
         for variable, value in row.terms:
             columns[variable].append(entries[value])
@@ -92,4 +99,5 @@ def _mps_lines(model: Model, rows: Rows) -> Iterator[str]:
         start = f" {_name(variable)} "
         yield start + f"\n{start}".join(column)
     yield from ("RHS", *sides)
-    yield from ("BOUNDS", *(f" BV bounds {_name(variable)}" for variable in columns), "ENDATA")
+    binaries = (f" BV bounds {_name(v)}" for v in columns if v.letter in _BINARY)
+    yield from ("BOUNDS", *binaries, "ENDATA")

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from polyrep.analysis.gap import Gap
+from polyrep.problem.variants import variants_in
 from polyrep.report.layout import Page, counted, json_exact, json_number, number, percent
 
 if TYPE_CHECKING:
@@ -31,8 +32,9 @@ def gap_page(gap: Gap) -> Page:
     if gap.solution and gap.optimum is None:
         optimum = f"not proved: from {number(gap.solution.bound)} to {number(gap.solution.cost)}"
     facts = {
-        "LP bound": number(gap.lp_bound),
+        "LP bound": "at least " * bool(gap.lp and not gap.lp.is_exact) + number(gap.lp_bound),
         "with cuts": f"{number(gap.cut_bound)} ({counted(len(gap.cuts), 'cut')} in use)",
+        "with pairs": _pair_text(gap),
         "optimum": optimum,
         "gap closed": percent(gap.share_closed()),
         "ending": gap.ending,
@@ -40,6 +42,19 @@ def gap_page(gap: Gap) -> Page:
     page.facts("Proved bounds", facts)
     page.mark(gap.status, gap.status == "complete")
     return page
+
+
+def _pair_text(gap: Gap) -> str:
+    if not gap.pairs:
+        lacking = [kind.name for kind in variants_in(gap.instance)]
+        cause = f" (they do not cover {lacking[0]})" if lacking else " (past the limits)"
+        return number(None) + cause
+    share, notes = gap.share_closed(gap.pair_bound), []
+    if share is not None:
+        notes.append(f"closes {percent(share)} of the gap")
+    if gap.pairs.status != "complete":
+        notes.append(f"partial: {gap.pairs.status}")
+    return number(gap.pair_bound) + f" ({'; '.join(notes)})" * bool(notes)
 
 
 def _data(gap: Gap) -> dict[str, object]:
@@ -54,6 +69,10 @@ def _data(gap: Gap) -> dict[str, object]:
     ]
     return {
         **json_exact(lp_bound=gap.lp_bound, cut_bound=gap.cut_bound, optimum=gap.optimum),
+        "lp_bound_is_exact": gap.lp.is_exact if gap.lp else None,
+        **json_exact(pair_bound=gap.pair_bound),
+        "pair_status": gap.pairs.status if gap.pairs else None,
+        "pair_share_closed": json_number(gap.share_closed(gap.pair_bound)) if gap.pairs else None,
         "best_cost": json_number(gap.solution.cost) if gap.solution else None,
         "share_closed": json_number(gap.share_closed()),
         "ending": gap.ending,
@@ -73,6 +92,9 @@ def gap_chart(gap: Gap) -> "Figure":
     for name in dict.fromkeys(r.separator for r in gap.rounds):
         own = {k: float(r.bound) for k, r in enumerate(gap.rounds, 1) if r.separator == name}
         axes.plot(list(own), list(own.values()), "o", markersize=4, label=f"after {name}")
+    if gap.pairs:
+        label = "pair bound" + " (partial)" * (gap.pairs.status != "complete")
+        axes.axhline(float(gap.pairs.bound), color="black", linestyle="-.", lw=1, label=label)
     if gap.solution:
         label = "best plan" if gap.optimum is None else "optimum"
         axes.axhline(float(gap.solution.cost), color=GREEN, linestyle="--", label=label)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 # By name, so that showing one result loads no other result's libraries.
 _PAGES = {
+    "Bound": "bounds.bound_page",
     "Derivation": "claims.derivation_page",
     "Face": "claims.face_page",
     "Fit": "fits.fit_page",

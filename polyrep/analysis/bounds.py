@@ -1,0 +1,169 @@
+"""Proved lower bounds on the cost: the LP relaxation, and the pair relaxation (proofs/pairs.md)."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, floor
+
+from polyrep.labeling.pairs.graph import Nodes, PairGraph
+from polyrep.lp.relaxation import MAX_LP_ENTRIES, lp_bound, lp_entries
+from polyrep.problem.costs import Weights
+from polyrep.problem.instance import Instance
+from polyrep.problem.variants import Dismounting, refuse_unsupported, supports
+from polyrep.runtime.errors import LimitReached, unknown
+from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
+from polyrep.runtime.shown import Shown
+from polyrep.solvers.search import simple_bound
+from polyrep.solvers.solution import Incumbent
+
+RELAXATIONS = ("lp", "pairs")
+DEFAULT_MEMORY_LIMIT = 1500
+
+# Stages triple in length. Past the usual ones, another is run only if the last one's relative
+# gain is above _GAIN_PER_WORK for each unit of the work that it would take.
+_FIRST_STAGE = 24
+_LAST_USUAL_STAGE = 216
+_GAIN_PER_WORK = 5e-13
+_WORK_OF_EMPTY_PASS = 10_000
+
+_NEARLY_WHOLE = Fraction(1, 5000)  # relative; about as close as the passes come to the optimum
+_PLACES = 10**6
+
+
+@dataclass(repr=False)
+class Bound(Shown):
+    """A cost that no schedule is below, proved in exact arithmetic.
+
+    Attributes
+    ----------
+    instance
+        The instance that is bounded.
+    relaxation
+        `lp` or `pairs`.
+    bound
+        The bound. It is proved whatever the status.
+    status
+        `complete`, or the limit that stopped the work before the bound had settled.
+    lp_bound
+        The LP bound, which `bound` is never below. None if the LP was too large or was stopped.
+    passes
+        The number of passes that looked for the multipliers of the pairs.
+
+    Examples
+    --------
+    >>> found = bound(Instance(lives=[2, 3], horizon=8), "lp")
+    >>> found.bound, found.status
+    (Fraction(21, 2), 'complete')
+    """
+
+    instance: Instance
+    relaxation: str
+    bound: Fraction = Fraction()
+    status: str = "complete"
+    lp_bound: Fraction | None = None
+    passes: int = 0
+
+
+@supports(Dismounting)
+def bound(
+    instance: Instance,
+    relaxation: str = "pairs",
+    *,
+    time_limit: float | None = None,
+    memory_limit: float = DEFAULT_MEMORY_LIMIT,
+    progress: Progress | None = None,
+) -> Bound:
+    """A proved lower bound on the cost of every schedule, without a search.
+
+    The LP makes the parts agree on each occasion. The pair relaxation makes them agree on each
+    pair of consecutive occasions, which closes most of the LP gap. Floating point finds its
+    multipliers, and integers evaluate them, so the result lies a little below the relaxation's
+    optimum. The proofs are in proofs/pairs.md.
+
+    Parameters
+    ----------
+    instance
+        Costs may have any shape, and parts may be worn. Only `lp` covers dismounting.
+    relaxation
+        `lp` or `pairs`.
+    time_limit
+        In seconds. At the limit, or on Ctrl-C, the result is the bound reached so far.
+    memory_limit
+        In MB, for the pairs. If they need more, `LimitReached` is raised at once.
+    progress
+        Called with a line of text now and then.
+
+    Returns
+    -------
+    Bound
+        The bound, and whether a limit stopped it.
+
+    Examples
+    --------
+    >>> found = bound(Instance(lives=[2, 3], horizon=8))
+    >>> found.lp_bound, found.bound
+    (Fraction(21, 2), Fraction(11, 1))
+    """
+    if relaxation not in RELAXATIONS:
+        raise unknown("relaxation", relaxation, RELAXATIONS)
+    budget, memory = Budget(time_limit, progress), memory_bytes(memory_limit)
+    found = Bound(instance, relaxation)
+    nodes = pair_nodes(instance, memory) if relaxation == "pairs" else None
+    incumbent = Incumbent(instance, budget)
+    found.bound = simple_bound(incumbent) * incumbent.weights.unit
+    with stoppable() as stop:
+        if nodes and lp_entries(instance) <= MAX_LP_ENTRIES:
+            with suppress(LimitReached):
+                _raise_by_lp(found, budget.share(1 / 2))
+        if nodes:
+            raise_by_pairs(found, nodes, budget)
+        if found.lp_bound is None and not (nodes and lp_entries(instance) > MAX_LP_ENTRIES):
+            _raise_by_lp(found, budget)
+    if stop.reason == "size limit" and not nodes:
+        raise LimitReached(stop.reason, stop.detail)
+    found.status = stop.reason or found.status
+    return found
+
+
+def pair_nodes(instance: Instance, memory: int) -> Nodes:
+    """The nodes of the pair relaxation, or a refusal if it does not apply or does not fit."""
+    refuse_unsupported(instance, (), "the pair relaxation")
+    nodes = Nodes.of(instance)
+    if nodes.memory > memory:
+        need = f"the {nodes.pair_count:,} pairs need about {ceil(nodes.memory / 2**20):,} MB"
+        raise LimitReached("memory limit", f"{need}; the limit is {memory / 2**20:,.0f} MB")
+    return nodes
+
+
+def raise_by_pairs(found: Bound, nodes: Nodes, budget: Budget) -> None:
+    """Deepen the pair relaxation while that pays. `found` is up to date even if a limit ends it."""
+    budget.check("loading the kernels")
+    from polyrep.labeling.pairs.relaxation import PairRelaxation
+
+    weights = Weights.of(found.instance)
+    pairs, passes = PairRelaxation(PairGraph.of(nodes), weights), _FIRST_STAGE
+    while True:
+        before = pairs.value
+        try:
+            budget.check(f"passes up to {pairs.passes + passes}, bound {float(found.bound):.8g}")
+            pairs.improve(passes, budget)
+        finally:
+            found.bound = max(found.bound, _tidied(pairs.value) * weights.unit)
+            found.passes = pairs.passes
+        is_usual, passes = passes < _LAST_USUAL_STAGE, 3 * passes
+        worthwhile = Fraction(_GAIN_PER_WORK * passes * (nodes.work + _WORK_OF_EMPTY_PASS))
+        if not is_usual and pairs.value - before <= worthwhile * abs(pairs.value):
+            return
+
+
+def _raise_by_lp(found: Bound, budget: Budget) -> None:
+    budget.check("solving the LP")
+    found.lp_bound = lp_bound(found.instance, time_limit=budget.remaining).value
+    found.bound = max(found.bound, found.lp_bound)
+
+
+def _tidied(weight: Fraction) -> Fraction:
+    """A short decimal below the weight, or the whole number just above: every plan's is whole."""
+    if ceil(weight) - weight <= _NEARLY_WHOLE * weight:
+        return Fraction(ceil(weight))
+    return Fraction(floor(weight * _PLACES), _PLACES)

@@ -1,0 +1,21 @@
+"""The page of a lower bound."""
+
+from polyrep.analysis.bounds import Bound
+from polyrep.report.layout import Page, json_exact, number
+
+
+def bound_page(found: Bound) -> Page:
+    data = {
+        "relaxation": found.relaxation,
+        **json_exact(bound=found.bound, lp_bound=found.lp_bound),
+        "passes": found.passes,
+    }
+    page = Page(f"Lower bound for {found.instance}", data)
+    facts = {"LP bound": number(found.lp_bound)}
+    if found.status != "complete":
+        facts["reached so far"] = number(found.bound)
+    elif found.relaxation == "pairs":
+        facts["pair bound"] = f"{number(found.bound)} (after {found.passes:,} passes)"
+    page.facts("Proved bounds", facts)
+    page.mark(found.status, found.status == "complete")
+    return page
