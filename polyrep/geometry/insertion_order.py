@@ -14,26 +14,27 @@ from polyrep.geometry.engines import Cone
 from polyrep.geometry.span import Vector
 from polyrep.runtime.limits import Budget
 
-_WORK_PER_ORDER = 1_500_000
+_WORK_PER_ORDER = 1_000_000
 _MOST_ROWS_COMPARED = 200
 _RAYS_SAMPLED = 24
-_FAVOURITES_SHARE = 4
+_CUTOFF_DISCOUNT = 4  # or choosing rows would use up the trial
+_FAVOURITES_SHARE = 8
 
 
 class _Run:
     def __init__(self, cone: Cone, rows: Sequence[Vector], by_cutoff: bool, budget: Budget) -> None:
-        self.rows, self.inserted, self._by_cutoff = list(rows), 0, by_cutoff
+        self.rows, self.inserted, self.by_cutoff = list(rows), 0, by_cutoff
         self.dual = DualCone(cone.size, budget)
         for line in cone.lines:
             self.dual.insert_equation(line)
 
     def advance(self) -> None:
         rows, first = self.rows, self.inserted
-        if self._by_cutoff and self.dual.rays and not self.dual.lines:
+        if self.by_cutoff and self.dual.rays and not self.dual.lines:
             sample = self.dual.rays[:: len(self.dual.rays) // _RAYS_SAMPLED + 1]
             cut = [sum(sum(map(mul, ray, row)) < 0 for ray in sample) for row in rows[first:]]
             rows.insert(first, rows.pop(first + cut.index(max(cut))))
-            self.dual.work += len(cut) * len(sample) * len(rows[0]) // _FAVOURITES_SHARE
+            self.dual.work += len(cut) * len(sample) * len(rows[0]) // _CUTOFF_DISCOUNT
         self.dual.insert(rows[first])
         self.inserted += 1
 
@@ -52,7 +53,9 @@ class Race:
         if lexicographic != given:
             self._runs.append(_Run(cone, lexicographic, False, budget))
         if len(given) <= _MOST_ROWS_COMPARED:
-            self._runs.append(_Run(cone, lexicographic, True, budget))
+            # The first rows span the space before any can cut, so start from either end.
+            starts = lexicographic, lexicographic[::-1]
+            self._runs += [_Run(cone, rows, True, budget) for rows in starts]
         budget.check("choosing the order of insertion")
         while not self._is_over():
             if (behind := min(self._runs, key=lambda r: r.dual.work)).dual.work > _WORK_PER_ORDER:
@@ -69,21 +72,17 @@ class Race:
 
     def finish(self) -> Cone:
         """The dual cone. A trial can mislead, so every order keeps a share of the work."""
-        favourite = self._runs[-1]
+        favourite = self._leader([run for run in self._runs if run.by_cutoff])
+        shares = {run: _FAVOURITES_SHARE if run is favourite else 1 for run in self._runs}
         while not self._is_over():
-            run = min(
-                self._runs,
-                key=lambda r: r.dual.work // (_FAVOURITES_SHARE if r is favourite else 1),
-            )
-            run.advance()
-            self._budget.check(
-                f"row {favourite.inserted:,} of {len(run.rows):,}, {len(favourite.dual.rays):,} rays"
-            )
+            min(self._runs, key=lambda run: run.dual.work // shares[run]).advance()
+            done, count = favourite.inserted, len(favourite.dual.rays)
+            self._budget.check(f"row {done:,} of {len(favourite.rows):,}, {count:,} rays")
         dual = self._leader().dual
         return Cone(self._cone.size, dual.rays, dual.lines)
 
-    def _leader(self) -> _Run:
-        return max(self._runs, key=lambda run: (run.inserted, -len(run.dual.rays)))
+    def _leader(self, among: Sequence[_Run] = ()) -> _Run:
+        return max(among or self._runs, key=lambda run: (run.inserted, -len(run.dual.rays)))
 
     def _is_over(self) -> bool:
         return any(run.inserted == len(run.rows) for run in self._runs)
