@@ -66,7 +66,8 @@ def cbc_model(model: pr.Model) -> Any:
     import mip
 
     solver = mip.Model(solver_name=mip.CBC)
-    solver.verbose, solver.threads, solver.max_mip_gap = 0, 1, 0
+    # 0 threads is the serial tree. 1 is the threaded one, which a cut callback can crash.
+    solver.verbose, solver.threads, solver.max_mip_gap = 0, 0, 0
     columns = [
         solver.add_var(f"v{c}", var_type=mip.BINARY, obj=float(cost))
         for c, cost in enumerate(model.costs)

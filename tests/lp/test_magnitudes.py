@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polyrep as pr
+from polyrep.report.layout import number
 
 CLOSED_STEP = pr.Instance([pr.Component("seal", 2, 1)], horizon=4, occasion_cost=[1, 10**9, 1, 1])
 
@@ -102,3 +103,8 @@ def test_the_baseline_leaves_a_limit_only_for_a_prohibitive_cost(occasion_cost, 
     instance = pr.Instance([pr.Component("seal", 3, cost)], horizon=7, occasion_cost=occasion_cost)
     assert pr.solve(instance).baseline.occasions == steps
     assert pr.solve(instance, time_limit=0).saving >= 0
+
+
+def test_printed_numbers_keep_the_small_costs():
+    assert number(10**12 + Fraction(2, 10**6)) == "1000000000000.000002"
+    assert number(10**12 + Fraction(10, 3)) == "~1000000000003.33"
