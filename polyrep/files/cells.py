@@ -16,6 +16,8 @@ NO = keys_of("0, no, n, false, f, nein, nej, nee, falsch, non, faux, falso, fals
 _NOTHING = keys_of(", n/a, none, null, NaN, NaT")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _CURRENCY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
+_NEGATIVE = re.compile(r"^(?:[\u2212\u2013](.+)|\((.+)\)|(.+)-)$")  # also as accountants write it
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 # For each decimal mark: a number that may group its thousands with the other mark.
 STYLES = {
     mark: re.compile(
@@ -66,8 +68,8 @@ class Cell:
             # A spreadsheet shows 15 digits. The rest is noise from its formulas.
             shown = f"{self.value:.15g}" if isinstance(self.value, float) else self.value
             return dict.fromkeys(STYLES, exact(shown))
-        text = _GROUPING_SPACE.sub("", _CURRENCY.sub("", self.text))
-        text = re.sub("^[\N{MINUS SIGN}\N{EN DASH}]", "-", text)
+        text = _GROUPING_SPACE.sub("", _CURRENCY.sub("", self.text.translate(_FULL_WIDTH)))
+        text = _NEGATIVE.sub(r"-\1\2\3", text)
         return {
             mark: exact(text.replace("," if mark == "." else ".", "").replace(",", "."))
             for mark, style in STYLES.items()

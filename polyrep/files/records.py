@@ -65,6 +65,9 @@ def load_records(
     until = None if observed_until is None else single_date(observed_until, order)
     table = _measurements(path, RECORDS, decimal, encoding)
     with located(path):
+        optional = (key for key in ("part", "unit", "measure", "count") if key in table)
+        empty = [key for key in optional if not any(map(str.strip, blocks(table.values[key])))]
+        table.leave_out_columns(*empty, cause="it is empty")
         summed = [*_TIMES[:2], "count", *OUTCOME_KEYS, "failures", "suspensions"]
         name = "part" if "part" in table else "unit"
         leave_out_sums(table, name, summed, lambda index: _is_record(table, index))
@@ -85,9 +88,9 @@ def _is_record(table: Table, index: int) -> bool:
     is_usual = outcome and (
         is_outcome(outcome) or table.values[outcome.key].count(outcome.value) > 1
     )
-    has_names = all(table.has_text(key, index) for key in ("part",) if key in table)
+    has_name = "part" not in table or table.has_text("part", index)
     has_time = any(any(map(str.isdigit, table.cell(k, index).text)) for k in _TIMES if k in table)
-    return has_names and has_time and (not outcome or bool(outcome.text and is_usual))
+    return has_name and has_time and (not outcome or bool(outcome.text and is_usual))
 
 
 def _leave_out_row_numbers(table: Table) -> None:

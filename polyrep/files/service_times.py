@@ -97,6 +97,11 @@ def read_ages(table: Table, order: str | None, observed_until: datetime | None) 
             table.leave_out_columns(key, cause="it holds dates, but the times are not dates")
     if "time" in table:
         table.leave_out_columns("installed", *_ENDS, "observed_until")
+    else:
+        table.notes.append(
+            f"column {table.headings['installed']} holds no dates, so it is read as a meter's "
+            "readings or as the numbers of days"
+        )
     keys = [k for k in ("time", "installed", *_ENDS, *_WATCHED, "observed_until") if k in table]
     read = {key: read_times(table, key) for key in keys}
     unit = next((own for _, own in read.values() if own), None)

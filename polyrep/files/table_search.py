@@ -16,7 +16,7 @@ from polyrep.runtime.storage import PathLike, located
 Row = Sequence[object]
 
 _HEADER_WITHIN = 50
-_FOOTNOTE = re.compile(r"[#*(]|//|(notes?|source|exported|generated|printed|page|end of)\b", re.I)
+_FOOTNOTE = re.compile(r"[#*(`]|//|(notes?|source|exported|generated|printed|page|end of)\b", re.I)
 
 
 def read_table(
@@ -141,8 +141,9 @@ def _leave_out_repeated_headers(table: Table) -> None:
 
 def _take_row_of_units(table: Table) -> None:
     """A row of units under the header counts as remarks in its brackets."""
-    texts = {k: table.cell(k, 0).text for k in table.numeric_keys if table.has_text(k, 0)}
-    if texts and all(unit_within(text) and not re.search(r"\d", text) for text in texts.values()):
+    cells = (table.cell(key, 0) for key in table.numeric_keys if key in table)
+    texts = {cell.key: cell.text for cell in cells if not cell.is_missing}
+    if any(map(unit_within, texts.values())) and not re.search(r"\d", "".join(texts.values())):
         for key, text in texts.items():
             heading = table.headings[key]
             table.headings[key] = Heading(f"{heading.text} ({text.strip('()[]')})", heading.column)
