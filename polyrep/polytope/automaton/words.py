@@ -79,6 +79,22 @@ class Automaton:
             state, total = self.transitions[state][letter], total + letter.gain
         return total if state in self.accepting else None
 
+    def columns_of_mixed_words(self) -> tuple[tuple[int, ...], ...]:
+        """The columns of the accepted words that are not 0 in two places or more."""
+        pairs = [(0, frozenset[int]())]  # a state, and the places used so far
+        numbers, transitions = {pairs[0]: 0}, list[dict[Letter, int]]()
+        for state, used in pairs:
+            transitions.append({})
+            for letter, target in self.transitions[state].items():
+                pair = target, used | {place for place, value in enumerate(letter.column) if value}
+                if pair not in numbers:
+                    numbers[pair] = len(pairs)
+                    pairs.append(pair)
+                transitions[-1][letter] = numbers[pair]
+        ends = (k for k, (s, used) in enumerate(pairs) if s in self.accepting and len(used) > 1)
+        mixed = minimised(Automaton(tuple(transitions), frozenset(ends)))
+        return tuple(sorted({letter.column for _, letter, _ in mixed.edges()}))
+
 
 def minimised(automaton: Automaton) -> Automaton:
     """By Moore's refinement. States are numbered breadth first, so equal languages give equals."""
