@@ -13,7 +13,6 @@ from experiments.families import atlas_entries
 from experiments.harness import benchmark_instance, measure, table
 from experiments.solving import HARD, LARGER, TEN_PARTS
 from polyrep.analysis.bounds import RELAXATIONS
-from polyrep.cuts.families import explanations
 from polyrep.report.layout import percent
 
 # As `polyrep solve` proves them in the benchmark.
@@ -85,12 +84,13 @@ def pair_facets() -> str:
     hulls, exact, new, implied = Counter(), Counter(), Counter(), Counter()
     for entry in sorted(atlas_entries(), key=lambda entry: (len(entry.lives), entry.horizon)):
         missed = missed_facets(entry.instance, entry.new_facets)
-        families = explanations(entry.instance)
+        listed = reversed(pr.FAMILIES.items())
+        families = {facet: name for name, family in listed for facet in family.on(entry.instance)}
         group = f"{len(entry.lives)} parts, horizon {entry.horizon}"
         hulls.update([group, "all"])
         exact.update([group, "all"] * (not missed))
         for facet in entry.new_facets:
-            keys = [group, "all", (families.get(facet) or "none",)]
+            keys = [group, "all", (families.get(facet) or "other",)]
             new.update(keys)
             implied.update(keys * (facet not in missed))
 
@@ -98,7 +98,7 @@ def pair_facets() -> str:
         return [new[key], implied[key], percent(implied[key] / new[key])]
 
     groups = sorted((key for key in hulls if new[key]), key=lambda key: key == "all")
-    families = sorted((k for k in new if isinstance(k, tuple)), key=lambda k: (k == ("none",), k))
+    families = sorted((k for k in new if isinstance(k, tuple)), key=lambda k: (k == ("other",), k))
     header = ["new facets", "implied", "share"]
     by_size = ([group, hulls[group], exact[group], *counts(group)] for group in groups)
     by_family = ([*key, *counts(key)] for key in families)

@@ -108,5 +108,5 @@ def register(commands: Commands) -> None:
     add_plot(parser)
     parser = command(commands, export)
     add_instance(parser)
-    add_formulation(parser)
+    add_formulation(parser, "pairs")
     add_output(parser, ".toml", ".json", ".lp", ".mps", ".ext", ".poi", required=True)
