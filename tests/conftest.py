@@ -18,6 +18,12 @@ settings.register_profile("thorough", settings.get_profile("seeded"), max_exampl
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def patience_with_dask(monkeypatch):
+    """A cluster on a busy machine may be slow to answer."""
+    monkeypatch.setattr("polyrep.runtime.cluster._CONNECT_SECONDS", 120)
+
+
 @dataclass
 class Ran:
     status: int

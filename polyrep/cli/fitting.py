@@ -13,6 +13,7 @@ from polyrep.cli.options import (
     table_options_of,
 )
 from polyrep.cli.output import deliver
+from polyrep.cli.oversight import ignore
 from polyrep.runtime.storage import located
 
 
@@ -28,6 +29,8 @@ def fit(options: Namespace) -> int:
 def crack(options: Namespace) -> int:
     """the growth of cracks from inspections, and forecasts for one of them"""
     cracks = pr.load_inspections(options.file, **table_options_of(options))
+    if options.limit is None and options.at is None:
+        ignore(options, "it goes with --limit or --at", "profile")
     keys = "limit", "at", "profile", "initial_length", "noise"
     with located(options.file):
         found = pr.track_crack(

@@ -146,6 +146,8 @@ def instance_of(options: Namespace) -> "pr.Instance":
         raise InputError("--lives needs --horizon, and takes no --records")
     reason = "--lives reads no file, and its lives are fixed"
     ignore(options, reason, "life_quantile", "decimal", "encoding")
+    if options.command.__name__ not in ("decide", "export"):
+        ignore(options, "the lives of --lives count in steps", "step_length")
     cost = 1 if options.occasion_cost is None else options.occasion_cost
     length = 1 if options.step_length is None else options.step_length
     return pr.Instance(

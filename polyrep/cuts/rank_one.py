@@ -34,7 +34,8 @@ def derive(
     Returns
     -------
     Derivation or None
-        The derivation, with its certificate. None proves that there is none of rank 1.
+        The derivation, with its certificate. None proves that no single rounding of the model's
+        rows gives the inequality. Unless it is a facet, it may still be a sum of several.
 
     Examples
     --------

@@ -21,7 +21,7 @@ def number(value: Exact | float | None) -> str:
     if "/" not in text and (len(text) <= 16 or len(text.partition(".")[2]) <= 6):
         return text
     # A huge cost must not round the others away.
-    if abs(value) >= 10**5:
+    if not -(10**5) < value < 10**5:
         return f"~{exact_text(round(Fraction(value), 2))}"
     return f"~{float(value):.7g}"
 

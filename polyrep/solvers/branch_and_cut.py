@@ -39,7 +39,7 @@ class _Node:
     depth: int = field(compare=False)
     bounds: Bounds = field(compare=False)
     # The branching that made it: side, step, distance moved, and the parent's LP value.
-    origin: tuple[int, int, float, float] | None = field(default=None, compare=False)
+    origin: tuple[int, int, float, float | Fraction] | None = field(default=None, compare=False)
 
 
 def branch_and_cut(incumbent: Incumbent, separators: Sequence[NamedSeparator], memory: int) -> None:

@@ -168,8 +168,8 @@ class Situation:
     ...     print(situation.time, sorted(situation.failed))
     ...     return situation.failed
     >>> found = simulate(Instance(lives=[2, 3], horizon=3), scenarios=1, policies=[when_due])
-    2.0 ['1']
-    3.0 ['2']
+    2.0 ['p1']
+    3.0 ['p2']
     """
 
     _system: System = field(repr=False)

@@ -144,6 +144,7 @@ def test_an_ascii_locale_gets_escapes(guessed):
         ("solve --lives 2,3 --horizon 5 --decimal ,", "--decimal"),
         ("solve --lives 2,3 --horizon 5 --encoding cp1250", "--encoding"),
         ("solve example1 --life-quantile 0.1", "--life-quantile"),
+        ("solve --lives 2,3 --horizon 5 --step-length 2", "--step-length"),
         ("solve example1 --decimal ,", "--decimal"),
         ("sweep example1 --occasion-costs 1,2 --occasion-cost 5", "--occasion-cost"),
         ("pareto example1 --against occasions --occasion-cost 5", "--occasion-cost"),

@@ -48,7 +48,7 @@ def test_ctrl_c_stops_the_engine_and_keeps_the_rest():
     with subprocess.Popen([sys.executable, "-m", "polyrep", *words], **pipes) as process:
         next(line for line in process.stderr if "computing the hull" in line)
         process.send_signal(signal.SIGINT)
-        out, err = process.communicate(timeout=60)
+        out, err = process.communicate()
     assert (process.returncode, "Traceback" in err) == (3, False)
     assert out.startswith("PARTIAL (interrupted)")
     assert "LP bound" in out

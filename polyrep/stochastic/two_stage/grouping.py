@@ -57,9 +57,8 @@ def _best_plans(
     prices, penalties, occasion_cost = costs
     parts = len(prices)
     used, today = np.empty(horizon + 1, np.bool_), np.empty(parts, np.bool_)
-    individual, earliest, deadline, tentative, order, times = [
-        np.empty(parts, np.int64) for _ in range(6)
-    ]
+    individual, earliest, deadline = np.empty((3, parts), np.int64)
+    tentative, order, times = np.empty((3, parts), np.int64)
     for k in range(len(lives)):
         lowest = np.inf
         for trial in range(4 * len(windows)):
