@@ -88,5 +88,5 @@ class Race:
         return any(run.inserted == len(run.rows) for run in self._runs)
 
 
-def _position(row: Vector) -> Sequence[int | Fraction]:
+def _position(row: Vector) -> tuple[int | Fraction, ...]:
     return row if abs(row[0]) <= 1 else tuple(Fraction(entry, abs(row[0])) for entry in row)
