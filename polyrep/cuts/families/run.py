@@ -45,12 +45,8 @@ class Run(AmongIdleParts):
         return range(start, start + self.life(self.outer))
 
     def inequality(self) -> Inequality:
-        left = Counter({x_at(self.part, t): weight for t, weight in self.gaps.weights().items()})
-        left.update(x_at(self.outer, t) for start in self.windows for t in self.window(start))
-        for t in self.shared:
-            left.subtract([x_at(self.part, t), x_at(self.outer, t)])
-            left[z_at(t)] = 1
-        return Inequality(left, self.gaps.kernels + len(self.windows))
+        windows = [self.window(start) for start in self.windows]
+        return run_cut(self.part, self.gaps, self.outer, windows, self.shared)
 
     def parts(self) -> set[int]:
         return {self.part, self.outer}
@@ -115,7 +111,7 @@ class Run(AmongIdleParts):
     @classmethod
     def candidates(cls, instance: Instance) -> Iterator[Self]:
         for (part, life), (outer, outer_life) in permutations(enumerate(instance.lives, 1), 2):
-            for gaps in all_gaps(life, instance.horizon):
+            for gaps in _all_gaps(life, instance.horizon):
                 run = part, gaps.start, gaps.stop - gaps.start
                 for shared in _sets_across(gaps):
                     for windows in _covers(shared[0], shared[-1], outer_life, instance.horizon):
@@ -135,7 +131,20 @@ class Run(AmongIdleParts):
                     yield cls(left.instance, *run, outer, windows, [*left.z], head, gaps.tail)
 
 
-def all_gaps(life: int, horizon: int) -> Iterator[Gaps]:
+def run_cut(
+    part: int, gaps: Gaps, outer: int, windows: Sequence[range], shared: Sequence[int]
+) -> Inequality:
+    """The run inequality. It is valid if the windows tie all shared partners."""
+    own, other = gaps.weights(), Counter(t for window in windows for t in window)
+    for t in shared:
+        own[t] -= 1
+        other[t] -= 1
+    left = {x_at(part, t): weight for t, weight in own.items() if weight}
+    left |= {x_at(outer, t): weight for t, weight in other.items() if weight}
+    return Inequality(left | dict.fromkeys(map(z_at, shared), 1), gaps.kernels + len(windows))
+
+
+def _all_gaps(life: int, horizon: int) -> Iterator[Gaps]:
     """Every run whose weights lie within the horizon."""
     for kernels in range(1, horizon // life + 1):
         for width in range(1, life):

@@ -10,6 +10,11 @@ if TYPE_CHECKING:
 
 SEPARATORS = {
     "chain": "polyrep.cuts.separators.chain",
+    "straddle": "polyrep.cuts.separators.straddle",
+    "fan": "polyrep.cuts.separators.fan",
+    "run": "polyrep.cuts.separators.run",
+    "exclusion": "polyrep.cuts.separators.exclusion",
+    "alternating": "polyrep.cuts.separators.alternating",
     "window": "polyrep.cuts.separators.window",
     "zero-half": "polyrep.cuts.separators.zero_half",
     "subsets": "polyrep.cuts.separators.subsets",
