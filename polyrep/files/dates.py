@@ -125,7 +125,7 @@ def _evident_order(readings: dict[Cell, dict[str, datetime]]) -> str:
     day_first, month_first = (f"{m.day} {m:%B %Y}" for m in readings[cell].values())
     raise cell.error(
         f"{cell.text!r} is ambiguous: it may be {day_first} or {month_first}; "
-        "say which with --date-order dmy or --date-order mdy"
+        "say which with --date-order dmy or --date-order mdy, or write dates as 2021-03-01"
     )
 
 

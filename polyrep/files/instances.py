@@ -182,7 +182,8 @@ def _parse(text: str, suffix: str) -> object:
             return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
         return tomllib.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid {'JSON' if is_json else 'TOML'}: {error}") from None
+        hint = "; replace the file's no-break spaces with plain ones" * ("\xa0" in text)
+        raise InputError(f"not valid {'JSON' if is_json else 'TOML'}: {error}{hint}") from None
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -196,7 +197,8 @@ def _instance_from(
     document: object, settings: dict[str, Any], lives: Mapping[str, object]
 ) -> Instance:
     if isinstance(document, Mapping):
-        if str(document.get("format_version", 1)) not in map(str, FORMAT_VERSIONS):
+        version = str(document.get("format_version", 1)).removesuffix(".0")
+        if version not in map(str, FORMAT_VERSIONS):
             raise InputError(
                 f"format_version {document['format_version']} is not known to this polyrep, "
                 f"which reads up to version {FORMAT_VERSIONS[-1]}"

@@ -71,7 +71,7 @@ def read_outcomes(table: Table) -> list[Outcome] | None:
 def _column(table: Table, key: str) -> list[Outcome]:
     cells, heading = table.distinct(key), table.headings[key]
     words = {cell.word: cell for cell in reversed(cells) if cell.text}
-    if legend := _legend(heading.remark, [*words]):
+    if legend := _legend(heading.remark, [*words], key):
         meanings = _WORDS | legend
     else:
         meanings = _WORDS | _truths(table, key, words)
@@ -85,28 +85,30 @@ def _column(table: Table, key: str) -> list[Outcome]:
     return list(map(known.__getitem__, table.values[key]))
 
 
-def _legend(remark: str, words: list[str]) -> dict[str, Outcome]:
+def _legend(remark: str, words: list[str], key: str) -> dict[str, Outcome]:
     """A legend that names one of a column's two values settles the other too."""
-    legend = {}
+    legend, known = {}, _WORDS | {w: o for w, o in _yes_and_no(key).items() if len(w) > 1}
     for left, right in _LEGEND.findall(remark):
         code, word = key_of(left), key_of(right)
-        if word not in _WORDS or (len(word) == 1 and code in _WORDS):
+        if word not in known or (len(word) == 1 and code in known):
             code, word = word, code
-        if word in _WORDS:
-            legend[code] = _WORDS[word]
+        if word in known:
+            legend[code] = known[word]
     if len(legend) == 1 and len(others := {*words} - {*legend}) == 1:
         is_failure = any(legend.values())
         legend[others.pop()] = Outcome.SUSPENDED if is_failure else Outcome.FAILED
     return legend
 
 
+def _yes_and_no(key: str) -> dict[str, Outcome]:
+    yes, no = (Outcome.FAILED, Outcome.SUSPENDED)[:: -1 if key == "censored" else 1]
+    return dict.fromkeys(YES, yes) | dict.fromkeys(NO, no)
+
+
 def _truths(table: Table, key: str, words: dict[str, Cell]) -> dict[str, Outcome]:
     """What yes and no mean in this column. `F` and `S` may be either those or outcomes."""
     heading, truths = table.headings[key], {*words} & {*YES, *NO} - {"f"}
-    yes, no = Outcome.FAILED, Outcome.SUSPENDED
-    if key == "censored":
-        yes, no = no, yes
-    meanings = dict.fromkeys(YES, yes) | dict.fromkeys(NO, no)
+    meanings = _yes_and_no(key)
     has_outcomes = any(word in _WORDS for word in words if word != "f")
     if "f" in words and not (truths & {"t", "true"} and not has_outcomes):
         if key != "censored" and (truths or (key == "failed" and not has_outcomes)):
@@ -127,7 +129,7 @@ def _truths(table: Table, key: str, words: dict[str, Cell]) -> dict[str, Outcome
         )
     # Some programs and data sets have it the other way round under these headings.
     if truths and (key == "status" or (key == "censored" and heading.key not in _PLAINLY_CENSORED)):
-        one, other = ("failed", "suspended")[:: 1 if yes else -1]
+        one, other = ("failed", "suspended")[:: 1 if key == "status" else -1]
         table.notes.append(
             f"in column {heading}, 1 or yes is read as {one}, and 0 or no as {other}; "
             f"for the reverse, head it '{heading.text} (1 = {other})'"

@@ -18,7 +18,7 @@ from polyrep.files.outcomes import (
     split_by_outcome,
 )
 from polyrep.files.service_times import Ages, read_ages, settle_time_columns, settle_unit_column
-from polyrep.files.sums import leave_out_sums
+from polyrep.files.sums import leave_out_sums, may_be_a_sum
 from polyrep.files.table_search import read_table
 from polyrep.files.tables import Table
 from polyrep.lives.records import RecordError, Records
@@ -60,6 +60,15 @@ def load_records(
     -------
     Records
         The records, as `fit` takes them. Times that come from dates count in days.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "table.csv")
+    ...     _ = path.write_text("hours,status,quantity\\n150,F,2\\n420,S,5")
+    ...     load_records(path)
+    Records(7 times, 2 of them failures)
     """
     order = checked_order(date_order)
     until = None if observed_until is None else single_date(observed_until, order)
@@ -199,6 +208,15 @@ def load_inspections(
     -------
     dict
         Each crack's pairs of time and length, in the order of time, as `fit_cracks` takes them.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "table.csv")
+    ...     _ = path.write_text("crack,time,length\\nA,400,9\\nA,200,4")
+    ...     load_inspections(path)
+    {'A': [(200.0, 4.0), (400.0, 9.0)]}
     """
     table = _measurements(path, INSPECTIONS, decimal, encoding)
     cracks: dict[str, list[tuple[float, float]]] = {}
@@ -215,8 +233,16 @@ def load_inspections(
                 raise cell.error(f"{key} must not be negative")
     for name, time, length in zip(names, *columns, strict=True):
         cracks.setdefault(name, []).append((time, length))
+    if _ends_in_a_sum([*cracks.values()]):
+        table.notes.append(may_be_a_sum(table.rows[-1]))
     table.report(path)
     return {name: sorted(inspections) for name, inspections in cracks.items()}
+
+
+def _ends_in_a_sum(cracks: list[list[tuple[float, float]]]) -> bool:
+    """Whether the last crack is one row, with the sum of the others' greatest lengths."""
+    *others, last = ([length for _, length in inspections] for inspections in cracks)
+    return len(others) > 1 and len(last) == 1 and last[0] == sum(map(max, others)) > 0
 
 
 def _measurements(

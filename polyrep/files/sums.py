@@ -62,14 +62,15 @@ def leave_out_sums(
             is_sum = is_plain or bool(label and sums and sums[0] == search.keys[0])
             filled = [key for key in search.keys if table.has_text(key, index)]
             if not is_sum and len(sums) > 1 and sums == filled:
-                table.notes.append(
-                    f"row {table.rows[index]} is read like the others, but it may be their sum, "
-                    "as they add up to it; if so, delete it"
-                )
+                table.notes.append(may_be_a_sum(table.rows[index]))
         if is_sum:
             search.found.add(index)
     table.leave_out_rows(search.found, "a sum or summary of other rows")
     table.values.pop(MARGIN, None)
+
+
+def may_be_a_sum(row: int) -> str:
+    return f"row {row} is read like the others, but it may be their sum; if so, delete it"
 
 
 @dataclass

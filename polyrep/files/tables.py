@@ -149,7 +149,7 @@ class Table:
         if unused := [str(h) for h in sorted(self.unused, key=lambda heading: heading.column)]:
             subject = f"columns {', '.join(unused)} are" if unused[1:] else f"column {unused[0]} is"
             warn(f"{path}: {subject} not used")
-        for note in self.notes:
+        for note in dict.fromkeys(self.notes):
             warn(f"{path}: {note}")
 
 

@@ -45,6 +45,12 @@ class CrackModel(Shown):
         At the fitted parameters.
     cracks
         The number of cracks in the fit.
+
+    Examples
+    --------
+    >>> cracks = {"a": [(400, 0), (600, 16), (800, 17)], "b": [(200, 0), (400, 25), (600, 30)]}
+    >>> fit_cracks(cracks, noise=1).cracks
+    2
     """
 
     parameters: Parameters

@@ -19,6 +19,21 @@ MAX_FITTED_POINTS = 30
 
 @dataclass(frozen=True)
 class Discretisation:
+    """A life on finitely many points.
+
+    Attributes
+    ----------
+    points
+        The times.
+    probabilities
+        The chance of each.
+
+    Examples
+    --------
+    >>> discretise(Distribution("uniform", scale=4), 2, nodes=range(1, 5)).points
+    (1.0, 3.0)
+    """
+
     points: tuple[float, ...]
     probabilities: tuple[float, ...]
 
@@ -65,10 +80,28 @@ def discretise(
 ) -> Discretisation:
     """The remaining life at this age, on so many points.
 
-    `sup-distance` and `wasserstein` come nearest in those distances, `bracket-means` puts each
-    bracket's mass at its mean, and `moments` keeps as many moments as it can. If the points must
-    be `nodes`, equation (25) picks them, and the method sets only the probabilities.
+    Parameters
+    ----------
+    distribution
+        The law of the life.
+    points
+        How many.
+    method
+        `sup-distance` and `wasserstein` come nearest in those distances, `bracket-means` puts each
+        bracket's mass at its mean, and `moments` keeps as many moments as it can.
+    age
+        The part's time in service.
+    nodes
+        The times that may be points. Equation (25) picks among them, and the method sets only the
+        probabilities.
 
+    Returns
+    -------
+    Discretisation
+        The points and their probabilities.
+
+    Examples
+    --------
     >>> found = discretise(Distribution("weibull", shape=2, scale=9), 3, nodes=range(1, 31))
     >>> found.points, [round(p, 2) for p in found.probabilities]
     ((4.0, 8.0, 12.0), [0.36, 0.35, 0.29])

@@ -61,7 +61,8 @@ class Fit(Shown, Plotted):
     @cached_property
     def least_squares(self) -> Distribution | None:
         """The line through the Kaplan-Meier estimate on Weibull paper, if there is one."""
-        return self.estimates and least_squares(self.estimates.times, self.estimates.survival)
+        found = self.estimates
+        return least_squares(found.times, found.survival) if found else None
 
     @property
     def left_out(self) -> dict[str, str]:
@@ -108,6 +109,8 @@ class Fit(Shown, Plotted):
                 causes[name] = str(error)
         for name, cause in causes.items():
             warn(f"part {name!r} gets no life from the records: {cause}")
+        if unit := self.records.time_unit:
+            warn(f"the fitted lives count in {unit}, so ages and the step length must too")
         return lives
 
 

@@ -31,6 +31,14 @@ class Forecast(Shown):
         The distribution at rising values, over which it is normalised.
     is_truncated
         Whether the tail still mattered at the last of them.
+
+    Examples
+    --------
+    >>> import polyrep as pr
+    >>> cracks = {"a": [(400, 0), (600, 16), (800, 17)], "b": [(200, 0), (400, 25), (600, 30)]}
+    >>> forecast = pr.fit_cracks(cracks, noise=1).time_to(30)
+    >>> round(forecast.probability(forecast.quantile(0.1)), 3)
+    0.1
     """
 
     subject: str

@@ -29,6 +29,13 @@ class CrackTrack(Shown, Plotted):
         Each forecast, with the time of the last inspection that it knows.
     status
         `complete`, or why the work stopped.
+
+    Examples
+    --------
+    >>> cracks = {"a": [(400, 0), (600, 16), (800, 17)], "b": [(200, 0), (400, 25), (600, 30)]}
+    >>> track = track_crack(cracks, limit=30, noise=1)
+    >>> track.status, track.updates[0].forecast.subject
+    ('complete', 'time to length 30')
     """
 
     model: CrackModel

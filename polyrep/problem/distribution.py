@@ -235,11 +235,12 @@ def _from_scipy(frozen: Any) -> Distribution:
     import numpy as np
     from scipy import stats
 
-    law, stock = frozen.dist, getattr(stats, str(frozen.dist.name), None)
+    law: Any = frozen.dist
+    stock: object = getattr(stats, str(law.name), None)
     names = [*(law.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
     numbers = {key: value for key, value in given.items() if np.ndim(value) == 0}
-    if type(law) is type(stock) and len(numbers) == len(given):
+    if law.__class__ is stock.__class__ and len(numbers) == len(given):
         rebuilt = Distribution(law.name, **given)
         if rebuilt._scipy.support() == frozen.support():
             return rebuilt

@@ -40,6 +40,7 @@ def test_text_and_decimals_survive_any_usual_encoding(tmp_path, encoding):
         ("horizon = 3", "", "the key 'horizon' is missing"),
         ("horizon = 3", "horizon = ", "not valid TOML.*line 1"),
         ("horizon = 3", "horizon = 4", "occasion_cost lists 3 values"),
+        ("life = 2", "life =\xa02", "line 5.*no-break spaces"),
         ("life = 2", "life = 0", "'Düse': life must be"),
         ("0.1", "-0.1", "occasion_cost at step 2 must not be negative"),
         ("horizon", "format_version = 9\nhorizon", "format_version 9"),

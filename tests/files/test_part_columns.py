@@ -159,6 +159,8 @@ def test_titles_other_sheets_and_columns_without_a_heading_are_named(tmp_path, c
     assert "Empty" not in caplog.text
 
 
-@pytest.mark.parametrize("text", ["(2)", "2-", "\N{MINUS SIGN}2", "-\N{FULLWIDTH DIGIT TWO}", "-2 months"])
+@pytest.mark.parametrize(
+    "text", ["(2)", "2-", "\N{MINUS SIGN}2", "-\N{FULLWIDTH DIGIT TWO}", "-2 months"]
+)
 def test_a_negative_remaining_life_is_read_however_it_is_written(load, text):
     assert load(with_column("remaining", text, 3, 5))[0].overdue_by == 2

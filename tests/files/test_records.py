@@ -45,15 +45,41 @@ def load(tmp_path):
 @pytest.mark.parametrize(
     ("head", "rows", "shape", "scale"),
     [
-        ("time,failed,quantity", "300,1,2 700,1,3 1200,1,4 1900,1,3 2600,1,2 1500,0,10 3000,0,25", 1.1931, 6434.6),
-        ("hours,failures,suspensions", "300,2, 700,3,0 1200,4,0 1500,0,10 1900,3,0 2600,2,0 2800,0,0 3000,,25 Total,14,35", 1.1931, 6434.6),
-        ("entry,time,failed", "0,7,1 0,19,1 12,21,1 15,33,0 20,26,1 22,45,1 25,40,0 30,38,1 34,52,0 0,14,0 28,60,1", 1.2655, 28.921),
-        ("last inspected,time,failed", "0,100,1 0,100,1 100,200,1 100,200,1 200,300,1 0,100,1 300,400,1 ,400,0 ,400,0 200,300,1", 1.1052, 261.34),
+        (
+            "time,failed,quantity",
+            "300,1,2 700,1,3 1200,1,4 1900,1,3 2600,1,2 1500,0,10 3000,0,25",
+            1.1931,
+            6434.6,
+        ),
+        (
+            "hours,failures,suspensions",
+            "300,2, 700,3,0 1200,4,0 1500,0,10 1900,3,0 2600,2,0 2800,0,0 3000,,25 Total,14,35",
+            1.1931,
+            6434.6,
+        ),
+        (
+            "entry,time,failed",
+            "0,7,1 0,19,1 12,21,1 15,33,0 20,26,1 22,45,1 25,40,0 30,38,1 34,52,0 0,14,0 28,60,1",
+            1.2655,
+            28.921,
+        ),
+        (
+            "last inspected,time,failed",
+            "0,100,1 0,100,1 100,200,1 100,200,1 "
+            "200,300,1 0,100,1 300,400,1 ,400,0 ,400,0 200,300,1",
+            1.1052,
+            261.34,
+        ),
         ("lower,upper,n", ",100,3 100,200,2 200,300,2 300,400,1 400,inf,1 400,,1", 1.1052, 261.34),
-        ("Number in State,Last Inspected,State F or S,State End Time", "3,,L,100 2,100,I,200 2,200,F,300 1,300,F,400 2,300,S,400", 1.1052, 261.34),
+        (
+            "Number in State,Last Inspected,State F or S,State End Time",
+            "3,,L,100 2,100,I,200 2,200,F,300 1,300,F,400 2,300,S,400",
+            1.1052,
+            261.34,
+        ),
         ("failure time,suspension time", "150,420 210,600 340,600 480, 560,", 2.0404, 568.33),
     ],
-)  # fmt: skip
+)
 def test_each_kind_of_record_gives_the_right_law(load, head, rows, shape, scale):
     found = pr.fit(load("\n".join([head, *rows.split()])))
     assert (found.shape, found.scale) == pytest.approx((shape, scale), rel=1e-4)
@@ -74,6 +100,8 @@ def test_each_kind_of_record_gives_the_right_law(load, head, rows, shape, scale)
         ("ausgefallen", "WAHR", "FALSCH", False),
         ("status (0 = failed)", 0, 1, False),
         ("status (1=censored; 2=dead)", 2, 1, False),
+        ("censored (0 = yes)", 1, 0, False),
+        ("failed (1=yes; 0=no)", 1, 0, False),
         ("status", 1, 0, True),
         ("cens", 0, 1, True),
     ],
@@ -207,3 +235,7 @@ def test_a_sum_is_no_crack(run, tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(["crack,time,length", *rows.split()]))
     assert [*pr.load_inspections(tmp_path / "a.csv")] == ["A", "B"]
     assert "row 10 ('Total')" in run("crack", tmp_path / "a.csv", "--json").data["warnings"][0]
+    (tmp_path / "a.csv").write_text(
+        "\n".join(["crack,time,length", *rows.replace("Total", "Kopa").split()])
+    )
+    assert "row 10 is read like" in run("crack", tmp_path / "a.csv", "--json").data["warnings"][0]
