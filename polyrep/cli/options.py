@@ -140,7 +140,7 @@ def instance_of(options: Namespace) -> "pr.Instance":
             with located(options.records):
                 settings["lives"] = pr.fit(records).lives
         instance = pr.load(options.instance, **settings, **_variants_of(options))
-        _name_idle_settings(options, instance)
+        _name_idle_file_options(options)
         return instance
     if options.horizon is None or options.records:
         raise InputError("--lives needs --horizon, and takes no --records")
@@ -159,9 +159,7 @@ def instance_of(options: Namespace) -> "pr.Instance":
     )
 
 
-def _name_idle_settings(options: Namespace, instance: "pr.Instance") -> None:
-    if not any(part.distribution for part in instance.components):
-        ignore(options, "no part has a random life", "life_quantile")
+def _name_idle_file_options(options: Namespace) -> None:
     files = [str(name).lower() for name in (options.instance, options.records) if name]
     if all(name.endswith((".toml", ".json")) or not os.path.splitext(name)[1] for name in files):
         ignore(options, "no table is read", "decimal")

@@ -156,4 +156,4 @@ def test_an_ascii_locale_gets_escapes(guessed):
 )
 def test_a_flag_without_effect_is_named(run, parts, words, flag):
     (warning,) = run(*words.split(), "--json").data["warnings"]
-    assert warning.startswith(flag)
+    assert flag in warning

@@ -8,7 +8,7 @@ import pytest
 
 import polyrep as pr
 from polyrep.runtime.errors import warn, warnings_to
-from polyrep.runtime.limits import Budget, run_killable
+from polyrep.runtime.limits import Budget, run_killable, stoppable
 from polyrep.runtime.parallel import as_finished, executor
 
 LOOPBACK = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
@@ -58,6 +58,14 @@ def test_ctrl_c_stops_a_parallel_simulation_quietly():
     command = [sys.executable, "-c", INTERRUPTED]
     ran = subprocess.run(command, capture_output=True, text=True, start_new_session=True)
     assert (ran.stdout, ran.stderr) == ("interrupted\n", "")
+
+
+def test_ctrl_c_inside_a_compiled_kernel_is_a_stop():
+    with stoppable() as stop:
+        raise SystemError("returned a result with an exception set") from KeyboardInterrupt()
+    assert stop.reason == "interrupted"
+    with pytest.raises(SystemError), stoppable():
+        raise SystemError
 
 
 def test_warnings_and_errors_come_back_from_other_processes():
