@@ -1,109 +1,122 @@
-"""Labels for costs that never rise: the steps that each part has left, at an occasion.
+"""Labels whose state is one deadline for each part, for costs that never rise (proofs/search.md).
 
-The parts due at the occasion are already replaced. The others are replaced there, too, exactly
-if they cannot last until the next occasion, and that one is the earliest deadline.
+A part is replaced at an occasion exactly if it cannot last until the next one. Deadlines count
+from the first node of the label's stage, so that most fit a byte.
 """
 
 import numpy as np
 
+from polyrep.labeling.cost_split import SCALE
+from polyrep.labeling.labels import (
+    BOUND,
+    COST_ROW,
+    NODE,
+    NODE_ROW,
+    PARENT,
+    STATE_ROW,
+    Candidates,
+    Kept,
+    Labels,
+)
+from polyrep.labeling.network import Network
 from polyrep.runtime.arrays import Array
-from polyrep.runtime.compiling import compiled
-
-BLOCK = 64
+from polyrep.runtime.kernels import LANES, Kernel, lanes
 
 
-def root(lives: Array, firsts: Array, price_type: type) -> Array:
-    return firsts[None, :].astype(np.min_scalar_type(-int(lives.max()) - 1))
+def layout(network: Network) -> tuple[Array, Array, type]:
+    """An empty state, the parts' columns in it, and the type in which labels compare."""
+    span = int((network.renewed.max(axis=1) - network.stage_start).max())
+    size = max(span, int((network.prices.sum(axis=1) + network.setups.costs[:, 0]).max()))
+    state = np.zeros(len(network.renewed[0]), np.uint8 if span < 2**8 else np.int32)
+    lane_type = np.int16 if size < 2**14 else np.int32 if size < 2**30 else np.int64
+    return state, np.arange(len(state) + 1), lane_type
 
 
-@compiled
-def children(
-    states: Array,
-    costs: Array,
-    gap: int,
-    is_end: bool,
-    lives: Array,
-    old_prices: Array,
-    prices: Array,
+def next_child(network: Network, state: Array, node: int, after: int) -> int:
+    """The first deadline past `after`, if the next occasion may be that late."""
+    origin, latest = network.stage_start[node], network.latest[node]
+    if after >= latest:
+        return network.end + 1
+    passed, soonest = state.dtype.type(after - origin), state.dtype.type(latest - origin)
+    for i in range(len(state)):
+        soonest = min(soonest, state[i] if state[i] > passed else soonest)
+    return int(origin + soonest)
+
+
+@Kernel
+def find_candidates(
+    network: Network,
+    labels: Labels,
     ahead: Array,
-    scale: int,
-    ceiling: int,
-    new_states: Array,
-    new: Array,
+    per_occasion: int,
+    found: Candidates,
+    first: int,
+    last: int,
+    stage_end: int,
 ) -> int:
-    """Fill in the labels `gap` steps on with a bound up to `ceiling`, and return their number.
+    """List the children of a range of slots in this stage whose bound is within the ceiling.
 
-    The rows of `new` are cost, bound and parent.
+    Returns their number. There must be room for them all.
     """
-    count = 0
-    for parent in range(len(states)):
-        cost, is_deadline = costs[parent], is_end
-        for i in range(len(lives)):
-            replaced = states[parent, i] < gap
-            cost += old_prices[i] * replaced
-            is_deadline |= (lives[i] if replaced else states[parent, i]) == gap
-        if not is_deadline:
-            continue
-        rest = 0
-        for i in range(len(lives)):
-            left = (lives[i] if states[parent, i] < gap else states[parent, i]) - gap
-            renewed = ahead[i, lives[i]]
-            if left == 0:
-                cost, left = cost + prices[i], lives[i]
-            rest += min(ahead[i, left], prices[i] * scale + renewed)
-            new_states[count, i] = left
-        if cost * scale + rest <= ceiling:
-            new[0, count], new[1, count], new[2, count] = cost, cost * scale + rest, parent
-            count += 1
+    rows, ceiling, count, start = found.rows, found.ceiling[0], 0, network.stage_start[stage_end]
+    for slot in range(first, last):
+        while labels.upcoming[slot] <= stage_end:
+            state, earlier, node = labels.states[slot], labels.nodes[slot], labels.upcoming[slot]
+            prices, renewed = network.prices[earlier], network.renewed[earlier]
+            origin, rest = network.stage_start[earlier], 0
+            cost = labels.costs[slot] + network.setups.costs[node, 0]
+            for i in range(len(state)):
+                deadline = origin + state[i]
+                is_replaced = deadline < node
+                cost += prices[i] * is_replaced
+                rest += ahead[
+                    i, np.uint64(deadline + (renewed[i] - deadline) * is_replaced - start)
+                ]
+            bound = cost * SCALE + rest
+            rows[count, BOUND], rows[count, PARENT], rows[count, NODE] = bound, slot, node
+            count += bound <= ceiling
+            labels.upcoming[slot] = next_child(network, state, earlier, node)
     return count
 
 
-def rival_store(states: Array, room: int) -> Array:
-    return np.zeros((room // BLOCK + 1, states.shape[1], BLOCK), states.dtype)
+@Kernel
+def extend(network: Network, labels: Labels, candidates: Array, first: int) -> int:
+    """Make the candidates, in the slots from `first` on."""
+    for k in range(len(candidates)):
+        parent, node, slot = candidates[k, PARENT], candidates[k, NODE], first + k
+        old, new, earlier = labels.states[parent], labels.states[slot], labels.nodes[parent]
+        prices, renewed = network.prices[earlier], network.renewed[earlier]
+        origin, start = network.stage_start[earlier], network.stage_start[node]
+        cost = labels.costs[parent] + network.setups.costs[node, 0]
+        for i in range(len(old)):
+            deadline = origin + old[i]
+            is_replaced = deadline < node
+            cost += prices[i] * is_replaced
+            new[i] = deadline + (renewed[i] - deadline) * is_replaced - start
+        labels.costs[slot], labels.nodes[slot] = cost, node
+        labels.upcoming[slot] = next_child(network, new, node, node)
+    return 0
 
 
-@compiled
-def sift(
-    states: Array,
-    costs: Array,
-    candidates: Array,
-    lives: Array,
-    prices: Array,
-    rivals: Array,
-    rival_costs: Array,
-    kept: Array,
-    count: int,
-    reach: int,
-) -> int:
-    """Append to `kept` the candidates that no kept label beats, and return the new count.
-
-    A rival beats a label if it can buy every part in which it is behind and still cost no more.
-    Rivals lie in blocks, part by part, so that one instruction compares many.
-    """
-    totals = np.empty(BLOCK, prices.dtype)
-    for label in candidates:
-        is_beaten = False
-        last = (count - 1) // BLOCK
-        for turn in range(min(last + 1, reach // BLOCK + 1)):
-            # The latest block holds the label's twins, and the first ones the strongest rivals.
-            block = turn - 1 if turn else last
-            paid = rival_costs[block * BLOCK : (block + 1) * BLOCK]
-            for k in range(BLOCK):
-                totals[k] = paid[k]
-            for i in range(len(lives)):
-                left, price, theirs = states[label, i], prices[i], rivals[block, i]
-                for k in range(BLOCK):
-                    totals[k] += price if theirs[k] < left else 0
-            own = prices.dtype.type(costs[label])
-            for k in range(BLOCK):
-                is_beaten |= totals[k] <= own
-            if is_beaten:
-                break
-        if not is_beaten:
-            for i in range(len(lives)):
-                rivals[count // BLOCK, i, count % BLOCK] = states[label, i]
-            rival_costs[count], kept[count] = costs[label], label
-            count += 1
-            if count == len(kept):
-                break
-    return count
+def is_dominated(
+    network: Network, labels: Labels, kept: Kept, slot: int, first: int, last: int
+) -> bool:
+    """Whether a kept label, no earlier, can buy each part that it is behind in and cost no more."""
+    narrow, state, node = kept.blocks.dtype.type, labels.states[slot], labels.nodes[slot]
+    cost, prices = min(labels.costs[slot] - kept.base[0], kept.cap - 1), network.prices[node]
+    own_cost, own_node = narrow(max(cost, -kept.cap - 1)), narrow(node - network.stage_start[node])
+    totals = lanes(kept.blocks)
+    for number in range(first, last):
+        block = kept.blocks[number]
+        for lane in range(LANES):
+            totals[lane] = block[COST_ROW, lane] if block[NODE_ROW, lane] >= own_node else kept.cap
+        for i in range(len(state)):
+            deadline, price, theirs = narrow(state[i]), narrow(prices[i]), block[STATE_ROW + i]
+            for lane in range(LANES):
+                totals[lane] += price if theirs[lane] < deadline else 0
+        found = False
+        for lane in range(LANES):
+            found |= totals[lane] <= own_cost
+        if found:
+            return True
+    return False

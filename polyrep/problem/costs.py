@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress, count
 from math import gcd
-from operator import ge, le
+from operator import le, lt
 
 from polyrep.geometry.numbers import common_denominator
 from polyrep.problem.instance import Instance, layout_of
@@ -23,7 +24,7 @@ class Weights:
 
     @staticmethod
     def of(instance: Instance) -> "Weights":
-        count = len(instance.components)
+        size = len(instance.components)
         costs = [cost for (cost,) in layout_of(instance).costs]
         listed = [cost if isinstance(cost, tuple) else (cost,) for cost in costs]
         scale = common_denominator(value for row in listed for value in row)
@@ -32,7 +33,7 @@ class Weights:
         *parts, occasions = (
             [value // divisor for value in row] * (instance.horizon // len(row)) for row in rows
         )
-        return Weights(parts[:count], occasions, Fraction(divisor, scale), parts[count:])
+        return Weights(parts[:size], occasions, Fraction(divisor, scale), parts[size:])
 
     @property
     def rows(self) -> list[Sequence[int]]:
@@ -40,8 +41,14 @@ class Weights:
         return [*self.parts, *self.dismounts, self.occasions]
 
     @cached_property
+    def rises(self) -> set[int]:
+        """The steps after which some weight rises."""
+        varied = (row for row in self.rows if row.count(row[0]) < len(row))
+        return {step for row in varied for step in compress(count(1), map(lt, row, row[1:]))}
+
+    @property
     def never_rise(self) -> bool:
-        return all(all(map(ge, row, row[1:])) for row in self.rows)
+        return not self.rises
 
     @cached_property
     def never_fall(self) -> bool:
@@ -49,7 +56,7 @@ class Weights:
 
     def total(self, instance: Instance, plans: Sequence[Sequence[int]]) -> int:
         """The weight of the parts' plans, with the dismounting and the occasions that they need."""
-        used = {step for plan in plans for step in plan}
+        used = {step for plan in plans for step in plan}.union(instance.fixed_steps)
         dismounted = needed_dismounts(instance, plans) if self.dismounts else ()
         rows = zip([*plans, *dismounted, used], self.rows, strict=True)
         return sum(row[step - 1] for steps, row in rows for step in steps)

@@ -1,5 +1,6 @@
 """One part's cheapest plan once the occasions are fixed (Propositions 1 and 3)."""
 
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -8,11 +9,29 @@ from typing import NamedTuple
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
+from polyrep.problem.variants.steps import steps_text
+from polyrep.runtime.errors import InputError
 
 
 class Plan(NamedTuple):
+    """The steps at which one part is replaced, and what they weigh."""
+
     weight: int
     steps: list[int]
+
+
+def deadline_after(part: Component, step: int, horizon: int) -> int:
+    """The last step for the next replacement after one at `step`, or with 0 for the first.
+
+    It is `horizon + 1` exactly if none is needed, not even for the final life.
+
+    Examples
+    --------
+    >>> [deadline_after(Component("seal", 3, final_life=2), step, 4) for step in range(5)]
+    [3, 4, 4, 5, 5]
+    """
+    deadline = step + part.life if step else part.remaining_life
+    return horizon + 1 if deadline >= horizon + part.final_life else min(deadline, horizon)
 
 
 def cheapest_plan(part: Component, weights: Sequence[int], occasions: Iterable[int]) -> Plan | None:
@@ -24,7 +43,7 @@ def cheapest_plan(part: Component, weights: Sequence[int], occasions: Iterable[i
     installed = part.remaining_life - part.life
     reachable = deque([(installed, 0)])  # steps within one life, with rising costs
     previous = {}
-    for step in [*occasions, end]:
+    for step in [*occasions, end + part.final_life - 1]:
         while reachable and step - reachable[0][0] > part.life:
             reachable.popleft()
         if not reachable:
@@ -47,17 +66,43 @@ def greedy_plan(part: Component, occasions: Sequence[int], horizon: int) -> list
     >>> greedy_plan(Component("seal", 3), [2, 4, 6, 8], horizon=8)
     [2, 4, 6]
     """
-    deadline, steps = part.remaining_life, []
+    deadline, steps = deadline_after(part, 0, horizon), []
     for step, following in pairwise([0, *occasions, horizon + 1]):
         if step and deadline < following:
             steps.append(step)
-            deadline = step + part.life
+            deadline = deadline_after(part, step, horizon)
         if deadline < following:
             return None
     return steps
 
 
 def at_limits(instance: Instance) -> Schedule:
-    """The schedule that replaces each part at its limit and seizes no opportunity."""
-    end = instance.horizon + 1
-    return Schedule(instance, (range(p.remaining_life, end, p.life) for p in instance.components))
+    """The schedule that replaces each part at the last open step that it can, and no sooner.
+
+    Raises an `InputError` if the closed steps leave no schedule.
+    """
+    return Schedule(instance, (latest_steps(instance, [part]) for part in instance.components))
+
+
+def latest_steps(
+    instance: Instance, parts: Sequence[Component], fixed: Sequence[int] = ()
+) -> list[int]:
+    """The fewest open steps, with the `fixed` ones, at which to replace these parts together."""
+    horizon, closed, steps = instance.horizon, set(instance.closed_steps), [0]
+    if len(parts) == 1 == parts[0].final_life and not (closed or fixed):
+        return list(range(parts[0].remaining_life, horizon + 1, parts[0].life))
+    while True:
+        part = min(parts, key=lambda part: deadline_after(part, steps[-1], horizon))
+        step = deadline = deadline_after(part, steps[-1], horizon)
+        while step in closed:
+            step -= 1
+        if step <= steps[-1]:
+            window = steps_text(range(steps[-1] + 1, deadline + 1))
+            raise InputError(
+                f"there is no schedule: part {part.name!r} must be replaced at one of the steps "
+                f"{window}, and they are closed"
+            )
+        step = min([step, *fixed[bisect_right(fixed, steps[-1]) :][:1]])
+        if step > horizon:
+            return steps[1:]
+        steps.append(step)

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
+from polyrep.problem.plans import deadline_after
 from polyrep.problem.schedule import needed_dismounts
 
 _ALWAYS_PROHIBITIVE = 1000
@@ -20,8 +21,8 @@ def baseline_plans(instance: Instance, weights: Weights, plan_weight: int) -> li
     # It stands in for a lowest cost of 0.
     least_positive = min(min(filter(None, row), default=plan_weight) for row in weights.rows) or 1
 
-    def sensible_step(rows: list[Sequence[int]], window: range) -> int:
-        lowest = [max(least_positive, min(row[window[0] - 1 : window[-1]])) for row in rows]
+    def sensible_step(rows: list[Sequence[int]], window: list[int]) -> int:
+        lowest = [max(least_positive, min(row[t - 1] for t in window)) for row in rows]
         for step in reversed(window):
             if not any(
                 row[step - 1] >= low * _ALWAYS_PROHIBITIVE
@@ -31,13 +32,14 @@ def baseline_plans(instance: Instance, weights: Weights, plan_weight: int) -> li
                 return step
         return min(reversed(window), key=lambda step: sum(row[step - 1] for row in rows))
 
-    plans = []
+    plans, closed = [], set(instance.closed_steps)
     for part, rows in zip(instance.components, _varying_rows(instance, weights), strict=True):
-        steps, step, limit = [], 0, part.remaining_life
+        steps, step, limit = [], 0, deadline_after(part, 0, instance.horizon)
         while limit <= instance.horizon:
-            step = sensible_step(rows, range(step + 1, limit + 1)) if rows else limit
+            window = (t for t in range(limit, step, -1) if t not in closed)
+            step = sensible_step(rows, sorted(window)) if rows else next(window)
             steps.append(step)
-            limit = step + part.life
+            limit = deadline_after(part, step, instance.horizon)
         plans.append(steps)
     return plans
 

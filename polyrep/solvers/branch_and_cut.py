@@ -110,7 +110,7 @@ class _Tree:
 
     def _search_nested(self, steps: Sequence[int] | None, widest: float = inf) -> None:
         if self._instance.has_dismounting:
-            from polyrep.solvers.nested import search_nested
+            from polyrep.solvers.search import search_nested
 
             search_nested(self._incumbent, self._memory, steps, widest)
 

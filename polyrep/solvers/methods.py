@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import KEEP_DEADLINES, supports
 from polyrep.runtime.errors import InputError, unknown
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.solvers.search import search, simple_bound
@@ -17,7 +17,7 @@ METHODS = ("auto", "search", "branch-and-cut")
 DEFAULT_SEPARATORS = ("window", "zero-half")
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def solve(
     instance: Instance,
     *,

@@ -9,7 +9,13 @@ from polyrep.geometry.numbers import Number, common_denominator
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
 from polyrep.problem.values import amount
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import (
+    KEEP_DEADLINES,
+    Dismounting,
+    FixedSteps,
+    refuse_unsupported,
+    supports,
+)
 from polyrep.runtime.errors import CrossCheckError, InputError, unknown
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.runtime.shown import Plotted, Shown
@@ -42,7 +48,7 @@ class Front(Shown, Plotted):
     status: str
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def pareto(
     instance: Instance,
     against: str,
@@ -67,6 +73,8 @@ def pareto(
     """
     if against not in MEASURES:
         raise unknown("measure", against, MEASURES)
+    if once_at_end:
+        refuse_unsupported(instance, (Dismounting, FixedSteps), "once-at-end")
     budget, memory = Budget(time_limit, progress), memory_bytes(memory_limit)
     exact_weights, whole_weights = None, None
     if against == "remaining-life":
@@ -83,8 +91,10 @@ def pareto(
     search = FrontSearch(instance, whole_weights, once_at_end, memory, budget)
     with stoppable() as stop:
         search.run()
-    proved = search.proved_marks()
-    points = [_point(plan, exact_weights, mark in proved) for mark, plan in search.plans.items()]
+    proved = search.proved_outcomes()
+    points = [
+        _point(plan, exact_weights, outcome in proved) for outcome, plan in search.plans.items()
+    ]
     status = stop.reason or "complete"
     return Front(instance, against, exact_weights, once_at_end, tuple(points), status)
 

@@ -1,16 +1,27 @@
-"""Chooses between the search in Python and the compiled one, and keeps the incumbent current."""
+"""The exact search: passes of label setting with wider beams, until one proves the incumbent.
 
-import sys
-from collections.abc import Sequence
+What runs depends on the instance alone, so the same call gives the same plan (proofs/search.md).
+"""
+
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from math import inf
+from typing import TYPE_CHECKING
 
-from polyrep.labeling.label_setting import OccasionSearch
+from polyrep.labeling.cost_split import SCALE
+from polyrep.labeling.label_setting import LabelSetting
 from polyrep.problem.costs import Weights
-from polyrep.problem.reductions import is_easier_backwards
+from polyrep.problem.reductions import decision_steps, is_easier_backwards
+from polyrep.problem.variants import Dismounting
 from polyrep.runtime.errors import LimitReached
 from polyrep.solvers.solution import Incumbent
 
-_COMPILED_BITS = 48
+if TYPE_CHECKING:
+    from polyrep.labeling.bounds import LagrangianBound
+
+# Python goes first up to so many pairs of a part and a step, and gives up after so many labels.
+PYTHON_SIZE = 400
+PYTHON_LABELS = 2_000
 
 
 def simple_bound(incumbent: Incumbent) -> int:
@@ -24,88 +35,109 @@ def simple_bound(incumbent: Incumbent) -> int:
 
 
 def search(incumbent: Incumbent, memory: int) -> None:
-    if incumbent.instance.has_dismounting:
-        from polyrep.solvers.nested import search_nested
-
-        search_nested(incumbent, memory)
+    """Improve the incumbent and its bound until they meet, or raise `LimitReached`."""
+    instance, weights = incumbent.instance, incumbent.weights
+    if incumbent.is_closed:
         return
-    run = _Run(incumbent, memory)
-    if not incumbent.is_closed and (labels := run.labels_worth_trying()):
-        # At the time limit, the check below raises again.
-        with suppress(LimitReached):
-            run.in_python(labels)
-    if not incumbent.is_closed:
-        incumbent.check()
-        shares = run.compiled()
-        if not incumbent.is_closed:
-            run.in_python(run.labels_in_memory, shares)
+    if Dismounting.occurs_in(instance):
+        return search_nested(incumbent, memory)
+    is_reversed, end = is_easier_backwards(instance, weights), instance.horizon + 1
+    if is_reversed:
+        weights = Weights([row[::-1] for row in weights.parts], weights.occasions[::-1])
+    steps = decision_steps(instance, weights.rises)
 
+    fixed = instance.fixed_steps
 
-class _Run:
-    def __init__(self, incumbent: Incumbent, memory: int) -> None:
-        self._incumbent, self._memory = incumbent, memory
-        self._parts = incumbent.instance.components
-        self.labels_in_memory = memory // (200 + 150 * len(self._parts))
-        weights = incumbent.weights
-        self._backwards = is_easier_backwards(incumbent.instance, weights)
-        if self._backwards:
-            weights = Weights([row[::-1] for row in weights.parts], weights.occasions[::-1])
-        self._weights = weights
+    def offer(occasions: Sequence[int]) -> None:
+        incumbent.offer([end - t for t in reversed(occasions)] if is_reversed else occasions)
 
-    def labels_worth_trying(self) -> int:
-        """As many as Python makes in the time that the kernels would take to load."""
-        instance = self._incumbent.instance
-        spans = sum(min(life, instance.horizon) for life in instance.lives) * instance.horizon
-        if "polyrep.labeling.sweeps" in sys.modules:
-            return 200 if spans <= 2_000 else 0
-        if spans > 200_000:
-            return 0
-        return min(
-            self.labels_in_memory,
-            (170_000 if self._weights.never_rise else 40_000) // len(self._parts),
-        )
-
-    def _offer(self, occasions: Sequence[int]) -> None:
-        end = self._incumbent.instance.horizon + 1
-        self._incumbent.offer(sorted(end - t for t in occasions) if self._backwards else occasions)
-
-    def in_python(self, max_labels: int, shares: list[list[int]] | None = None) -> None:
-        incumbent = self._incumbent
-        found = OccasionSearch(
-            self._parts, self._weights, incumbent.budget, self._weights.never_rise
-        )
+    def in_python(max_labels: int, multipliers: list[list[int]] | None = None) -> None:
+        found = LabelSetting(instance.components, weights, incumbent.budget, steps, fixed)
         found.weight = incumbent.weight
         try:
-            found.run(max_labels, shares)
+            found.run(max_labels, multipliers)
         finally:
-            self._offer(found.occasions)
+            offer(found.occasions)
             incumbent.raise_bound(found.bound)
             incumbent.nodes += found.label_count
 
-    def compiled(self) -> list[list[int]]:
-        """Search in 64 bits. Longer weights are rounded down, which leaves a sliver of a gap.
+    parts = len(instance.components)
+    if parts * len(steps) <= PYTHON_SIZE:
+        with suppress(LimitReached):  # at the time limit, the check below raises again
+            in_python(PYTHON_LABELS)
+    if incumbent.is_closed:
+        return
+    incumbent.check()
+    from polyrep.labeling.bounds import LagrangianBound
+    from polyrep.labeling.network import largest_total, network_of
 
-        Returns the shares, with which the search in Python closes it.
-        """
-        from polyrep.labeling.sweeps import CompiledSearch
+    # Weights past 64 bits are rounded down. That leaves a sliver of a gap, which Python closes.
+    shift = (sum(map(sum, weights.rows)) // (largest_total(parts) - 1)).bit_length()
+    *rows, costs = ([w >> shift for w in row] if shift else row for row in weights.rows)
+    bound = LagrangianBound(network_of(instance, Weights(rows, costs), among=steps))
+    _widen(incumbent, bound, memory, lambda chances: offer(chances[0]), shift)
+    if not incumbent.is_closed:
+        multipliers = [[m << shift for m in row] for row in bound.multipliers[:-1].T.tolist()]
+        in_python(memory // (200 + 150 * parts), multipliers)
 
-        incumbent, earlier_nodes = self._incumbent, self._incumbent.nodes
-        shift = max(0, sum(map(sum, self._weights.rows)).bit_length() - _COMPILED_BITS)
-        *rows, fees = ([weight >> shift for weight in row] for row in self._weights.rows)
-        offered: list[int] | None = None
 
-        def update() -> None:
-            nonlocal offered
-            if found.occasions is not offered:
-                self._offer(offered := found.occasions)
-            incumbent.raise_bound(found.bound << shift)
-            incumbent.nodes = earlier_nodes + found.label_count
+def search_nested(
+    incumbent: Incumbent, memory: int, steps: Collection[int] | None = None, widest: float = inf
+) -> None:
+    """With dismounting: make the incumbent optimal, or optimal among the plans on `steps`."""
+    from polyrep.labeling.bounds import LagrangianBound
+    from polyrep.labeling.network import cheapest_plans, network_of
 
-        def report() -> None:
-            update()
-            incumbent.check()
+    instance = incumbent.instance
+    network = network_of(instance, incumbent.weights, among=steps)
 
-        found = CompiledSearch(self._parts, Weights(rows, fees), self._memory, report)
-        found.run(incumbent.budget)
-        update()
-        return [[share << shift for share in row] for row in found.shares.tolist()] if shift else []
+    def offer(chances: list[list[int]]) -> None:
+        incumbent.offer_plans(cheapest_plans(instance, network, chances))
+
+    _widen(incumbent, LagrangianBound(network), memory, offer, 0 if steps is None else None, widest)
+
+
+def _widen(
+    incumbent: Incumbent,
+    bound: "LagrangianBound",
+    memory: int,
+    offer: Callable[[list[list[int]]], None],
+    shift: int | None,
+    widest: float = inf,
+) -> None:
+    """Run passes until the network's optimum is known, or the next beam is past `widest`.
+
+    Its weights are the incumbent's less `shift` bits. If that is None, it lacks some plans.
+    """
+    from polyrep.labeling.passes import Pass
+    from polyrep.labeling.store import Store
+
+    best = -(-incumbent.weight >> (shift or 0))  # only a lower weight is of use
+    proved, earlier_labels = 0, incumbent.nodes
+
+    def publish(price: int) -> None:
+        if shift is not None:
+            incumbent.raise_bound(min(-(-price // SCALE), best) << shift)
+
+    def report() -> None:
+        publish(current.proved)
+        incumbent.nodes = earlier_labels + current.label_count * (shift is not None)
+        incumbent.check()
+
+    store, width, effort = Store(bound.network, memory), 16, 0.0
+    while width <= widest:
+        publish(bound.value)
+        bound.tighten(effort, memory, incumbent.budget)
+        publish(proved := max(proved, bound.value))
+        if proved > (best - 1) * SCALE:
+            return
+        store.memory = memory - bound.nbytes
+        current = Pass(store, bound, width, (best - 1) * SCALE, report)
+        for slot in current.run()[:1]:
+            best = int(store.labels.costs[slot])
+            offer(store.chances(slot))
+        publish(proved := max(proved, current.complete_below))
+        if proved > (best - 1) * SCALE:
+            return
+        earlier_labels = incumbent.nodes
+        width, effort = width * 8, current.label_count * 8 * 400

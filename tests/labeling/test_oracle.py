@@ -10,11 +10,11 @@ from polyrep.labeling import oracle
 from tests.strategies import instances, objectives
 
 
-@pytest.mark.parametrize("parts_by_ages", [0, 9], ids=["branching", "ages"])
+@pytest.mark.parametrize("few_parts", [0, 9], ids=["label setting", "deadline vectors"])
 @given(instances(variables=15, parts=4), st.data())
-def test_the_minimum_equals_brute_force(parts_by_ages, instance, data):
+def test_the_minimum_equals_brute_force(few_parts, instance, data):
     objective = data.draw(objectives(instance))
-    with patch.object(oracle, "MAX_PARTS_BY_AGES", parts_by_ages):
+    with patch.object(oracle, "FEW_PARTS", few_parts):
         found = pr.minimise(instance, objective)
     values = (sum(objective[v] for v in s.point) for s in pr.feasible_points(instance))
     assert found.schedule.is_feasible
@@ -25,8 +25,8 @@ def test_the_minimum_equals_brute_force(parts_by_ages, instance, data):
 def test_both_methods_and_the_checker_agree_past_brute_force(instance, data):
     claim = pr.Inequality(data.draw(objectives(instance, lowest=-1)), 0)
     values = set()
-    for parts_by_ages in (0, 9):
-        with patch.object(oracle, "MAX_PARTS_BY_AGES", parts_by_ages):
+    for few_parts in (0, 9):
+        with patch.object(oracle, "FEW_PARTS", few_parts):
             values.add(pr.minimise(instance, claim.coefficients).value)
     stated = pr.Certificate.of(instance, claim, "valid").document["instance"]
     assert values == {Polytope(stated).minimum(pr.Model(instance).sparse(claim))}

@@ -22,8 +22,8 @@ SMALL = instances(variables=130, parts=5, min_life=2, max_life=9, shapes=SHAPES)
 
 @contextmanager
 def searching_in(method):
-    labels = 10**6 if method == "python" else 0
-    with patch.object(driver._Run, "labels_worth_trying", lambda _: labels):
+    size = 10**6 if method == "python" else -1
+    with patch.multiple(driver, PYTHON_SIZE=size, PYTHON_LABELS=size):
         yield
 
 

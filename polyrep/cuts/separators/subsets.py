@@ -15,7 +15,7 @@ from polyrep.cuts.separators.levels import on_each_level
 from polyrep.cuts.separators.lifting import lowered
 from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.span import bits
-from polyrep.labeling.ages import cheapest_occasions
+from polyrep.labeling.few_parts import cheapest_occasions
 from polyrep.labeling.oracle import best_point, value_at
 from polyrep.lp.cbc import linear, new_cbc_model, silenced
 from polyrep.problem.component import Component

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from polyrep.labeling import sweeps  # noqa: F401  (loaded, it settles ties alike on any worker)
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance
 from polyrep.problem.plans import greedy_plan

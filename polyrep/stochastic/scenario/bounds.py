@@ -8,13 +8,15 @@ twice in one. A positive temperature smooths each minimum, which only steers the
 
 import numpy as np
 
-from polyrep.labeling.duals import water_level
+from polyrep.labeling.multipliers import simplex_threshold
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.compiling import compiled
 from polyrep.stochastic.scenario.records import Lagrangian, Parts
 
 _FAR = 1e30
 _OVER_RELAXATION = 1.5
+
+_threshold = compiled(simplex_threshold)
 
 
 @compiled
@@ -99,7 +101,7 @@ def update_multipliers(
             gain = min(max(without - with_it, -8.0 * occasion_cost), 8.0 * occasion_cost)
             gains[i] = multipliers[i, t] + _OVER_RELAXATION * (gain - multipliers[i, t])
             highest = max(highest, gains[i])
-        threshold, left = water_level(gains, highest, occasion_cost), occasion_cost
+        threshold, left = _threshold(gains, highest, occasion_cost), occasion_cost
         for i in range(count):
             multiplier = min(left, int(max(0.0, gains[i] - threshold)))
             multipliers[i, t], left = multiplier, left - multiplier

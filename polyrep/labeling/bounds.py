@@ -1,0 +1,138 @@
+"""Lagrangian bounds on what each part still has to pay (proofs/search.md).
+
+They bound a plan's *price*: its weight, plus a rate for each occasion or for life that is lost.
+Prices are integers, `SCALE` to a weight, and are rounded down, so the bounds stay true.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from polyrep.labeling import multipliers
+from polyrep.labeling.cost_split import SCALE
+from polyrep.labeling.multipliers import Paths, Split, Sums
+from polyrep.labeling.network import Network
+from polyrep.labeling.pair_bound import PairBound
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.limits import Budget
+
+# Rounds of smoothing: passes, and the first and last temperature as shares of a mean setup cost.
+_ROUNDS = ((30, 0.1, 0.01), (250, 0.02, 0.001))
+_NANOSECONDS_TO_SMOOTH = 100  # one multiplier in one pass
+
+
+class LagrangianBound:
+    """The bound from splitting each setup's cost among its parts, which tends to the LP's.
+
+    Parameters
+    ----------
+    network
+        The instance.
+    per_occasion
+        The price of an occasion beyond its cost.
+    endings
+        Entry `[i, k]`, which must not rise with k, is the price of k + 1 steps left at the end.
+
+    Attributes
+    ----------
+    value
+        No plan has a lower price.
+    ahead
+        After `look_from`, entry `[i, d]` bounds part i's price from an occasion in that stage on,
+        if its deadline is d nodes after the stage's first.
+    multipliers
+        The parts' shares of the occasion's price, by node and part.
+    nbytes
+        The memory that the pairs take.
+    """
+
+    def __init__(
+        self, network: Network, per_occasion: int = 0, endings: Array | None = None
+    ) -> None:
+        self.network, self.per_occasion, self._rounds, self.nbytes = network, per_occasion, 0, 0
+        setups, kind, parts = network.setups, network.prices.dtype, network.prices.shape[1]
+        self.endings: Array = np.zeros((parts, len(network.steps) - network.end), kind)
+        if endings is not None:
+            self.endings[:] = np.minimum(endings, 4 * SCALE * network.total)
+        self._costs = setups.costs * SCALE
+        self._costs[1:-1, 0] += per_occasion
+        needed = (setups.needs | np.eye(len(setups.needs), dtype=bool))[setups.of_part]
+        self._setup_of, members = np.nonzero(needed.T)
+        sizes = needed.sum(axis=0)
+        # Multipliers are sought for whole stages, each with the costs of its last node.
+        self._lasts = np.flatnonzero(network.stage_end == np.arange(network.end + 1))
+        costs = self._costs[self._lasts].astype(float)
+        equal = np.repeat(costs / sizes, sizes, axis=1)
+        self._split = Split(costs, np.append(0, np.cumsum(sizes)), members.copy(), equal)
+        longest = (network.renewed.max(axis=1) - network.stage_start).max()
+        self.ahead: Array = np.zeros((parts, longest + 1), kind)
+        self._pairs = PairBound(network, self._lasts)
+        self._evaluate()
+
+    def look_from(self, node: int) -> None:
+        """Fill `ahead` for the stage of this node."""
+        self._fill(int(self.network.stage_start[node]), int(self.network.stage_end[node]))
+
+    def tighten(self, effort: float, memory: int, budget: Budget) -> None:
+        """Take each further step that costs no more than `effort`, in nanoseconds by a fixed model.
+
+        The first round of smoothing is always taken. The pairs get at most half of `memory`.
+        """
+        per_pass = _NANOSECONDS_TO_SMOOTH * self._split.multipliers.size
+        if not self._rounds:
+            self._smooth(budget)
+        if not self._pairs.is_affordable(memory // 2) or len(self.network.setups.parents) > 1:
+            if self._rounds == 1 and effort >= per_pass * _ROUNDS[1][0]:
+                self._smooth(budget)
+            if self._rounds == 1 or not self._pairs.is_affordable(memory // 2):
+                return
+        while self._pairs.next_effort <= effort:
+            self._pairs.improve(self._prices, self._costs[:, 0], self.endings, budget)
+            if self._pairs.value >= self.value:
+                self.value, self._fill = self._pairs.value, partial(self._pairs.fill, self.ahead)
+                self.nbytes = self._pairs.nbytes
+
+    def _smooth(self, budget: Budget) -> None:
+        network, split, lasts = self.network, self._split, self._lasts
+        usual_cost = float(split.costs[1:-1].sum(axis=0).max()) / max(1, len(lasts) - 2)
+        passes, first, last = _ROUNDS[self._rounds]
+        self._rounds += 1
+        if not usual_cost:
+            return
+        prices = network.prices[lasts].astype(float) * SCALE
+        np.add.at(prices.T, split.parts, split.multipliers.T)
+        renewed = network.stage[network.renewed[(lasts + network.stage_start[lasts]) // 2]]
+        renewed = np.maximum(renewed, np.arange(1, len(lasts) + 1)[:, None]).astype(np.int32)
+        by_node, by_part = np.empty((2, *prices.T.shape)), np.empty((4, len(self.ahead)))
+        sums = Sums(*by_node, by_part, np.empty(by_part.shape, int), np.empty(len(split.parts)))
+        paths = Paths(prices, renewed, self.endings.astype(float))
+        balance = multipliers.balance.given(paths, split, sums)
+        for temperature in np.geomspace(first * usual_cost, last * usual_cost, passes).tolist():
+            budget.check()
+            balance(temperature)
+        self._evaluate()
+
+    def _evaluate(self) -> None:
+        """Make the multipliers integers that sum to at most each cost, and find the paths."""
+        network, split = self.network, self._split
+        proposed = np.nan_to_num(split.multipliers).clip(0, split.costs[:, self._setup_of])
+        exact = network.prices.dtype.hasobject
+        whole = np.frompyfunc(int, 1, 1)(proposed) if exact else proposed.astype(np.int64)
+        whole = whole[network.stage[: network.end + 1]]
+        prices = network.prices * SCALE
+        for setup, (first, last) in enumerate(pairwise(split.starts)):
+            taken = np.minimum(whole[:, first:last].cumsum(axis=1), self._costs[:, [setup]])
+            whole[:, first:last] = np.diff(taken, axis=1, prepend=0)
+            prices[:, split.parts[first:last]] += whole[:, first:last]
+        self.multipliers = whole[:, : len(self.ahead)].copy()
+        self._prices = prices - self.multipliers
+        paths = Paths(prices, network.renewed, self.endings)
+        to_go = np.full(prices.T.shape, network.never, prices.dtype)
+        multipliers.costs_to_go(paths, network.never, np.empty(len(prices), np.int64), to_go)
+        self._fill: Callable[[int, int], object]
+        self._fill = multipliers.fill_ahead.given(paths, to_go, self.multipliers, self.ahead)
+        self.look_from(0)
+        rest = self.ahead[np.arange(len(self.ahead)), network.renewed[0]].sum()
+        self.value = network.prepaid * SCALE + int(rest)

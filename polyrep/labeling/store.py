@@ -1,0 +1,135 @@
+"""The memory of compiled label setting: the live labels, and the trail that leads to them."""
+
+import numpy as np
+
+from polyrep.labeling import deadlines, labels, profiles
+from polyrep.labeling.labels import MADE, NODE, PARENT, STATE_ROW, WORD_BITS, Kept, Labels, is_made
+from polyrep.labeling.network import Network
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.kernels import LANES
+
+_FIRST_SLOTS = 4096
+_MAX_ROWS = 2**31 - 1
+
+
+
+class Store:
+    """The labels of a network, with the kernels that work on them. Passes use it in turn.
+
+    Attributes
+    ----------
+    kind
+        The module `deadlines` if that serves, and otherwise `profiles`.
+    labels, first, count
+        The live labels are in the slots from `first` up to `count`, in the order of their stages.
+    trail, offset
+        Each label has a row with its parent's row, for as long as it leads to a live label. The
+        row of a live one is its slot plus `offset`.
+    kept
+        The current stage's labels, for the dominance test.
+    memory
+        The limit in bytes.
+    find, extend, mark, keep
+        The kernels, with the network and the arrays above given. They change as these move.
+    """
+
+    def __init__(self, network: Network, memory: int) -> None:
+        self.network, self.memory = network, memory
+        parts, numbers = network.prices.shape[1], network.prices.dtype
+        is_plain = len(network.setups.parents) == 1 and network.next_barrier[0] == network.end
+        is_plain &= not (network.counts_occasions or numbers.hasobject)
+        self.kind = deadlines if is_plain else profiles
+        state, columns, lane_type = self.kind.layout(network)
+        slots = max(1, min(_FIRST_SLOTS, memory // 64 // state.nbytes))
+        nodes, upcoming = np.zeros(slots, np.int32), np.zeros(slots, np.int32)
+        states = np.zeros((slots, len(state)), state.dtype)
+        self.labels = Labels(states, np.zeros(slots, numbers), nodes, upcoming, columns)
+        words = -((1 - len(network.setups.parents)) // WORD_BITS)
+        self.trail = np.zeros((4 * slots, MADE - PARENT + words), np.int32)
+        # With many parts few labels dominate another, and looking for one soon stops paying.
+        compared = 2 ** max(8, min(24 - parts, 14)) if is_plain else 1024
+        blocks = min(compared, memory // 256 // parts) // LANES + 1
+        is_exact = np.dtype(lane_type).hasobject
+        cap = 4 * network.total + len(network.steps) if is_exact else np.iinfo(lane_type).max // 2
+        shape = 2 if is_exact else blocks, STATE_ROW + len(state), LANES
+        self.kept = Kept(np.zeros(shape, lane_type), np.zeros(1, numbers), cap)
+        self._bind()
+        self.restart()
+
+    def _bind(self) -> None:
+        kind, known = self.kind, (self.network, self.labels)
+        self.find, self.extend = kind.find_candidates.given(*known), kind.extend.given(*known)
+        self.mark = labels.mark_dominated.given(kind.is_dominated, *known, self.kept)
+        self.keep = labels.keep_undominated.given(kind.is_dominated, *known, self.kept, self.trail)
+
+    def restart(self) -> None:
+        """Hold nothing but the label at the start."""
+        self.first, self.count, self.offset = 0, 1, 0
+        states, costs, nodes, upcoming, columns = self.labels
+        states[0], costs[0], nodes[0] = 0, self.network.prepaid, 0
+        states[0, columns[:-1]] = self.network.renewed[0]
+        upcoming[0] = self.kind.next_child(self.network, states[0], 0, 0)
+
+    def reserve(self, slots: int, other_bytes: int) -> int:
+        """Make room for so many more labels, and return by how much the slots have shifted down."""
+        arrays, shift = self.labels[:-1], 0
+        if self.count + slots > len(self.labels.costs):
+            shift, live = self.first, self.count - self.first
+            for array in arrays:
+                flat, size = array.reshape(-1), array.size // len(array)
+                flat[: live * size] = flat[shift * size : self.count * size]
+            self.first, self.count, self.offset = 0, live, self.offset + shift
+            self._grow(arrays, live + slots, other_bytes)
+        if self.offset + self.count + slots > len(self.trail):
+            rows = self.offset + self.count
+            if rows > 2**16:
+                numbers = np.zeros(rows, np.int32)
+                rows = labels.compact_trail(self.trail[:rows], self.offset + self.first, numbers)
+            self.offset = rows - self.count
+            self._grow((self.trail,), 2 * rows + slots, other_bytes)
+        return shift
+
+    def _grow(self, arrays: tuple[Array, ...], needed: int, other_bytes: int) -> None:
+        held = sum(array.nbytes for array in (*self.labels, self.trail, self.kept.blocks))
+        length = len(arrays[0])
+        spare = (self.memory - held - other_bytes) * length // sum(a.nbytes for a in arrays)
+        most = min(length + max(spare, 0), _MAX_ROWS)
+        if needed > most:
+            raise LimitReached("memory limit")
+        if needed * 5 // 4 > length < most:
+            for array in arrays:
+                # In place, so that the old and the new need not both fit in memory.
+                array.resize((min(needed * 3 // 2 + 256, most), *array.shape[1:]), refcheck=False)
+            self._bind()
+
+    def widen(self, column: int) -> None:
+        """Insert room for one more option of a profile before this column."""
+        states, columns = self.labels.states, self.labels.columns
+        if 2 * states.nbytes > self.memory:
+            raise LimitReached("memory limit")
+        columns[columns >= column] += 2
+        self.labels = self.labels._replace(states=_with_gap(states, column, self.count))
+        blocks = _with_gap(self.kept.blocks, STATE_ROW + column, len(self.kept.blocks))
+        self.kept = self.kept._replace(blocks=blocks)
+        self._bind()
+
+    def chances(self, slot: int) -> list[list[int]]:
+        """For each part, the steps at which its setups are made on the way to this label."""
+        setups, history = self.network.setups, []
+        row = [0, *self.trail[self.offset + slot].tolist()]
+        while row[PARENT]:
+            earlier = [0, *self.trail[row[PARENT]].tolist()]
+            history.append((int(self.network.steps[earlier[NODE]]), row))
+            row = earlier
+        steps = [
+            [step for step, row in reversed(history) if is_made(row, setup)]
+            for setup in range(len(setups.parents))
+        ]
+        return [steps[setup] for setup in setups.of_part]
+
+
+def _with_gap(array: Array, column: int, used: int) -> Array:
+    wider = np.zeros((len(array), array.shape[1] + 2, *array.shape[2:]), array.dtype)
+    wider[:used, :column], wider[:used, column + 2 :] = np.split(array[:used], [column], axis=1)
+    return wider
