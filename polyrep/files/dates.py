@@ -19,6 +19,7 @@ _MONTH_NAMES = (
     "December Dezember décembre diciembre"
 )
 _MONTHS = [keys_of(names.strip().replace(" ", ",")) for names in _MONTH_NAMES.split(";")]
+_NOT_YET = keys_of("running, still running, in service, still in service, ongoing, open")
 _CLOCK = re.compile(
     r"(?:,?\s+|T)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
     r"\s*(?:Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)?$",
@@ -76,9 +77,13 @@ def _day(year: str, month: str, day: str) -> datetime | None:
         return None
 
 
+def _is_open(cell: Cell) -> bool:
+    return cell.is_missing or cell.word in _NOT_YET
+
+
 def holds_dates(table: Table, key: str) -> bool:
     """Whether the column's first value is a date."""
-    first = next((cell for cell in table.cells(key) if not cell.is_missing), None)
+    first = next((cell for cell in table.cells(key) if not _is_open(cell)), None)
     return bool(first and date_readings(first.value))
 
 
@@ -93,7 +98,7 @@ def read_dates(
 ) -> dict[str, list[datetime | None]]:
     """These columns, with None for a missing date. Without an `order`, some date must show it."""
     cells = {cell.value: cell for key in keys[::-1] for cell in table.distinct(key)}
-    readings = {cell: date_readings(value) for value, cell in cells.items() if not cell.is_missing}
+    readings = {cell: date_readings(value) for value, cell in cells.items() if not _is_open(cell)}
     for cell, found in readings.items():
         if not found:
             raise cell.error(f"{cell.text!r} is not a date; write it as 2021-03-01")

@@ -48,7 +48,8 @@ def read_parts(
 
     def is_part(index: int) -> bool:
         name = table.cell("name", index).text
-        has_life = name in lives or any(table.has_text(key, index) for key in ("life", *_LAW))
+        cells = (table.cell(key, index) for key in ("life", *_LAW) if key in table)
+        has_life = name in lives or not all(cell.is_missing for cell in cells)
         return bool(name) and has_life
 
     with located(path):
@@ -126,6 +127,8 @@ def _value(table: Table, cell: Cell, names: Collection[str]) -> object:
         return cell.truth()
     if cell.key == "remaining_life" and cell.word in ("overdue", "due", "expired"):
         return 0
+    if cell.key == "remaining_life" and cell.word in ("new", ""):
+        return None
     with located(cell.place):
         if cell.key == "requires":
             return _listed_names(cell.text, names)

@@ -13,6 +13,7 @@ from polyrep.runtime.errors import InputError
 _SUMS = {
     *keys_of(
         "total, totals, subtotal, subtotals, grandtotal, tot, sum, sums, Σ, ∑, overall, "
+        "all, totalkostnad, "
         "average, avg, mean, median, Summe, Summen, Gesamt, Gesamtsumme, Gesamtkosten, "
         "Gesamtergebnis, Zwischensumme, Endsumme, insgesamt, Mittelwert, Durchschnitt, somme, "
         "totaux, moyenne, totale, totali, somma, suma, soma, totales, totaal, subtotaal, som, "
@@ -23,7 +24,7 @@ _SUMS = {
 }
 _FILLERS = {
     *keys_of(
-        "grand, sub, sous, of, the, for, in, all, cost, costs, price, value, parts, items, time, "
+        "grand, sub, sous, of, the, for, in, cost, costs, price, value, parts, items, time, "
         "failures, length, cracks, general, geral, genel, "
         "complessivo, coût, coste, costo, Kosten, kostnad"
     )

@@ -8,14 +8,15 @@ from polyrep.files.words import key_of, keys_of, words_of
 _SPELLINGS = {
     "seconds": "s, sec, secs, second, Sekunden, secondes, segundos",
     "minutes": "min, mins, minute, Minuten, minutos, minuter",
-    "hours": "h, hr, hrs, hour, FH, Std, Stunden, heures, horas, timmar",
+    "hours": "h, hr, hrs, hour, FH, flight hours, operating hours, running hours, Std, Stunden, "
+    "Betriebsstunden, heures, horas, timmar",
     "days": "d, day, Tage, Tagen, jours, días, dagar, dagen",
     "weeks": "wk, wks, week, Wochen, semaines, semanas, veckor",
     "months": "mo, mos, mon, mth, mths, month, Monate, Monaten, mois, meses, månader",
     "quarters": "quarter, qtr",
     "years": "y, yr, yrs, year, Jahre, Jahren, ans, années, años, år",
     "steps": "step, period, periods",
-    "cycles": "cycle, cyc, FC, Zyklen, ciclos, cykler",
+    "cycles": "cycle, cyc, FC, flight cycles, Zyklen, ciclos, cykler",
     "landings": "landing",
     "starts": "startups",
     "revolutions": "rev, revs",

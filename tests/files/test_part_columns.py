@@ -84,7 +84,14 @@ def test_a_quantity_is_paid_for_once(load, head, rows):
     "row",
     [
         *("TOTAL:,66,425", "Grand total,,425", "Summe,66,425", "Итого,,", "合計,66,425"),
-        *(",66,425", ",,425", "Kopā,,425", "Pump A total,34,425", "Average,,141.7"),
+        *(
+            ",66,425",
+            ",,425",
+            "Kopā,-,425",
+            "All parts,66,425",
+            "Pump A total,34,425",
+            "Average,,141.7",
+        ),
         *("\nExported on Monday", "name,life,cost", "* prices of 2026,,"),
     ],
 )

@@ -162,7 +162,8 @@ def test_a_unit_that_is_not_removed_is_suspended_on_a_given_day(load):
 def test_dates_of_entry_and_inspection_count_from_the_installation(load):
     records = load(
         "installed,observed from,last inspected,removed,status\n"
-        "2021-01-01,2021-01-03,2021-01-06,2021-01-11,F\n2021-01-05,2021-01-03,2021-01-25,,S\n"
+        "2021-01-01,2021-01-03,2021-01-06,2021-01-11,F\n"
+        "2021-01-05,2021-01-03,2021-01-25,in service,S\n"
     )
     columns = records.entries, records.last_good, records.times
     assert [column.tolist() for column in columns] == [[2, 0], [5, 20], [10, 20]]
@@ -186,7 +187,7 @@ def test_a_workbooks_durations_count_in_hours(tmp_path, style):
         text_of("time,failed", [f'"{timedelta(hours=t)}"' for t in TIMES], FAILED),
         text_of("time (min),failed", [f"{t // 60}h {t % 60}m" for t in TIMES], FAILED),
         text_of("time,failed", [f"{t} h" for t in TIMES[:-1]] + ["25 days"], FAILED),
-        text_of("time,unit,failed", TIMES, ["hours"] * 8, FAILED),
+        text_of("time,unit,failed", TIMES, ["hours", "flight hours"] * 4, FAILED),
         text_of("time,Unit,failed", [*TIMES[:-1], 25], ["h"] * 7 + ["days"], FAILED),
         text_of("installed at,removed at,failed", [1000] * 8, [1000 + t for t in TIMES], FAILED),
         text_of("Number,time,failed", range(1, 9), TIMES, FAILED),
