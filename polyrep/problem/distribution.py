@@ -236,7 +236,7 @@ def _from_scipy(frozen: Any) -> Distribution:
     from scipy import stats
 
     law: Any = frozen.dist
-    stock: object = getattr(stats, str(law.name), None)
+    stock: Any = getattr(stats, str(law.name), None)
     names = [*(law.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
     numbers = {key: value for key, value in given.items() if np.ndim(value) == 0}
