@@ -10,6 +10,7 @@ from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.kernels import LANES
 
 _FIRST_SLOTS = 4096
+_KEPT_ROWS = 2**16  # a shorter trail is not worth compacting
 _MAX_ROWS = 2**31 - 1
 
 
@@ -83,7 +84,7 @@ class Store:
             self._grow(arrays, live + slots, other_bytes)
         if self.offset + self.count + slots > len(self.trail):
             rows = self.offset + self.count
-            if rows > 2**16:
+            if rows > _KEPT_ROWS:
                 numbers = np.zeros(rows, np.int32)
                 rows = labels.compact_trail(self.trail[:rows], self.offset + self.first, numbers)
             self.offset = rows - self.count
