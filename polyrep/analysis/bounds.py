@@ -9,7 +9,7 @@ from polyrep.labeling.pairs.graph import Nodes, PairGraph
 from polyrep.lp.relaxation import MAX_LP_ENTRIES, lp_bound, lp_entries
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import Dismounting, refuse_unsupported, supports
+from polyrep.problem.variants import KEEP_DEADLINES, refuse_unsupported, supports
 from polyrep.runtime.errors import LimitReached, unknown
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.runtime.shown import Shown
@@ -64,7 +64,7 @@ class Bound(Shown):
     passes: int = 0
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def bound(
     instance: Instance,
     relaxation: str = "pairs",

@@ -10,10 +10,11 @@ from polyrep.polytope.enumeration import count_minimal, count_within
 from polyrep.polytope.hull.facets import Hull, hull
 from polyrep.polytope.hull.reach import MAX_HULL_VARIABLES
 from polyrep.polytope.propositions import Finding, findings, proved_facet_rows
+from polyrep.problem.feasibility import has_schedule
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Row
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import KEEP_DEADLINES, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.shown import Shown
@@ -76,7 +77,7 @@ class Study(Shown):
         return dict(sorted((pair for pair in gaps if pair[1] > 0), key=lambda pair: -pair[1]))
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def study(
     instance: Instance,
     *,
@@ -115,10 +116,11 @@ def study(
     with stoppable() as stop:
         # The cheap results come first, so that a hull that stops leaves them standing.
         is_small = instance.variable_count <= MAX_HULL_VARIABLES or force
-        if is_small or instance.variable_count <= _MAX_VARIABLES_SOLVED:
+        if has_schedule(instance) and (
+            is_small or instance.variable_count <= _MAX_VARIABLES_SOLVED
+        ):
             budget.check("solving the LP and the integer program")
-            if instance.has_dismounting:
-                found.facet_rows = proved_facet_rows(instance)
+            found.facet_rows = proved_facet_rows(instance)
             found.lp = lp_bound(instance, time_limit=budget.remaining)
             found.aggregated_lp = lp_bound(
                 instance, formulation="aggregated", time_limit=budget.remaining

@@ -10,7 +10,7 @@ from polyrep.geometry.numbers import Number, exact
 from polyrep.polytope.certificate import Certificate
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import VARIANTS, supports
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.shown import Shown
 
@@ -55,7 +55,7 @@ class Derivation(Shown):
     z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2 has rank 1
     """
 
-    @supports(Dismounting)
+    @supports(*VARIANTS)
     def __init__(
         self, instance: Instance, multipliers: "Mapping[str | Derivation, Number]"
     ) -> None:

@@ -15,12 +15,12 @@ from polyrep.polytope.faces import Face
 from polyrep.polytope.tilting import facet_from
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import KEEP_DEADLINES, supports
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.limits import Budget, Progress
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def separate(
     instance: Instance,
     point: ByVariable[Number] | None = None,

@@ -14,7 +14,6 @@ _KEPT_ROWS = 2**16  # a shorter trail is not worth compacting
 _MAX_ROWS = 2**31 - 1
 
 
-
 class Store:
     """The labels of a network, with the kernels that work on them. Passes use it in turn.
 

@@ -16,9 +16,10 @@ from polyrep.lp.cbc import linear, new_cbc_model, silenced
 from polyrep.lp.refinement import FIXED_POINT, Refinement, needs_refinement, off_bound
 from polyrep.lp.rows import LpRow
 from polyrep.problem.costs import Weights
+from polyrep.problem.feasibility import require_schedule
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, windows
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import KEEP_DEADLINES, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 
@@ -83,6 +84,7 @@ class Relaxation:
         precise: bool = False,
     ) -> None:
         _refuse_if_too_large(model.instance)
+        require_schedule(model.instance)
         self.model, self._budget, self._objective = model, budget, objective
         self._lp, self._solves = new_cbc_model(), 0
         weights = Weights.of(model.instance)
@@ -271,7 +273,7 @@ def _refuse_if_too_large(instance: Instance) -> None:
         )
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def lp_bound(
     instance: Instance, *, formulation: str = "strong", time_limit: float | None = None
 ) -> LpBound:

@@ -11,6 +11,7 @@ from polyrep.geometry.span import bits
 from polyrep.polytope.tight_points import Found
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import Model
+from polyrep.problem.variants import Dismounting, refuse_unsupported
 from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.storage import PathLike, write_atomically
 
@@ -39,6 +40,7 @@ class Certificate:
         instance: Instance, inequality: Inequality, claim: str, **evidence: object
     ) -> "Certificate":
         """State a claim about an inequality, with the evidence under its keys and a checksum."""
+        refuse_unsupported(instance, [Dismounting], "a certificate")
         parts: list[dict[str, object]] = [
             {"life": p.life, "remaining_life": p.remaining_life} for p in instance.components
         ]

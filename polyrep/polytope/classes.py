@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.symmetry import Permutation, orbits
@@ -85,18 +85,28 @@ def _surroundings(instance: Instance) -> dict[int | None, tuple[int, ...]]:
 
 
 def symmetries(instance: Instance) -> list[Permutation]:
-    """Generators: exchanges of parts with the same windows, and time reversal if it keeps them."""
+    """Generators: those exchanges of parts, and time reversal, that keep the model's rows."""
     end, surroundings = instance.horizon + 1, _surroundings(instance)
+    further = {row.inequality for row in layout_of(instance).further_rows}
+
+    def keeps_further_rows(permutation: Permutation) -> bool:
+        return all(row.renamed(permutation) in further for row in further)
+
+    def reversal(variable: Variable) -> Variable:
+        return _at_step(variable, end - variable.indices[-1])
+
     alike: dict[tuple[frozenset[range], tuple[int, ...]], list[int]] = {}
     for number, part in enumerate(instance.components, 1):
         key = frozenset(windows(part, instance.horizon)), surroundings[number]
         alike.setdefault(key, []).append(number)
+    # Further rows may spare any two parts of a kind, not only neighbours.
+    pairs = partial(combinations, r=2) if instance.constraints else pairwise
     generators: list[Permutation] = [
-        partial(_exchanged, *pair) for parts in alike.values() for pair in pairwise(parts)
+        partial(_exchanged, *pair) for parts in alike.values() for pair in pairs(parts)
     ]
     if all(range(end - w[-1], end - w[0] + 1) in own for own, _ in alike for w in own):
-        generators.append(lambda variable: _at_step(variable, end - variable.indices[-1]))
-    return generators
+        generators.append(reversal)
+    return list(filter(keeps_further_rows, generators))
 
 
 def facet_classes(instance: Instance, facets: Iterable[Inequality]) -> tuple[FacetClass, ...]:

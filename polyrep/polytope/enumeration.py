@@ -77,7 +77,7 @@ def all_masks(instance: Instance) -> Iterator[int]:
     ]
     occasion_windows = [window for masks in part_windows for window in masks]
     occasion_windows += [1 << step - 1 for step in instance.fixed_steps]
-    open_steps = (1 << horizon) - 1 - mask_of(instance.closed_steps)
+    open_steps = (1 << horizon) - 1 - layout_of(instance).decided_steps[0]
     if not all(window & open_steps for window in occasion_windows):
         return
 

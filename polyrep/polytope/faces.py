@@ -9,12 +9,13 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.span import Span
 from polyrep.labeling.oracle import best_point, value_at
 from polyrep.polytope.certificate import Certificate, stored_points
+from polyrep.polytope.emptiness import NO_POINT, warns_of_emptiness
 from polyrep.polytope.tight_points import AffineBasis, Found
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import KEEP_DEADLINES, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.shown import Shown
@@ -96,7 +97,7 @@ class Face(Shown):
         )
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def check(
     instance: Instance,
     inequality: str | Inequality,
@@ -163,6 +164,8 @@ def new_basis(instance: Instance, budget: Budget) -> AffineBasis:
 def face_of(model: Model, inequality: Inequality, budget: Budget) -> Face:
     instance, left = model.instance, model.sparse(inequality)
     basis = new_basis(instance, budget)
+    if warns_of_emptiness(instance):
+        return Face(instance, inequality, (), -1, -1, (), (NO_POINT,))
     budget.check("testing validity")
     if (point := violating_point(model, inequality, budget)) is not None:
         return Face(instance, inequality, (Found(point, None),))

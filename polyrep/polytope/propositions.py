@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import Model, Row, windows
-from polyrep.problem.variants import variants_in
+from polyrep.problem.variants import Dismounting, variants_in
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,11 @@ def findings(hull: Hull) -> tuple[Finding, ...]:
 def proved_facet_rows(instance: Instance) -> tuple[Row, ...] | None:
     """The rows of model S1 that are facets, by Theorem 1 of proofs/dismounting.md.
 
-    None unless each remaining life is 2 or more and no two parts require each other.
+    None unless dismounting is the only variant, each remaining life is 2 or more, and no two
+    parts require each other.
     """
+    if variants_in(instance) != [Dismounting]:
+        return None
     nesting, count = nesting_of(instance), len(instance.components)
     if min(instance.remaining_lives) < 2 or any(
         nesting.together(i) != 1 << i for i in range(count)

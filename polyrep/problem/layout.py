@@ -58,6 +58,12 @@ class Layout:
         return [row for variant in self.variants for row in variant.rows()]
 
     @cached_property
+    def decided_steps(self) -> tuple[int, int]:
+        """The closed steps and the fixed ones, each as a mask with step 1 as bit 0."""
+        closed, fixed = self._instance.closed_steps, self._instance.fixed_steps
+        return sum(1 << t - 1 for t in closed), sum(1 << t - 1 for t in fixed)
+
+    @cached_property
     def order(self) -> Order:
         """The blocks by number. Those that are 1 at a step form a closed set."""
         arcs: list[list[int]] = [[] for _ in self.blocks]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from polyrep.geometry.span import bits
+from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.schedule import Schedule
 from polyrep.problem.variants.final_lives import final_windows
@@ -12,6 +13,9 @@ def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | N
     """Feasibility of a 0/1 point. With `changed`, it was feasible before those columns flipped."""
     horizon, parts = instance.horizon, instance.components
     occasions = point >> instance.variable_count - horizon
+    closed, fixed = layout_of(instance).decided_steps
+    if occasions & closed or fixed & ~occasions:
+        return False
     if layout_of(instance).inner and not _is_in_order(instance, rows_of(instance, point)):
         return False
     rows = {len(parts)} if changed is None else {column // horizon for column in changed}
@@ -22,13 +26,17 @@ def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | N
             plan & ~occasions
             or len(digits) - len(digits.rstrip("0")) >= part.remaining_life
             or (part.life <= horizon and "0" * part.life in digits)
-            or any(not plan >> window[0] - 1 for window in final_windows(part, horizon))
+            or (part.final_life > 1 and _ends_worn(part, plan, horizon))
         ):
             return False
-    if further := layout_of(instance).further_rows:
+    if instance.constraints:
         ones = schedule_at(instance, point).point
-        return all(row.inequality.holds_at(ones) for row in further)
+        return all(row.inequality.holds_at(ones) for row in layout_of(instance).further_rows)
     return True
+
+
+def _ends_worn(part: Component, plan: int, horizon: int) -> bool:
+    return any(not plan >> window[0] - 1 for window in final_windows(part, horizon))
 
 
 def _is_in_order(instance: Instance, rows: list[int]) -> bool:

@@ -154,13 +154,24 @@ def description_chart(found: Description) -> "Figure":
     for (state, target), texts in labels.items():
         start, end = place[state], place[target]
         if state == target:
-            axes.annotate("↻ " + " ".join(texts), start, (12, 10), textcoords="offset points", color=BLUE, fontsize=9)
+            axes.annotate(
+                "↻ " + " ".join(texts),
+                start,
+                (12, 10),
+                textcoords="offset points",
+                color=BLUE,
+                fontsize=9,
+            )
             continue
         bend = 0.15 * ((target, state) in labels)
         style = {"connectionstyle": f"arc3,rad={bend}", "shrinkA": 12, "shrinkB": 12}
-        axes.add_patch(FancyArrowPatch(start, end, arrowstyle="-|>", mutation_scale=13, color="grey", **style))
+        axes.add_patch(
+            FancyArrowPatch(start, end, arrowstyle="-|>", mutation_scale=13, color="grey", **style)
+        )
         middle = (start + end) / 2 + bend / 2 * (end - start)[::-1] * (1, -1)
-        axes.text(*middle, "\n".join(texts), ha="center", va="center", color=BLUE, fontsize=9, bbox=box)
+        axes.text(
+            *middle, "\n".join(texts), ha="center", va="center", color=BLUE, fontsize=9, bbox=box
+        )
     for state, accepts in graph.nodes(data="accepting"):
         colour = GREEN if accepts else GREY if state else ORANGE
         axes.scatter(*place[state], s=420, color=colour, zorder=3)

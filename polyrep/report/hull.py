@@ -21,7 +21,7 @@ def inequalities_data(inequalities: Iterable[Inequality]) -> list[dict[str, obje
 
 def hull_facts(hull: Hull) -> dict[str, str]:
     new = len(hull.new_facets)
-    engines = " and ".join(hull.engines)
+    engines = " and ".join(hull.engines) or "having no schedule"
     return {
         "dimension": f"{hull.dimension} of {hull.instance.variable_count}",
         "facets": f"{len(hull.facets):,} ({len(hull.facets) - new:,} of the model, {new:,} new)",

@@ -48,7 +48,11 @@ def _add_rows(page: Page, study: Study, facet_rows: tuple[Row, ...]) -> None:
     groups: dict[str, list[bool]] = {}
     facets = set(facet_rows)
     for row in Model(study.instance).rows:
-        name = "windows" if row.kind == "window" else _FORMS[row.kind].format(*row.indices)
+        name = (
+            "windows"
+            if row.kind == "window"
+            else _FORMS.get(row.kind, f"{row.kind} rows").format(*row.indices)
+        )
         groups.setdefault(name, []).append(row in facets)
     source = "read off the hull" if study.hull else "by the theorem in proofs/dismounting.md"
     page.facts(

@@ -13,7 +13,7 @@ from tests import brute_force
 # In each, the variant changes the points.
 PLAIN = pr.Instance(lives=[2, 3], horizon=4)
 EXAMPLES = {
-    "closed steps": PLAIN.changed(closed_steps=[2]),
+    "closed steps": PLAIN.changed(closed_steps=[4]),
     "fixed steps": PLAIN.changed(fixed_steps=[1]),
     "final lives": PLAIN.changed(final_life=2),
     "further rows": PLAIN.changed(constraints=["x[*,t] <= 1"]),
@@ -65,6 +65,7 @@ def is_right(command, data, instance):
         "separate": lambda: data["verdict"] is None or is_facet(data["inequality"]),
         "derive": lambda: data["rank"] == 1 and is_valid(CLAIM),
         "gap": lambda: data["lp_bound"] <= data["cut_bound"] <= data["optimum"] == best,
+        "bound": lambda: data["bound"] <= best,
         "solve": lambda: data["cost"] == best,
         "sweep": lambda: data["plans"][0]["cost"] == best,
         "pareto": lambda: data["points"][0]["cost"] == best,

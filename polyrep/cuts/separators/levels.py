@@ -1,7 +1,8 @@
-"""Separators for independent parts, put to work on instances with dismounting.
+"""Separators for model (1), put to work on its variants.
 
-The parts that take a part j off form an instance of their own, with `y[j,t]` as the occasion.
-Any cut for that instance is valid for the whole (proofs/dismounting.md).
+A variant's schedules are schedules of model (1) too, so that model's cuts are valid. With
+dismounting, the parts that take a part j off also form such an instance, with `y[j,t]` as the
+occasion (proofs/dismounting.md).
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -15,17 +16,17 @@ from polyrep.geometry.span import bits
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, layout_of, nesting_of
 from polyrep.problem.model import x_at, y_at
-from polyrep.problem.variants import Dismounting
+from polyrep.problem.variants import VARIANTS
 
 PlainSeparator = Callable[[Point], Iterable[Inequality]]
 
 
 def on_each_level(separator: PlainSeparator) -> BuiltIn:
-    return BuiltIn(partial(_cuts, separator), supports=(Dismounting,))
+    return BuiltIn(partial(_cuts, separator), supports=VARIANTS)
 
 
 def _cuts(separator: PlainSeparator, point: Point) -> Iterator[Inequality]:
-    if not layout_of(point.instance).inner:
+    if not layout_of(point.instance).variants:
         yield from separator(point)
         return
     nesting = nesting_of(point.instance)

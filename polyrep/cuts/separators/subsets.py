@@ -21,6 +21,7 @@ from polyrep.lp.cbc import linear, new_cbc_model, silenced
 from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
 from polyrep.problem.plans import cheapest_plan
+from polyrep.problem.variants import variants_in
 
 _MOST_CUTS = 12
 _PATIENCE = 40
@@ -39,13 +40,13 @@ def subset_cuts(point: Point) -> Iterator[Inequality]:
 
 def whole_polytope_cuts(point: Point) -> Iterator[Inequality]:
     """The same over all parts at once. The work grows exponentially with their number."""
-    if point.instance.has_dismounting:
+    if variants_in(point.instance):
         return _cuts_of_any_sign(point)
     return filter(None, [_separate(point, tuple(range(len(point.x))), slice(0, len(point.z)))])
 
 
 def _cuts_of_any_sign(point: Point) -> Iterator[Inequality]:
-    """The deepest cut with coefficients from -1 to 1, as facets with y can have negative ones."""
+    """The deepest cut with coefficients from -1 to 1, by the oracle of any variant."""
     lp = new_cbc_model()
     columns = [lp.add_var(lb=-1, ub=1, obj=value) for value in point.values]
     rhs = lp.add_var(lb=-len(columns), ub=len(columns), obj=-1)

@@ -121,7 +121,9 @@ class Description(Shown, Plotted):
         import networkx as nx
 
         graph, automaton = nx.MultiDiGraph(), self._automaton
-        graph.add_nodes_from((s, {"accepting": s in automaton.accepting}) for s in range(self.states))
+        graph.add_nodes_from(
+            (s, {"accepting": s in automaton.accepting}) for s in range(self.states)
+        )
         graph.add_edges_from((s, t, letter._asdict()) for s, letter, t in automaton.edges())
         return graph
 

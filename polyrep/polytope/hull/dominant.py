@@ -66,8 +66,11 @@ class Dominant:
             for column in range(self.size)
         ]
         self._all = (1 << len(self.points)) - 1
-        # A life or remaining life of 1 holds columns at 1. They are the polytope's equations.
-        self.fixed = {column for column, ones in enumerate(self._ones) if ones == self._all}
+        # The polytope's equations: a window with one open step, or a fixed step, holds columns at
+        # 1, and a closed step holds its columns at 0.
+        self._fixed = {column: 1 for column, ones in enumerate(self._ones) if ones == self._all}
+        for step in instance.closed_steps:
+            self._fixed |= dict.fromkeys(range(step - 1, self.size, instance.horizon), 0)
 
     def occasion_of(self, column: int) -> int:
         """The column of z at the same step."""
@@ -89,7 +92,7 @@ class Dominant:
     def polytope(self, dominant_facets: Cone) -> Cone:
         """The polytope's facets and equations."""
         facets = [row for row in dominant_facets.rays if self._stays_a_facet(row)]
-        equations = [self._vector(-1, {column: 1}) for column in self.fixed]
+        equations = [self._vector(-value, {column: 1}) for column, value in self._fixed.items()]
         equations += dominant_facets.lines
         return Cone(self.size + 1, [*facets, *self._upper_facets()], equations).canonical()
 
@@ -104,7 +107,7 @@ class Dominant:
                 parents[column] = None
             elif (parent := self._parents[row]) is not None:
                 parents[column] = parent * horizon + position
-        return {column: parent for column, parent in parents.items() if column not in self.fixed}
+        return {column: parent for column, parent in parents.items() if column not in self._fixed}
 
     def _vector(self, constant: int, entries: dict[int, int]) -> Vector:
         return (constant, *(entries.get(column, 0) for column in range(self.size)))
@@ -140,13 +143,14 @@ class Dominant:
 
     def _upper_facets(self) -> Iterator[Vector]:
         """The rows `x <= z` and `z <= 1`, each confirmed by the rank of its tight points."""
-        ones, horizon = (1 << self.size) - 1, self.instance.horizon
+        horizon = self.instance.horizon
+        ones = sum(self._fixed.get(column, 1) << column for column in range(self.size))
         below = layout_of(self.instance).below
         lowered = {
             column: ones
             ^ sum(1 << r * horizon + column % horizon for r in below[column // horizon])
             for column in range(self.size)
-            if column not in self.fixed
+            if column not in self._fixed
         }
         if not all(is_feasible_point(self.instance, p) for p in lowered.values()):
             raise CrossCheckError("a column that is not fixed cannot be lowered")

@@ -9,7 +9,7 @@ from polyrep.geometry.engines import Cone
 from polyrep.polytope.hull.dominant import Dominant
 from polyrep.polytope.hull.reach import check_schedule_count
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import Dismounting, Variant
+from polyrep.problem.variants import KEEP_DEADLINES, Variant
 from polyrep.runtime.limits import Budget
 
 Dual = Callable[[Cone, Budget], Cone]
@@ -73,7 +73,7 @@ def for_any_cone(
         facets,
         lambda _: priority,
         check_schedule_count,
-        (Dismounting,),
+        KEEP_DEADLINES,
         dual=dual,
         library=library,
         cross_checks=cross_checks,

@@ -6,10 +6,11 @@ from functools import cached_property
 from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.span import echelon, reduced
 from polyrep.polytope.classes import FacetClass, facet_classes
+from polyrep.polytope.emptiness import NO_POINT, warns_of_emptiness
 from polyrep.polytope.hull.choice import agreed, engines_for
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row
-from polyrep.problem.variants import Dismounting, supports
+from polyrep.problem.variants import KEEP_DEADLINES, supports
 from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.shown import Shown
 
@@ -25,7 +26,7 @@ class Hull(Shown):
     facets
         The simplest first. They are reduced by the equations, so each has one form.
     equations
-        A basis of the equations that hold at every feasible point.
+        A basis of the equations that hold at every feasible point; `0 = 1` if there is none.
     engines
         The names of the engines that ran. Each gave this answer.
     dimension, new_facets, model_rows, classes
@@ -45,7 +46,9 @@ class Hull(Shown):
 
     @property
     def dimension(self) -> int:
-        """The number of variables less the number of equations."""
+        """The number of variables less the number of equations; -1 if there is no schedule."""
+        if self.equations == (NO_POINT,):
+            return -1
         return self.instance.variable_count - len(self.equations)
 
     @cached_property
@@ -71,7 +74,7 @@ class Hull(Shown):
         return facet_classes(self.instance, self.facets)
 
 
-@supports(Dismounting)
+@supports(*KEEP_DEADLINES)
 def hull(
     instance: Instance,
     *,
@@ -123,6 +126,8 @@ def hull(
     (12, 24, (Inequality('z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2'),))
     """
     budget = Budget(time_limit, progress)
+    if warns_of_emptiness(instance):
+        return Hull(instance, (), (NO_POINT,), ())
     engines = engines_for(instance, engine, all_points, cross_check, force, budget)
     variables = Model(instance).variables
     found = agreed(engines, lambda each: each.facets(instance, budget), variables, budget)

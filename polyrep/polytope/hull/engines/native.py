@@ -8,6 +8,7 @@ from polyrep.polytope.hull.engine import Engine
 from polyrep.polytope.hull.interpreted import facets_interpreted
 from polyrep.polytope.hull.reach import check_schedule_count
 from polyrep.problem.instance import Instance
+from polyrep.problem.variants import ClosedSteps, FinalLives, FixedSteps
 from polyrep.runtime.limits import Budget
 
 # Up to here, Python is done before the compiled kernels have loaded.
@@ -24,4 +25,9 @@ def _facets(instance: Instance, budget: Budget) -> Cone:
     return dominant.polytope(facets_interpreted(dominant, budget))
 
 
-ENGINE = Engine(_facets, priority=lambda _: 30, check_size=check_schedule_count)
+ENGINE = Engine(
+    _facets,
+    priority=lambda _: 30,
+    check_size=check_schedule_count,
+    variants=(ClosedSteps, FixedSteps, FinalLives),
+)
