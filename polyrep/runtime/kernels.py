@@ -16,15 +16,18 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
+from importlib.util import find_spec
 from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.storage import write_atomically
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 LANES = 64
 
@@ -33,6 +36,19 @@ _DIGEST_BYTES = 32
 _FORMAT = 1  # of the arguments, as `_describe` writes them and `machine_code` reads them
 
 _loading = threading.Lock()
+
+
+def lowered_in(module: str) -> Callable[[F], F]:
+    """Mark a function whose machine code another module defines, with numba's extension API.
+
+    That module is imported only when a kernel is compiled. An edit to it compiles the kernel anew.
+    """
+
+    def mark(function: F) -> F:
+        function.__dict__["lowered_in"] = module
+        return function
+
+    return mark
 
 
 def lanes(like: Array) -> Array:
@@ -152,11 +168,20 @@ def _used_by(function: FunctionType) -> Iterator[Any]:
         value = function.__globals__.get(name)
         if isinstance(value, FunctionType):
             yield from _used_by(value)
-        elif isinstance(value, int | float):
+        elif isinstance(value, int | float | tuple):
             yield value
 
 
+@cache
+def _source_digest(module: str) -> str:
+    spec = find_spec(module)
+    assert spec and spec.origin
+    return hashlib.sha256(Path(spec.origin).read_bytes()).hexdigest()
+
+
 def _fingerprint(piece: Any) -> Any:
+    if hasattr(piece, "lowered_in"):
+        return piece.__name__, _source_digest(piece.lowered_in)
     if isinstance(piece, FunctionType):
         return piece.__code__.co_code, piece.__code__.co_consts, piece.__code__.co_names
     if isinstance(piece, tuple):

@@ -3,6 +3,7 @@
 
 import os
 from functools import cache
+from importlib import import_module
 from types import FunctionType
 
 import llvmlite.binding as llvm
@@ -13,7 +14,19 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, register_jitable, type_callable
 from numba.np.arrayobj import populate_array
 
-_C_LIBRARY = {"exp", "expm1", "log", "log1p", "memcpy", "memmove", "memset"}
+_C_LIBRARY = {
+    "exp",
+    "expm1",
+    "log",
+    "log1p",
+    "log2f",
+    "exp2f",
+    "floorf",
+    "fmaf",
+    "memcpy",
+    "memmove",
+    "memset",
+}
 
 
 def object_code(function, kinds, helpers, lanes, lane_count, name, machine):
@@ -24,7 +37,9 @@ def object_code(function, kinds, helpers, lanes, lane_count, name, machine):
     """
     _define_lanes(lanes, lane_count)
     for helper in helpers:
-        if helper is not lanes:
+        if hasattr(helper, "lowered_in"):
+            import_module(helper.lowered_in)
+        elif helper is not lanes:
             _register(helper)
     if os.name != "posix":
         return None
