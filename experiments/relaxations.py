@@ -12,7 +12,6 @@ import polyrep as pr
 from experiments.families import atlas_entries
 from experiments.harness import benchmark_instance, measure, table
 from experiments.solving import HARD, LARGER, TEN_PARTS
-from polyrep.analysis.bounds import RELAXATIONS
 from polyrep.report.layout import percent
 
 # As `polyrep solve` proves them in the benchmark.
@@ -113,25 +112,26 @@ def pair_bounds() -> str:
     def row(name: str) -> list[object]:
         instance = benchmark_instance(name)
         found, optimum = pr.bound(instance), OPTIMA.get(name)
-        share = optimum and (found.bound - found.lp_bound) / (optimum - found.lp_bound)
-        bounds = (f"{floor(10 * value) / 10:.1f}" for value in (found.lp_bound, found.bound))
+        lp = found.lp_bound or pr.lp_bound(instance).value
+        share = optimum and (found.bound - lp) / (optimum - lp)
+        bounds = (f"{floor(10 * value) / 10:.1f}" for value in (lp, found.bound))
         return [name, *bounds, str(optimum or "-"), percent(share), found.passes]
 
     header = ["instance", "LP", "pairs", "optimum", "gap closed", "passes"]
     return table(header, map(row, TEN_PARTS + LARGER + HARD))
 
 
-def _status(name: str, relaxation: str) -> str:
-    return pr.bound(benchmark_instance(name), relaxation).status
+def _status(name: str) -> str:
+    return pr.bound(benchmark_instance(name)).status
 
 
 def pair_speed() -> str:
     def row(name: str) -> list[object]:
-        warm_up = partial(_status, TEN_PARTS[1], "pairs")
-        lp, pairs = (measure(partial(_status, name, kind), 60, warm_up) for kind in RELAXATIONS)
-        return [name, lp, pairs, pairs.memory]
+        warm_up = partial(_status, TEN_PARTS[1])
+        run = measure(partial(_status, name), 60, warm_up)
+        return [name, run, run.memory]
 
-    return table(["instance", "`lp`", "`pairs`", "memory"], map(row, TEN_PARTS[:2] + LARGER + HARD))
+    return table(["instance", "time", "memory"], map(row, TEN_PARTS[:2] + LARGER + HARD))
 
 
 EXPERIMENTS = [pair_bounds, pair_speed, pair_facets]

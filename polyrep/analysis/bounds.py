@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
+from operator import mul
 
 from polyrep.labeling.pairs.graph import Nodes, PairGraph
 from polyrep.lp.relaxation import MAX_LP_ENTRIES, lp_bound, lp_entries
@@ -26,6 +27,8 @@ _LAST_USUAL_STAGE = 216
 _GAIN_PER_WORK = 5e-13
 _WORK_OF_EMPTY_PASS = 10_000
 
+_QUICK_LP_ENTRIES = 150_000  # a larger LP takes longer than the pairs
+
 _NEARLY_WHOLE = Fraction(1, 5000)  # relative; about as close as the passes come to the optimum
 _PLACES = 10**6
 
@@ -45,7 +48,8 @@ class Bound(Shown):
     status
         `complete`, or the limit that stopped the work before the bound had settled.
     lp_bound
-        The LP bound, which `bound` is never below. None if the LP was too large or was stopped.
+        The LP bound, which `bound` is never below. None if the LP was stopped, or is large
+        and was left out.
     passes
         The number of passes that looked for the multipliers of the pairs.
 
@@ -112,12 +116,12 @@ def bound(
     incumbent = Incumbent(instance, budget)
     found.bound = simple_bound(incumbent) * incumbent.weights.unit
     with stoppable() as stop:
-        if nodes and lp_entries(instance) <= MAX_LP_ENTRIES:
+        if nodes and lp_entries(instance) <= _QUICK_LP_ENTRIES:
             with suppress(LimitReached):
                 _raise_by_lp(found, budget.share(1 / 2))
         if nodes:
             raise_by_pairs(found, nodes, budget)
-        if found.lp_bound is None and not (nodes and lp_entries(instance) > MAX_LP_ENTRIES):
+        if found.lp_bound is None and (not nodes or _needs_lp(found)):
             _raise_by_lp(found, budget)
     if stop.reason == "size limit" and not nodes:
         raise LimitReached(stop.reason, stop.detail)
@@ -154,6 +158,25 @@ def raise_by_pairs(found: Bound, nodes: Nodes, budget: Budget) -> None:
         worthwhile = Fraction(_GAIN_PER_WORK * passes * (nodes.work + _WORK_OF_EMPTY_PASS))
         if not is_usual and pairs.value - before <= worthwhile * abs(pairs.value):
             return
+
+
+def _needs_lp(found: Bound) -> bool:
+    """Whether the LP is quick, or is within its limit and may be above the bound."""
+    entries = lp_entries(found.instance)
+    return entries <= _QUICK_LP_ENTRIES or (
+        entries <= MAX_LP_ENTRIES and found.bound < even_cost(found.instance)
+    )
+
+
+def even_cost(instance: Instance) -> Fraction:
+    """The cost of a point of the LP, which spreads each replacement evenly over a life."""
+    rates = [
+        [Fraction(1, p.remaining_life if t <= p.remaining_life else p.life) for t in instance.steps]
+        for p in instance.components
+    ]
+    weights = Weights.of(instance)
+    rows = zip([*rates, list(map(max, zip(*rates, strict=True)))], weights.rows, strict=True)
+    return weights.unit * sum(sum(map(mul, rate, row)) for rate, row in rows)
 
 
 def _raise_by_lp(found: Bound, budget: Budget) -> None:

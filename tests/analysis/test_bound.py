@@ -7,6 +7,7 @@ from hypothesis import given, settings
 import polyrep as pr
 from experiments.dp_peer import didp
 from experiments.relaxations import ExactMinimum, missed_facets
+from polyrep.analysis import bounds
 from tests.brute_force import optimum
 from tests.strategies import SHAPES, instances
 
@@ -38,6 +39,7 @@ def exported_optimum(instance, path, is_relaxed):
 def test_the_pair_bound_lies_between_the_lp_and_the_optimum(tmp_path, instance):
     lp, pairs, best = pr.bound(instance, "lp"), pr.bound(instance), optimum(instance)
     assert pr.lp_bound(instance).value == lp.bound == pairs.lp_bound <= pairs.bound <= best
+    assert lp.bound <= bounds.even_cost(instance)
     relaxed = exported_optimum(instance, tmp_path / "pairs.mps", True)
     assert float(pairs.bound) == pytest.approx(relaxed, rel=1e-3)
     assert exported_optimum(instance, tmp_path / "pairs.lp", False) == pytest.approx(float(best))
@@ -49,6 +51,15 @@ def test_the_bound_is_the_optimum_of_the_extended_formulation(tmp_path, instance
     found = pr.bound(instance)
     assert float(found.bound) == pytest.approx(relaxed, rel=2e-4)
     assert found.lp_bound < found.bound <= pr.solve(instance).cost
+
+
+def test_a_large_lp_is_left_out_only_if_it_cannot_be_above_the_pairs(monkeypatch):
+    monkeypatch.setattr(bounds, "_QUICK_LP_ENTRIES", 0)
+    long, short = (pr.Instance(lives=[3, 4], horizon=t, occasion_cost=3) for t in (120, 4))
+    found = pr.bound(long)
+    assert found.lp_bound is None
+    assert found.bound > pr.lp_bound(long).value
+    assert pr.bound(short).lp_bound == pr.lp_bound(short).value
 
 
 def test_free_occasions_between_the_costly_ones_leave_the_lp_bound():

@@ -59,7 +59,7 @@ class Nodes(NamedTuple):
     @property
     def memory(self) -> int:
         """An estimate from above of the bytes that multipliers and tables take at their peak."""
-        nodes, parts = self.reach.shape
+        nodes, parts = map(int, self.reach.shape)
         states = nodes * (int(self.reach.max()) + 1)
         padded = parts + -parts % LANES
         return states * (8 * padded + 24 * parts) + self.pair_count * (

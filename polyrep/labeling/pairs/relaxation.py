@@ -137,4 +137,4 @@ class PairRelaxation:
 
 
 def _from_start(to_go: Array) -> int:
-    return sum(to_go[0, :, -1].tolist())  # type: ignore[no-any-return]
+    return sum(to_go[0, :, -1].tolist())

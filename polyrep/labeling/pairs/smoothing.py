@@ -173,7 +173,7 @@ def _combine(
     state: Smoothed,
     pairs: Array,
     temperature: float,
-    forwards: bool,
+    forwards: np.bool_,  # not a literal, for which numba would compile twice
 ) -> None:
     """Fill the rows of the node that the pairs share with the smoothed minimum over them."""
     count, rows = blocks.heights.shape[1], blocks.first_rows[-1]
