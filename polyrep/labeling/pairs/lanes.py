@@ -21,7 +21,7 @@ _MANTISSA_BITS = 23
 _EXPONENT_BIAS = 127
 
 # Polynomials on [0, 1], highest power first, for 2 ** f and log2(1 + f). Both are exact at the
-# ends and within 2e-4 between them.
+# ends and within 3e-4 between them.
 _EXP2 = (0.07802455, 0.22606716, 0.69590829, 1.0)
 _LOG2 = (-0.08001087, 0.31546761, -0.67293419, 1.43747745, 0.0)
 
