@@ -42,6 +42,8 @@ from .lives.tracking import CrackTrack as CrackTrack
 from .lives.tracking import track_crack as track_crack
 from .lp.pair_formulation import PairFormulation as PairFormulation
 from .lp.relaxation import lp_bound as lp_bound
+from .polytope.automaton.description import Description as Description
+from .polytope.automaton.description import describe as describe
 from .polytope.certificate import Certificate as Certificate
 from .polytope.classes import FacetClass as FacetClass
 from .polytope.enumeration import count_feasible as count_feasible

@@ -20,13 +20,12 @@ from polyrep.runtime.errors import InputError
 
 def describe(options: Namespace) -> int:
     """the facets of every horizon at once, as an automaton, with their number and its growth"""
-    # Lives need no horizon here, but all else about an instance is read as for any command.
-    is_open = options.lives is not None and options.horizon is None
-    instance = instance_of(Namespace(**vars(options) | {"horizon": 1}) if is_open else options)
+    if (options.instance is None) == (options.lives is None):
+        raise InputError("give either INSTANCE or --lives")
     if options.remaining_lives and options.lives is None:
         raise InputError("--remaining-lives goes with --lives; an instance has its own")
     found = pr.describe(
-        instance if options.lives is None else instance.lives,
+        options.lives or instance_of(options),
         horizon=options.horizon,
         remaining_lives=options.remaining_lives,
         max_coefficient=options.max_coefficient,

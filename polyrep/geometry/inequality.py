@@ -187,6 +187,13 @@ def parse_inequality(text: str, objection: Objection | None = None) -> Inequalit
     return Inequality(*read_relation(text, objection))
 
 
+def from_terms(terms: tuple[Term, ...], rhs: int) -> Inequality:
+    """A shortcut for terms that are in order, not 0, and coprime with `rhs`."""
+    inequality = object.__new__(Inequality)
+    inequality.__dict__.update(terms=terms, rhs=rhs, is_equation=False)
+    return inequality
+
+
 def _in_reading_order(terms: Sequence[Term]) -> list[Term]:
     """The papers' order: one-index terms as they come, the others sorted in between them."""
     markers = sorted(v.indices[0] for v, _ in terms if len(v.indices) == 1)

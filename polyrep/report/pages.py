@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # By name, so that showing one result loads no other result's libraries.
 _PAGES = {
     "Bound": "bounds.bound_page",
+    "Description": "automaton.description_page",
     "Derivation": "claims.derivation_page",
     "Face": "claims.face_page",
     "Fit": "fits.fit_page",
@@ -33,6 +34,7 @@ _PAGES = {
 _CHARTS = {
     "Classification": "classes.classes_chart",
     "CrackTrack": "cracks.track_chart",
+    "Description": "automaton.description_chart",
     "Fit": "fits.fit_chart",
     "Front": "fronts.front_chart",
     "Gap": "gap.gap_chart",

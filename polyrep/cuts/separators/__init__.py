@@ -19,6 +19,7 @@ SEPARATORS = {
     "zero-half": "polyrep.cuts.separators.zero_half",
     "subsets": "polyrep.cuts.separators.subsets",
     "rank-1": "polyrep.cuts.separators.rank_one",
+    "automaton": "polyrep.cuts.separators.automaton",
 }
 
 

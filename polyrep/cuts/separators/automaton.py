@@ -99,6 +99,7 @@ class _ShortestPaths:
         best = {t // stretch: (t, edge) for _, t, edge in sorted(self._ends, reverse=True)}
         for t, edge in best.values():
             word = {t + 1: self._letters[edge]}
+            # No other prefix leads to that state, or a facet would be a sum of two inequalities.
             while self._sources[edge] != self._blank[t]:
                 t -= 1
                 edge = self._best_edge[t, self._sources[edge]]

@@ -59,7 +59,7 @@ def _carried_forward(layer: Layer, span: Basis, tight: int) -> tuple[Basis, int]
 
 
 class _Columns:
-    """`Layer.step` for all columns at once. No value exceeds the sum of a column, so none overflows."""
+    """`Layer.step` for all columns at once. Values are at most a column's sum: none overflows."""
 
     def __init__(self, layer: Layer, bound: int) -> None:
         self.layer = layer

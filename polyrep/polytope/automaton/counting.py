@@ -54,10 +54,18 @@ def _stripped(polynomial: list[int]) -> tuple[int, ...]:
 
 
 def growth_rate(automaton: Automaton) -> float:
-    """The largest eigenvalue, in floating point. It is simple within a strong component."""
+    """The largest eigenvalue, in floating point, by the power method on each strong component."""
     import networkx as nx
     import numpy as np
 
     graph = nx.MultiDiGraph((state, target) for state, _, target in automaton.edges())
-    blocks = (nx.to_numpy_array(graph, list(c)) for c in nx.strongly_connected_components(graph))
-    return max([1.0, *(float(np.linalg.eigvals(block).real.max()) for block in blocks)])
+    rates = [1.0]
+    for states in nx.strongly_connected_components(graph):
+        if len(edges := list(graph.subgraph(states).edges())) > len(states):
+            tails, heads = np.unique(edges, return_inverse=True)[1].reshape(-1, 2).T
+            vector, ratios = np.ones(len(states)), np.array([0, np.inf])
+            while np.ptp(ratios) > 1e-10:  # the least and the largest enclose the eigenvalue
+                ratios = np.bincount(tails, vector[heads]) / vector
+                vector *= (1 + ratios) / (1 + ratios.max())  # adding 1 breaks any period
+            rates.append(float(ratios.mean()))
+    return max(rates)

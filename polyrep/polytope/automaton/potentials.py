@@ -1,7 +1,7 @@
 """The equations that tight schedules satisfy, carried across one step (proofs/automaton.md).
 
 A linear form is constant on the tight schedules exactly if it is a difference of potentials on
-each of their arcs. So a subspace of potentials is all that one side of a step need know of the other.
+each of their arcs. So a subspace of potentials sums up one side of a step for the other.
 """
 
 from collections.abc import Iterable

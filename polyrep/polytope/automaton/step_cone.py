@@ -76,7 +76,8 @@ class StepCone:
         places = range(layer.width)
 
         def row(*entries: tuple[int, int]) -> Vector:
-            return tuple(dict(entries).get(k, 0) for k in range(length))
+            values = dict(entries)
+            return tuple([values.get(k, 0) for k in range(length)])
 
         def padded(vector: Vector) -> Vector:
             return vector + (0,) * (length - size)
@@ -102,10 +103,11 @@ class StepCone:
         for each in rows:
             cone.insert(each)
         self._needs = [arcs << first_arc for arcs in (*layer.required, *layer.into)]
-        kept = [k for k, tight in enumerate(cone.zeros) if all(tight & n for n in self._needs)]
+        zeros = [sum(1 << k for k, r in enumerate(rows) if not _dot(ray, r)) for ray in cone.rays]
+        kept = [k for k, tight in enumerate(zeros) if all(tight & n for n in self._needs)]
         self._rays = [self._normalised(cone.rays[k]) for k in kept]
         self._on_row = [
-            sum(1 << ray for ray, k in enumerate(kept) if cone.zeros[k] >> number & 1)
+            sum(1 << ray for ray, k in enumerate(kept) if zeros[k] >> number & 1)
             for number in range(len(rows))
         ]
 

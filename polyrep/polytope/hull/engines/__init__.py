@@ -13,6 +13,7 @@ ENGINES = {
     "ppl": "polyrep.polytope.hull.engines.by_ppl",
     "cdd": "polyrep.polytope.hull.engines.by_cdd",
     "python": "polyrep.polytope.hull.engines.python",
+    "automaton": "polyrep.polytope.hull.engines.automaton",
 }
 
 
