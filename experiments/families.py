@@ -2,15 +2,23 @@
 
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from itertools import starmap
 from pathlib import Path
 
 import polyrep as pr
 from experiments.claims import CERTIFICATES
-from experiments.harness import FIGURES, table
+from experiments.harness import FIGURES, benchmark_instance, measure, ratio, table
+from experiments.solving import LARGER, TEN_PARTS
+from experiments.theorem_figures import draw_theorems
 from polyrep.analysis.atlas import Entry
+from polyrep.cuts.pool import CutPool, named
+from polyrep.lp.relaxation import Relaxation
 from polyrep.report.layout import percent
+from polyrep.runtime.limits import Budget
+
+ROUNDS = 10
 
 
 @cache
@@ -43,6 +51,7 @@ def _families_of(entry: Entry) -> list[tuple[int, str | None]]:
 def family_shares() -> str:
     pr.classify(pr.hull(pr.load("example1"))).plot(FIGURES / "patterns.png")
     _save_certificates()
+    draw_theorems()
 
     def row(title: str, entries: list[Entry]) -> list[object]:
         counts = Counter(name for entry in entries for _, name in _families_of(entry))
@@ -56,6 +65,68 @@ def family_shares() -> str:
     groups["all"] = atlas_entries()
     rows = (row(title, some) for title, some in groups.items() if any(e.new_count for e in some))
     return table(["instances", "hulls", "new facets", *pr.FAMILIES, "explained"], rows)
+
+
+def shares_by_right_side() -> str:
+    def row(parts: int, horizon: int) -> list[object]:
+        entries = (e for e in atlas_entries() if (len(e.lives), e.horizon) == (parts, horizon))
+        facets = [(min(rhs, 5), name) for entry in entries for rhs, name in _families_of(entry)]
+        counts, explained = Counter(rhs for rhs, _ in facets), Counter(r for r, n in facets if n)
+        cells = (f"{explained[rhs]:,} of {counts[rhs]:,}" for rhs in range(2, 6))
+        return [f"{parts} parts, horizon {horizon}", *cells]
+
+    header = ["instances", "right side 2", "3", "4", "5 or more"]
+    return table(header, [row(2, 8), row(3, 5), row(3, 6)])
+
+
+def family_rounds() -> str:
+    """Alternating inequalities are left out: no benchmark has a part of life 2."""
+    families = [name for name in pr.FAMILIES if name != "alternating"]
+
+    def row(name: str) -> list[object]:
+        instance, budget = benchmark_instance(name), Budget()
+        optimum, shares = pr.solve(instance).cost, []
+        for family in families:
+            lp = Relaxation(pr.Model(instance), budget)
+            pool, solution = CutPool(lp, budget), lp.solve(budget)
+            start = solution.bound * lp.unit
+            for _ in range(ROUNDS):
+                if not pool.cut(solution, named([family], instance)):
+                    break
+                solution = lp.solve(budget)
+            shares.append(max(0, solution.bound * lp.unit - start) / (optimum - start))
+        return [name, *(percent(share, 0) for share in shares)]
+
+    return table(["instance", *(f"`{name}`" for name in families)], map(row, TEN_PARTS + LARGER))
+
+
+def _large_members() -> Iterator[tuple[str, pr.Instance, dict[str, object]]]:
+    shared = [*range(1, 11), *range(31, 41)]
+    run = {"part": 1, "start": 1, "length": 40, "outer": 2, "windows": [1], "shared": shared}
+    yield "run", pr.Instance(lives=[30, 45], horizon=1000), run
+    windows, shared = [*range(1, 400, 2)], [*range(1, 402, 2)]
+    run = {"part": 1, "start": 1, "length": 401, "outer": 2, "windows": windows, "shared": shared}
+    yield "run", pr.Instance(lives=[2, 3], horizon=401), run
+    runs, steps = dict.fromkeys((1, 2, 3), (1, 12)), range(1, 13)
+    exclusion = {"runs": runs, "shared": steps, "excluded": {t: t % 3 + 1 for t in steps}}
+    yield "exclusion", pr.Instance(lives=[12] * 3, horizon=100), exclusion
+    alternating = {"two": 1, "three": 2, "first": 1, "last": 500}
+    yield "alternating", pr.Instance(lives=[2, 3], horizon=500), alternating
+
+
+def _verdict(tool: Callable[..., object], instance: pr.Instance, facet: pr.Inequality) -> bool:
+    return tool(instance, facet) is not None
+
+
+def recognition() -> str:
+    def row(name: str, instance: pr.Instance, parameters: dict[str, object]) -> list[object]:
+        facet = pr.FAMILIES[name].member(instance, **parameters)
+        works = [partial(_verdict, tool, instance, facet) for tool in (pr.explain, pr.check)]
+        ours, oracle = (measure(work, 20, warm_up=work) for work in works)
+        return [f"`{name}`", str(instance), len(facet.terms), ours, oracle, ratio([oracle], ours)]
+
+    header = ["family", "instance", "terms", "`explain`", "`check`", "ratio"]
+    return table(header, starmap(row, _large_members()))
 
 
 def growth() -> str:
@@ -88,4 +159,4 @@ def life_two() -> str:
     return table(header, map(row, (2, 3, 4, 5)))
 
 
-EXPERIMENTS = [family_shares, growth, life_two]
+EXPERIMENTS = [family_shares, shares_by_right_side, family_rounds, recognition, growth, life_two]

@@ -93,10 +93,10 @@ def explanation_of(instance: Instance, inequality: Inequality) -> Explanation | 
 def _derived(left: LeftSide) -> _Derived | None:
     if found := _member(left):
         return found
-    if len(left.active) < 2 or any(too_short(left.instance, left.active, left.z)):
+    if len(left.x) < 2 or any(too_short(left.instance, left.x, left.z)):
         return None
     if found := _joined(left) or _stretched(left):
-        found.lines.extend(adding(left.instance, left.active))
+        found.lines.extend(adding(left.instance, left.x))
     return found
 
 
@@ -110,9 +110,9 @@ def _member(left: LeftSide, with_idle_parts: bool = True) -> _Derived | None:
 
 def _joined(left: LeftSide) -> _Derived | None:
     """Cut the left side at each step that has just a z, but for the first and the last z."""
-    if sorted(left.lives[part] for part in left.active) != [2, 3]:
+    if sorted(left.lives[part] for part in left.x) != [2, 3]:
         return None
-    three = max(left.active, key=left.lives.__getitem__)
+    three = max(left.x, key=left.lives.__getitem__)
     cuts = [
         t
         for t in left.span[2:-2]
@@ -141,8 +141,8 @@ def _terms_at(left: LeftSide, step: int) -> Iterator[tuple[Variable, int]]:
 
 def _stretched(left: LeftSide) -> _Derived | None:
     """Merge neighbouring steps with equal coefficients, as far as all lives allow."""
-    lives = [left.lives[part] for part in left.active]
-    rows = [*(left.x.get(part, {}) for part in left.active), left.z]
+    lives = [left.lives[part] for part in left.x]
+    rows = [*left.x.values(), left.z]
     columns = [[row.get(t, 0) for row in rows] for t in left.span]
     size = len(columns)
     if max(lives) > size:
@@ -171,6 +171,6 @@ def _stretched(left: LeftSide) -> _Derived | None:
     lines = [f"for {smaller}, {line}" for line in found.lines]
     lines.append(
         f"stretch its steps to {copies} copies, "
-        f"which gives steps {run_text(left.span)} of parts {listed(left.active)}"
+        f"which gives steps {run_text(left.span)} of parts {listed(left.x)}"
     )
     return found._replace(lines=lines)

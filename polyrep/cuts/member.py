@@ -5,9 +5,9 @@ counts only if it meets the theorem's conditions and builds the same coefficient
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields
-from functools import cached_property
+from itertools import combinations
 from typing import Self
 
 from polyrep.geometry.inequality import Inequality, Variable
@@ -33,12 +33,6 @@ class LeftSide:
         """What it costs to replace this part alone, at each step where that is not 0."""
         own = self.x.get(part, {})
         return {t: own.get(t, 0) + self.z.get(t, 0) for t in sorted({*own, *self.z})}
-
-    @cached_property
-    def active(self) -> list[int]:
-        """The parts that have a term, or a window with a z at every step. The others are idle."""
-        longest = longest_run(self.z)
-        return [part for part, life in self.lives.items() if part in self.x or life <= longest]
 
 
 @dataclass(frozen=True)
@@ -130,6 +124,11 @@ def meets_hypothesis(instance: Instance) -> bool:
 def runs_of(instance: Instance, length: int) -> Iterator[range]:
     """Each run of this many consecutive steps."""
     return (range(start, start + length) for start in range(1, instance.horizon - length + 2))
+
+
+def subsets(items: Sequence[int], at_least: int = 0) -> Iterator[tuple[int, ...]]:
+    for size in range(at_least, len(items) + 1):
+        yield from combinations(items, size)
 
 
 def maximal_runs(steps: Collection[int]) -> list[range]:

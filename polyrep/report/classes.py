@@ -105,7 +105,7 @@ def classes_chart(found: Classification) -> "Figure":
     figure = chart(max(6, columns * width), 0.5 + rows * (0.67 + 0.28 * len(names)))
     for pattern in drawn:
         axes = figure.add_subplot(rows, columns, numbers[pattern])
-        _draw_grid(axes, pattern, names, instance.horizon)
+        draw_grid(axes, pattern, names, instance.horizon)
         notes = [counted(facets[pattern], "facet"), *filter(None, [families[pattern]])]
         title = f"{numbers[pattern]}.  sum ≥ {pattern.rhs}  ({', '.join(notes)})"
         axes.set_title(title, loc="left", fontsize=10)
@@ -115,7 +115,8 @@ def classes_chart(found: Classification) -> "Figure":
     return figure
 
 
-def _draw_grid(axes: "Axes", facet: Inequality, names: list[str], horizon: int) -> None:
+def draw_grid(axes: "Axes", facet: Inequality, names: list[str], horizon: int) -> None:
+    """The coefficients, with a row for each of the `names` and a column for each step."""
     from polyrep.report.plots import BLUE, GREEN, ORANGE
 
     for variable, value in facet.terms:

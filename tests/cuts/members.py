@@ -40,7 +40,9 @@ def random_exclusion(rng):
     excluded = {t: rng.choice([*runs]) for t in shared if all(t in own for own in kernels)}
     horizon = max(run[-1] for run in runs.values()) + rng.randint(0, 2)
     instance = pr.Instance(lives=[*lives, *idle_lives(rng)], horizon=horizon)
-    return Exclusion(instance, {i: (run[0], run[-1]) for i, run in runs.items()}, shared, excluded)
+    partly = some(rng, set.intersection(*map(set, kernels)).difference(shared), 0.7)
+    ends = {part: (run[0], run[-1]) for part, run in runs.items()}
+    return Exclusion(instance, ends, shared, excluded, partly)
 
 
 def random_alternating(rng):

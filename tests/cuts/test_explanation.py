@@ -121,7 +121,7 @@ def test_a_stretched_facet_is_traced_back():
     small = pr.Instance(lives=[2, 3], horizon=7)
     (facet,) = pr.FAMILIES["alternating"].on(small)
     _, longer = stretched(small, facet, [2] * 7)
-    instance = pr.Instance(lives=[4, 6, 7], horizon=17)
+    instance = pr.Instance(lives=[4, 6, 5], horizon=17)
     assert pr.explain(instance, longer).derivation == (
         "for horizon 7, lives 2, 3, alternating: steps 1-7 of parts 1 and 2",
         "stretch its steps to 2, 2, 2, 2, 2, 2, 2 copies, which gives steps 1-14 of parts 1, 2",

@@ -60,9 +60,11 @@ def test_no_member_is_more_violated_than_the_first_cut(name, rng):
     share = rng.choice([1, 0.8, 0.6])
     aimed, other = (vertex_towards(model, rng.choice(rows), rng) for _ in range(2))
     point = pr.Point(model, share * aimed + (1 - share) * other)
-    deepest = max(0, *(-rows[:, 0] - rows[:, 1:] @ point.values))
+    # An exclusion inequality is measured at right side 2.
+    scale = (lambda rhs: 2 / rhs) if name == "exclusion" else (lambda rhs: 1)
+    deepest = max(0, *((-rows[:, 0] - rows[:, 1:] @ point.values) * scale(-rows[:, 0])))
     cuts = list(built_in(name)(point))
-    found = point.violation(cuts[0]) if cuts else 0
+    found = point.violation(cuts[0]) * scale(cuts[0].rhs) if cuts else 0
     assert found >= deepest - 1e-3
     if name not in ("run", "exclusion"):
         assert found == pytest.approx(deepest, abs=1e-3)

@@ -7,14 +7,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, permutations
+from itertools import permutations
 from typing import Self
 
 from polyrep.cuts.families.gaps import Gaps, needed_windows
 from polyrep.cuts.families.idle import IDLE_CONDITION, AmongIdleParts
 from polyrep.cuts.families.links import HYPOTHESIS
 from polyrep.cuts.family import proved_family
-from polyrep.cuts.member import LeftSide, listed, run_text
+from polyrep.cuts.member import LeftSide, listed, run_text, subsets
 from polyrep.geometry.inequality import Inequality
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import x_at, z_at
@@ -156,11 +156,9 @@ def _all_gaps(life: int, horizon: int) -> Iterator[Gaps]:
 
 def _sets_across(gaps: Gaps) -> Iterator[tuple[int, ...]]:
     """The sets of gap steps that reach from the first gap to the last."""
-    steps = gaps.gap_steps()
-    for size in range(2, len(steps) + 1):
-        for chosen in combinations(steps, size):
-            if gaps.gap(chosen[-1]) - gaps.gap(chosen[0]) == gaps.kernels:
-                yield chosen
+    for chosen in subsets(gaps.gap_steps(), at_least=2):
+        if gaps.gap(chosen[-1]) - gaps.gap(chosen[0]) == gaps.kernels:
+            yield chosen
 
 
 def _covers(first: int, last: int, life: int, horizon: int) -> Iterator[tuple[int, ...]]:

@@ -1,8 +1,10 @@
 """Separation of exclusion inequalities (proofs/right-side-2.md) on windows of three parts.
 
-Sharing a step that all three windows hold gains the two larger x there, less z. The violation is
-the sum of these gains, less 1 and the windows' slacks. So it is enough to try each run of common
-steps with the tightest windows that hold it. No such member is more violated than the first cut.
+Sharing a step that all three windows hold gains the two larger x there, less z. Sharing it
+partly gains half of what all three x exceed z by. The violation is the sum of these gains, less 1
+and the windows' slacks. So it is enough to try each run of common steps with the tightest windows
+that hold it. No such member is more violated than the first cut.
+
 A cut is valid, but it is a facet only if each part is excluded somewhere.
 """
 
@@ -29,10 +31,13 @@ def exclusion_cuts(point: Point) -> Iterator[Inequality]:
         parts, starts = row[::2], row[1::2]
         runs = {i + 1: (t + 1, t + lives[i]) for i, t in zip(parts, starts, strict=True)}
         x = sums.x[parts]
-        gain, least = x.sum(axis=0) - x.min(axis=0) - sums.z, x.argmin(axis=0)
+        surplus, least = x.sum(axis=0) - sums.z, x.argmin(axis=0)
+        wholly = surplus - x.min(axis=0) >= surplus / 2 - TOLERANCE
         common = range(max(starts), min(last for _, last in runs.values()))
-        excluded = {t + 1: parts[least[t]] + 1 for t in common if gain[t] > TOLERANCE}
-        yield Exclusion(point.instance, runs, [*excluded], excluded).inequality()
+        gaining = [t for t in common if surplus[t] > TOLERANCE]
+        excluded = {t + 1: parts[least[t]] + 1 for t in gaining if wholly[t]}
+        partly = [t + 1 for t in gaining if not wholly[t]]
+        yield Exclusion(point.instance, runs, [*excluded], excluded, partly).inequality()
 
 
 @compiled
@@ -43,8 +48,9 @@ def _try_triples(sums: Sums, a: int, found: Deepest) -> None:
     for place, b in enumerate(longer):
         for c in longer[:place]:
             for t in range(horizon):
-                gain = x[a, t] + x[b, t] + x[c, t] - min(x[a, t], x[b, t], x[c, t]) - z[t]
-                gains[t + 1] = gains[t] + max(gain, 0.0)
+                surplus = x[a, t] + x[b, t] + x[c, t] - z[t]
+                gain = max(0.0, surplus / 2, surplus - min(x[a, t], x[b, t], x[c, t]))
+                gains[t + 1] = gains[t] + gain
             for first in range(horizon):
                 if gains[first + 1] == gains[first]:
                     continue
