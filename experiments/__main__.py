@@ -6,6 +6,7 @@ import time
 from experiments import (
     claims,
     cutting,
+    diagrams,
     families,
     fitting,
     fronts,
@@ -32,6 +33,7 @@ EXPERIMENTS = {
         policies,
         two_stage,
         fitting,
+        diagrams,
     )
     for experiment in module.EXPERIMENTS
 }

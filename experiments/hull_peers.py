@@ -6,7 +6,7 @@ from math import inf
 from pathlib import Path
 
 import polyrep as pr
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.polytope.enumeration import all_masks
 from polyrep.polytope.hull.dominant import Dominant, homogeneous, time_major
 from polyrep.polytope.hull.engines.by_cdd import dual_by_cdd

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from polyrep.geometry.engines import MAX_COORDINATES, Cone
+from polyrep.geometry.cone import MAX_COORDINATES, Cone
 from polyrep.geometry.numbers import Exact, exact_row, primitive
 from polyrep.geometry.polyhedron import Description, dehomogenised
 from polyrep.geometry.span import Vector

@@ -8,7 +8,7 @@ from pathlib import Path
 from polyrep.files import POLYHEDRON_SUFFIXES
 from polyrep.files.cdd_format import cdd_text, read_cdd
 from polyrep.files.porta_format import porta_text, read_porta
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.numbers import Exact
 from polyrep.geometry.polyhedron import Description, Polyhedron
 from polyrep.polytope.enumeration import all_masks, count_feasible

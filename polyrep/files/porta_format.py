@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from polyrep.files.porta_sections import ROW_KINDS, Section, read_sections
-from polyrep.geometry.engines import MAX_COORDINATES, Cone
+from polyrep.geometry.cone import MAX_COORDINATES, Cone
 from polyrep.geometry.numbers import Exact, exact_row, primitive
 from polyrep.geometry.orbits import LinearMap, orbits
 from polyrep.geometry.parsing import read_relation

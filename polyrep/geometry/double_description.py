@@ -9,7 +9,7 @@ from itertools import groupby
 from math import gcd
 from operator import mul
 
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.span import Vector, bits
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget

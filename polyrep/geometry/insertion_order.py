@@ -9,8 +9,8 @@ from dataclasses import replace
 from fractions import Fraction
 from operator import mul
 
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import DualCone
-from polyrep.geometry.engines import Cone
 from polyrep.geometry.span import Vector
 from polyrep.runtime.limits import Budget
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from operator import mul
 
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import maximal_sets
-from polyrep.geometry.engines import Cone
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact
 from polyrep.geometry.span import Vector

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import dual_cone
-from polyrep.geometry.engines import Cone
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, x_at, z_at
 from polyrep.problem.variants import supports

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import polyrep as pr
 from polyrep import checker, theorems
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import dual_cone
-from polyrep.geometry.engines import Cone
 from polyrep.runtime.limits import Budget
 from tests.strategies import claims, instances
 

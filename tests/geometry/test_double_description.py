@@ -1,8 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import dual_cone
-from polyrep.geometry.engines import Cone
 from polyrep.geometry.insertion_order import Race
 from polyrep.geometry.polyhedron import Description
 from polyrep.polytope.hull.choice import converted

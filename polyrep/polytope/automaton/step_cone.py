@@ -9,8 +9,8 @@ from functools import cached_property
 from heapq import heappop, heappush
 from operator import mul
 
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import DualCone, dual_cone, maximal_sets
-from polyrep.geometry.engines import Cone
 from polyrep.geometry.numbers import primitive
 from polyrep.geometry.span import Vector, bits, echelon, reduced
 from polyrep.polytope.automaton.network import Layer, Numbers, Step, vanishing_at

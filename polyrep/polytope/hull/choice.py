@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.insertion_order import Race
 from polyrep.geometry.polyhedron import (

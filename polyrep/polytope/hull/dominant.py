@@ -10,7 +10,7 @@ the points take both its values (proofs/dismounting.md).
 from collections.abc import Iterator
 from functools import cached_property
 
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.span import Vector, affine_dimension, bits
 from polyrep.polytope.enumeration import minimal_masks
 from polyrep.problem.instance import Instance, layout_of

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.polytope.hull.dominant import Dominant
 from polyrep.polytope.hull.reach import check_schedule_count
 from polyrep.problem.instance import Instance

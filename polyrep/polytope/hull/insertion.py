@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.polytope.hull import insertion_kernels as kernels
 from polyrep.polytope.hull.dominant import Dominant, homogeneous
 from polyrep.runtime.arrays import Array

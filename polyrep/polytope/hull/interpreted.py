@@ -6,8 +6,8 @@ are the signs of the coefficients, numbered as the columns, and then the points.
 
 from collections.abc import Iterable
 
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import DualCone, maximal_sets
-from polyrep.geometry.engines import Cone
 from polyrep.geometry.numbers import primitive
 from polyrep.polytope.hull.dominant import Dominant, homogeneous
 from polyrep.runtime.limits import Budget

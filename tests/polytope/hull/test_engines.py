@@ -8,7 +8,7 @@ from hypothesis import given
 
 import polyrep as pr
 from polyrep.cli.main import build_parser
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.polytope.enumeration import count_minimal
 from polyrep.polytope.hull import insertion
 from polyrep.polytope.hull.dominant import Dominant

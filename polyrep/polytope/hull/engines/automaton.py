@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.inequality import Inequality
 from polyrep.polytope.automaton.facets import Facets
 from polyrep.polytope.automaton.known import automaton_of, closes

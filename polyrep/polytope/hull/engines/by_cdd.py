@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.numbers import primitive
 from polyrep.geometry.span import Vector
 from polyrep.polytope.hull.engine import Library, for_any_cone

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.geometry.span import Vector
 from polyrep.polytope.hull.engine import Library, for_any_cone
 from polyrep.runtime.limits import Budget, run_killable

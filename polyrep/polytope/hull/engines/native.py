@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from polyrep.geometry.engines import Cone
+from polyrep.geometry.cone import Cone
 from polyrep.polytope.hull.dominant import Dominant
 from polyrep.polytope.hull.engine import Engine
 from polyrep.polytope.hull.interpreted import facets_interpreted
