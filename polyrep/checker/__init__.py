@@ -1,6 +1,6 @@
 """The certificate checker. It uses integers and fractions, and nothing else of polyrep.
 
-Read it in this order: `reading`, `polytope`, `faces`, `rounding`, then this file.
+Read it in this order: `reading`, `further`, `polytope`, `minimum`, `faces`, `rounding`, this file.
 docs/certificates.md has the grammar, and proofs/oracle.md says why the checks are a proof.
 """
 
@@ -30,7 +30,7 @@ from .rounding import check_derivation
 __all__ = ["TooLarge", "Unreadable", "Verdict", "checksum", "verify_document", "verify_file"]
 
 FORMAT = "polyrep-certificate"
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = 1, 2
 MAX_BYTES = 200_000_000
 
 _CLAIM_KEYS = {
@@ -103,8 +103,8 @@ def verify_document(document: Any, progress: Progress = lambda _: None) -> Verdi
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise Unreadable("this is not a polyrep certificate")
     expect(version := document.get("format_version"), int, "the key 'format_version'")
-    if version != FORMAT_VERSION:
-        raise Unreadable(f"format_version {version} is not known; this checker reads version 1")
+    if version not in FORMAT_VERSIONS:
+        raise Unreadable(f"format_version {version} is not known; this checker reads 1 and 2")
     expect(claim := document.get("claim"), str, "the key 'claim'")
     if claim not in _CLAIMS:
         raise Unreadable(f"the claim {claim!a:.60} is none of {', '.join(_CLAIMS)}")
@@ -112,7 +112,7 @@ def verify_document(document: Any, progress: Progress = lambda _: None) -> Verdi
     keys = _CLAIM_KEYS | evidence | ({"checksum": str} if "checksum" in document else {})
     expect_keys(document, f"a certificate with the claim {claim!r}", **keys)
     polytope, text, understood = (
-        Polytope(document["instance"], progress),
+        Polytope(document["instance"], progress, version),
         document["inequality"],
         None,
     )

@@ -4,10 +4,13 @@ from collections.abc import Iterable
 from math import gcd
 from typing import Any
 
+from .minimum import Empty, minimum
 from .polytope import Polytope
 from .reading import Progress, Row, TooLarge, expect_keys, expect_set, read_row, require
 
 Vector = dict[int, int]
+
+_LISTS = "points", "face_equations", "polytope_equations"
 
 
 def check_counterexample(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
@@ -27,7 +30,12 @@ def check_face(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
     )
     is_facet = face >= 0 and face == whole - 1
     require(is_facet == (document["claim"] == "facet"), "the dimensions contradict the claim")
-    lowest = polytope.minimum(row.left, "testing validity")
+    try:
+        lowest = minimum(polytope, row.left, "testing validity")
+    except Empty:
+        stated = face, whole, *(document[key] for key in _LISTS)
+        require(stated == (-1, -1, [], [], ["0 = 1"]), "the polytope is empty, unlike the claim")
+        return "valid: the polytope is empty"
     require(lowest >= row.rhs, f"it is not valid: a schedule falls short by {row.rhs - lowest}")
 
     slacks, directions = _points(polytope, row, document["points"])
@@ -52,8 +60,8 @@ def check_face(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
 def _points(polytope: Polytope, row: Row, entries: list[Any]) -> tuple[list[int], list[Vector]]:
     """Each point's slack, and its difference from its base. Each point must be feasible.
 
-    The bases form a tree. One vector walks through it, starting from all ones, which is feasible.
-    So only the rows that have a flipped column need a test.
+    The bases form a tree. One vector walks through it, starting from all ones, which satisfies
+    all but the further rows. Once those are tested, only rows with a flipped column need a test.
     """
     require(entries, "there are no points")
     flips: list[list[int]] = []
@@ -81,6 +89,7 @@ def _points(polytope: Polytope, row: Row, entries: list[Any]) -> tuple[list[int]
         if is_entered:
             polytope.progress("testing the points")
             is_feasible = all(polytope.holds_around(point, column) for column in direction)
+            is_feasible &= polytope.holds_further(point, flips[number] if number else None)
             require(is_feasible, f"point {number} is not feasible")
             slacks[number], directions[number] = slack, direction
             moves += [(number, False), *((child, True) for child in reversed(children[number]))]
@@ -120,7 +129,7 @@ def _hold(polytope: Polytope, rows: list[Row], objective: Vector, lowest: int) -
             combined = {
                 c: place * objective.get(c, 0) + sign * errors.get(c, 0) for c in objective | errors
             }
-            if polytope.minimum(combined, "testing equations") != place * lowest + sign * expected:
+            if minimum(polytope, combined, "testing equations") != place * lowest + sign * expected:
                 return False
     except TooLarge:
         if len(rows) == 1:

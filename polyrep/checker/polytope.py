@@ -1,19 +1,13 @@
-"""The replacement polytope: which points it has, and the least value of an objective on it."""
+"""The replacement polytope: its columns, and which points it has."""
 
-from collections.abc import Callable
-from functools import partial
-from itertools import product
 from typing import Any
 
+from .further import named_rows
 from .reading import Progress, TooLarge, Unreadable, expect_keys, expect_set
 
 MAX_VARIABLES = 30_000
-MAX_STATES = 20_000
-MAX_PRICED_DISMOUNTS = 12
 
-# For one part: the cheapest plan so far for each deadline worth having, as (deadline, cost).
-Options = tuple[tuple[int, int], ...]
-State = tuple[Options, ...]
+_VERSION_2_KEYS = {"closed_steps": list, "fixed_steps": list, "constraints": list}
 
 
 class Polytope:
@@ -23,9 +17,12 @@ class Polytope:
     has one column for each step. A point has one byte, 0 or 1, for each column.
     """
 
-    def __init__(self, instance: Any, progress: Progress = lambda _: None) -> None:
-        expect_keys(instance, "the instance", horizon=int, components=list)
-        self.progress = progress
+    def __init__(
+        self, instance: Any, progress: Progress = lambda _: None, version: int = 1
+    ) -> None:
+        variants = _VERSION_2_KEYS if version == 2 else {}
+        expect_keys(instance, "the instance", horizon=int, components=list, **variants)
+        self.progress, self._instance = progress, instance
         self.horizon: int = instance["horizon"]
         components = instance["components"]
         if not components or self.horizon < 1:
@@ -35,16 +32,20 @@ class Polytope:
         self.size = (len(letters) * count + 1) * self.horizon
         if self.size > MAX_VARIABLES:
             raise TooLarge(f"the checker takes up to {MAX_VARIABLES:,} variables")
-        further = {"requires": list} if self.has_dismounting else {}
+        further: dict[str, type] = {"requires": list} if self.has_dismounting else {}
+        further |= {"final_life": int} if variants else {}
         for i, part in enumerate(components, 1):
             expect_keys(part, f"part {i}", life=int, remaining_life=int, **further)
             if not 1 <= part["remaining_life"] <= part["life"]:
                 raise Unreadable(f"part {i} needs 1 <= remaining_life <= life")
+            if not 1 <= part.get("final_life", 1) <= part["life"]:
+                raise Unreadable(f"part {i} needs 1 <= final_life <= life")
             expect_set(others := part.get("requires", []), int, f"'requires' of part {i}")
             if not all(1 <= j <= count and j != i for j in others):
                 raise Unreadable(f"'requires' of part {i} must list other parts, counted from 1")
         self.lives: list[int] = [part["life"] for part in components]
         self.first: list[int] = [part["remaining_life"] for part in components]
+        self.final: list[int] = [part.get("final_life", 1) for part in components]
         self.requires = [{j - 1 for j in part.get("requires", [])} for part in components]
 
         steps = range(1, self.horizon + 1)
@@ -59,6 +60,11 @@ class Polytope:
         for link in links:
             for block in link:
                 self._links[block].append(link)
+        self.further = dict(named_rows(instance, self.columns)) if variants else {}
+        self._further_with: dict[int, list[str]] = {}
+        for name, row in self.further.items():
+            for column in row.left:
+                self._further_with.setdefault(column, []).append(name)
 
     def __str__(self) -> str:
         facts = [f"horizon {self.horizon}", f"lives {', '.join(map(str, self.lives))}"]
@@ -68,10 +74,32 @@ class Polytope:
         for i, others in enumerate(self.requires, 1):
             if others:
                 facts.append(f"part {i} requires {', '.join(str(j + 1) for j in sorted(others))}")
+        if max(self.final) > 1:
+            facts.append(f"final lives {', '.join(map(str, self.final))}")
+        for kind in ("closed", "fixed"):
+            if steps := self._instance.get(f"{kind}_steps"):
+                facts.append(f"{kind} steps {', '.join(map(str, sorted(steps)))}")
+        facts += [" ".join(text.split()) for text in self._instance.get("constraints", [])]
         return "; ".join(facts)
 
+    def deadline(self, part: int, t: int) -> int:
+        """The last step for the replacement after one at t, or with 0 for the first.
+
+        It is past the horizon exactly if none is needed, not even for the final life.
+        """
+        due = t + self.lives[part] if t else self.first[part]
+        return (
+            self.horizon + 1 if due >= self.horizon + self.final[part] else min(due, self.horizon)
+        )
+
+    def holds_further(self, point: bytearray, changed: list[int] | None) -> bool:
+        """Whether the point satisfies the further rows: all, or those with a changed column."""
+        names = {name for column in changed or () for name in self._further_with.get(column, ())}
+        rows = (self.further[name] for name in (self.further if changed is None else names))
+        return all(sum(v * point[c] for c, v in row.left.items()) >= row.rhs for row in rows)
+
     def holds_around(self, point: bytearray, column: int) -> bool:
-        """Whether the point satisfies all of the model's rows that have this column."""
+        """Whether the point satisfies the windows and the links that have this column."""
         horizon = self.horizon
         block, t = divmod(column, horizon)
         if any(point[a * horizon + t] > point[b * horizon + t] for a, b in self._links[block]):
@@ -79,82 +107,6 @@ class Polytope:
         if block >= len(self.lives) or point[column]:
             return True
         # The part must last from its replacement before this step to the next one, or to the end.
-        start, end = column - t, column - t + horizon
-        before = point.rfind(1, start, column)
-        deadline = before + self.lives[block] if before >= 0 else start + self.first[block] - 1
-        return deadline >= end or point.find(1, column, deadline + 1) >= 0
-
-    def minimum(self, objective: dict[int, int], purpose: str = "minimising") -> int:
-        """Try the values of z and y step by step. Given them, each part is a shortest path."""
-        end = self.horizon + 1
-        start: State = tuple(((min(first, end), 0),) for first in self.first)
-        states = {start: 0}
-        for t in range(1, end):
-            *prices, fee = (objective.get(c, 0) for c in range(t - 1, self.size, self.horizon))
-            choices, activity = self._choices(prices, fee), f"{purpose}, step {t:,} of {end - 1:,}"
-            following: dict[State, int] = {}
-            for state, paid in states.items():
-                for fee, off in choices:
-                    self.progress(activity)
-                    parts = [
-                        _advance(options, t, (min(t + life, end), prices[i]) if i in off else None)
-                        for i, (options, life) in enumerate(zip(state, self.lives, strict=True))
-                    ]
-                    if all(parts):
-                        total = paid + fee + sum(options[0][1] for options in parts)
-                        key = tuple(tuple((d, c - part[0][1]) for d, c in part) for part in parts)
-                        following[key] = min(total, following.get(key, total))
-                if len(following) > MAX_STATES:
-                    raise TooLarge(f"{purpose} needs more than {MAX_STATES:,} states")
-            states = _undominated(following, partial(self.progress, activity))
-        return min(states.values())
-
-    def _choices(self, prices: list[int], fee: int) -> list[tuple[int, set[int]]]:
-        """The ways to spend a step: what z and y cost, and the parts that can be replaced.
-
-        To raise a z or a y that costs nothing is never worse than to leave it.
-        """
-        tolls = prices[len(self.lives) :]
-        priced = [i for i, toll in enumerate(tolls) if toll > 0]
-        if len(priced) > MAX_PRICED_DISMOUNTS:
-            raise TooLarge(f"more than {MAX_PRICED_DISMOUNTS} parts have a price on y at one step")
-        choices = [(0, set[int]())] if fee > 0 else []
-        for stays_on in product((False, True), repeat=len(priced)):
-            on = {i for i, stays in zip(priced, stays_on, strict=True) if stays}
-            while blocked := {i for i, others in enumerate(self.requires) if others & on} - on:
-                self.progress("following the requirements")
-                on |= blocked
-            off = set(range(len(self.lives))) - on
-            choices.append((fee + sum(toll for i, toll in enumerate(tolls) if i in off), off))
-        return choices
-
-
-def _advance(options: Options, t: int, renewal: tuple[int, int] | None) -> Options:
-    """The options after step t, cheapest first. `renewal` is a new deadline and its price."""
-    candidates = [(deadline, cost) for deadline, cost in options if deadline > t]
-    if renewal:
-        candidates.append((renewal[0], options[0][1] + renewal[1]))
-    kept: list[tuple[int, int]] = []
-    for deadline, cost in sorted(candidates, key=lambda option: (option[1], -option[0])):
-        if not kept or deadline > kept[-1][0]:
-            kept.append((deadline, cost))
-    return tuple(kept)
-
-
-def _undominated(states: dict[State, int], report: Callable[[], None]) -> dict[State, int]:
-    """Drop a state if another can match any choice of its options at no higher cost."""
-
-    def extra(ours: Options, theirs: Options) -> int:
-        return max(next(c for d, c in ours if d >= due) - cost for due, cost in theirs)
-
-    def dominates(other: State, state: State) -> bool:
-        if any(ours[-1][0] < theirs[-1][0] for ours, theirs in zip(other, state, strict=True)):
-            return False
-        return sum(map(extra, other, state)) <= states[state] - states[other]
-
-    kept: list[State] = []
-    for state in sorted(states, key=lambda s: (states[s], -sum(d for p in s for d, _ in p))):
-        report()
-        if not any(dominates(other, state) for other in kept[-100:]):
-            kept.append(state)
-    return {state: states[state] for state in kept}
+        start = column - t
+        deadline = self.deadline(block, max(point.rfind(1, start, column) + 1 - start, 0))
+        return deadline > horizon or point.find(1, column, start + deadline) >= 0

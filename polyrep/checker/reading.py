@@ -13,7 +13,8 @@ MAX_DENOMINATOR = 10**1000
 
 _POSITIVE = "[1-9][0-9]{0,999}"
 _NUMBER = rf"(?:0|{_POSITIVE})(?:\.[0-9]{{1,1000}}|/{_POSITIVE})?"
-_VARIABLE = rf"[xyz]\[{_POSITIVE}(?:, *{_POSITIVE})?\]"
+_INDEX = rf"(?:{_POSITIVE}|\*)"
+_VARIABLE = rf"[xyz]\[{_INDEX}(?:, *{_INDEX})?\]"
 _TERM = re.compile(rf"({_NUMBER})|(?:({_NUMBER}) *(?:\* *)?)?({_VARIABLE})")
 _KINDS = {
     int: "a whole number",
@@ -93,8 +94,10 @@ def read_multiplier(text: Any, place: str) -> Fraction:
     return Fraction(text)
 
 
-def read_row(text: Any, columns: dict[str, int], place: str) -> Row:
-    """An inequality or equation of the grammar, in lowest terms."""
+def read_row(
+    text: Any, columns: dict[str, int], place: str, sums: dict[str, list[int]] | None = None
+) -> Row:
+    """An inequality or equation of the grammar, in lowest terms. `sums` are the names with *."""
     expect(text, str, place)
     pieces = re.split("(>=|<=|=)", text)
     if len(pieces) != 3:
@@ -104,15 +107,17 @@ def read_row(text: Any, columns: dict[str, int], place: str) -> Row:
     scale = 1
     for side, side_sign in ((pieces[0].strip(" "), sign), (pieces[2].strip(" "), -sign)):
         for term in re.split("(?=[-+])", side if side[:1] in ("+", "-") else f"+{side}")[1:]:
-            if not (match := _TERM.fullmatch(term[1:].strip(" "))):
+            match = _TERM.fullmatch(term[1:].strip(" "))
+            if not match or (sums is None and "*" in (match[3] or "")):
                 raise Unreadable(f"{place} has {term!a:.60} where a term such as 2 x[1,3] belongs")
             name = (match[3] or "").replace(" ", "")
-            require(not name or name in columns, f"the instance has no {name:.60}")
+            summed = (sums or {}).get(name)
+            require(not name or summed or name in columns, f"the instance has no {name:.60}")
             value = side_sign * Fraction(term[0] + (match[1] or match[2] or "1"))
             if (scale := lcm(scale, value.denominator)) > MAX_DENOMINATOR:
                 raise TooLarge(f"the common denominator of {place} has over 1,000 digits")
-            column = columns.get(name)
-            total[column] = total.get(column, 0) + value
+            for column in summed or [columns.get(name)]:
+                total[column] = total.get(column, 0) + value
     left = {c: int(value * scale) for c, value in total.items() if c is not None and value}
     return lowest_terms(Row(left, int(-total.get(None, 0) * scale), pieces[1] == "="))
 

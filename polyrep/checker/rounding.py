@@ -34,6 +34,8 @@ def check_derivation(polytope: Polytope, row: Row, document: dict[str, Any]) -> 
 
 
 def _model_row(polytope: Polytope, name: str) -> Row:
+    if name in polytope.further:
+        return polytope.further[name]
     index = "([1-9][0-9]{0,8})"
     match = re.fullmatch(rf"([a-z]+)\[(?:{index},)?(?:{index},)?{index}\]", str(name))
     kind, i, j, t = match.groups() if match else ("", None, None, "0")
@@ -45,9 +47,9 @@ def _model_row(polytope: Polytope, name: str) -> Row:
     if kind == "requires" and is_required and y is not None and other is not None:
         return Row({other: 1, y: -1}, 0, False)
     if i and j is None and x is not None and z is not None:
-        length = (polytope.first if t == "1" else polytope.lives)[int(i) - 1]
-        if kind == "window" and int(t) + length - 1 <= polytope.horizon:
-            return Row(dict.fromkeys(range(x, x + length), 1), 1, False)
+        deadline = polytope.deadline(int(i) - 1, int(t) - 1)
+        if kind == "window" and deadline <= polytope.horizon:
+            return Row(dict.fromkeys(range(x, x + deadline - int(t) + 1), 1), 1, False)
         if kind == "link":
             return Row({z: 1, x if y is None else y: -1}, 0, False)
         if kind == "dismount" and y is not None:

@@ -11,7 +11,14 @@ from polyrep.geometry.span import bits
 from polyrep.polytope.tight_points import Found
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import Model
-from polyrep.problem.variants import Dismounting, refuse_unsupported
+from polyrep.problem.variants import (
+    KEEP_DEADLINES,
+    Constraints,
+    Dismounting,
+    refuse_unsupported,
+    variants_in,
+)
+from polyrep.problem.variants.constraints import Pattern
 from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.storage import PathLike, write_atomically
 
@@ -40,16 +47,26 @@ class Certificate:
         instance: Instance, inequality: Inequality, claim: str, **evidence: object
     ) -> "Certificate":
         """State a claim about an inequality, with the evidence under its keys and a checksum."""
-        refuse_unsupported(instance, [Dismounting], "a certificate")
+        refuse_unsupported(instance, [*KEEP_DEADLINES, Constraints], "a certificate")
         parts: list[dict[str, object]] = [
             {"life": p.life, "remaining_life": p.remaining_life} for p in instance.components
         ]
         for i, part in enumerate(parts if instance.has_dismounting else ()):
             part["requires"] = [j + 1 for j in nesting_of(instance).arcs[i]]
+        stated: dict[str, object] = {"horizon": instance.horizon, "components": parts}
+        version = 1 if {*variants_in(instance)} <= {Dismounting} else 2
+        if version == 2:
+            for part, component in zip(parts, instance.components, strict=True):
+                part["final_life"] = component.final_life
+            stated |= {
+                "closed_steps": list(instance.closed_steps),
+                "fixed_steps": list(instance.fixed_steps),
+                "constraints": [str(Pattern(text, instance)) for text in instance.constraints],
+            }
         document = {
             "format": checker.FORMAT,
-            "format_version": checker.FORMAT_VERSION,
-            "instance": {"horizon": instance.horizon, "components": parts},
+            "format_version": version,
+            "instance": stated,
             "inequality": str(inequality),
             "claim": claim,
             **evidence,

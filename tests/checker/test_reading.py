@@ -231,14 +231,14 @@ def test_a_claim_with_borrowed_evidence_passes_only_if_it_is_true(instance, data
 
 
 def test_equations_that_need_too_many_states_together_are_tested_apart():
-    minimum, document = polytope.Polytope.minimum, stored("facet-with-equations")
+    minimum, document = faces.minimum, stored("facet-with-equations")
 
     def limited(self, objective, purpose):
         if max(map(abs, objective.values())) > 5:
             raise checker.TooLarge
         return minimum(self, objective, purpose)
 
-    with patch.object(polytope.Polytope, "minimum", limited):
+    with patch.object(faces, "minimum", limited):
         assert checker.verify_document(document)
         document["polytope_equations"][-1] = document["polytope_equations"][-1][:-1] + "0"
         assert "false" in checker.verify_document(document).reason

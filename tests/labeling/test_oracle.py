@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polyrep as pr
+from polyrep.checker.minimum import minimum
 from polyrep.checker.polytope import Polytope
 from polyrep.labeling import oracle
 from tests.strategies import instances, objectives
@@ -29,4 +30,4 @@ def test_both_methods_and_the_checker_agree_past_brute_force(instance, data):
         with patch.object(oracle, "FEW_PARTS", few_parts):
             values.add(pr.minimise(instance, claim.coefficients).value)
     stated = pr.Certificate.of(instance, claim, "valid").document["instance"]
-    assert values == {Polytope(stated).minimum(pr.Model(instance).sparse(claim))}
+    assert values == {minimum(Polytope(stated), pr.Model(instance).sparse(claim))}

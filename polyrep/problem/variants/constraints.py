@@ -65,6 +65,7 @@ class _Term(NamedTuple):
     blocks: list[Block]
     steps: range
     is_relative: bool
+    name: str
 
 
 class Pattern:
@@ -96,9 +97,24 @@ class Pattern:
                 raise InputError(f"at no t do all its steps lie in 1 to {instance.horizon}")
         self.entry_count = len(self.times) * sum(len(t.blocks) * len(t.steps) for t in terms)
 
+    def __str__(self) -> str:
+        """In the grammar of certificates.
+
+        >>> from polyrep import Instance
+        >>> print(Pattern("2 ≥ x[*, t] + .5 z[t - 01]", Instance(lives=[3], horizon=4)))
+        x[*,t] + 1/2 z[t-1] <= 2
+        """
+        sign = -1 if self._terms[0][1] < 0 and not self.is_equation else 1
+        left = " ".join(
+            f"{'-' if sign * value < 0 else '+'} {f'{abs(value)} ' * (abs(value) != 1)}{term.name}"
+            for term, value in self._terms
+        )
+        relation = "=" if self.is_equation else ">=" if sign > 0 else "<="
+        return f"{left.removeprefix('+ ')} {relation} {sign * self.rhs}"
+
     def left_at(self, t: int) -> dict[Variable, Fraction]:
         left: dict[Variable, Fraction] = defaultdict(Fraction)
-        for (blocks, steps, is_relative), value in self._terms:
+        for (blocks, steps, is_relative, _), value in self._terms:
             for block in blocks:
                 for step in steps:
                     left[block.at(step + t * is_relative)] += value
@@ -119,9 +135,12 @@ def _term(letter: str, indices: str, instance: Problem) -> _Term:
     blocks = [Block(letter)]
     if part:
         blocks = [Block(letter, i) for i in _chosen("part", part, len(instance.components))]
+    offset = int(shift or 0)
+    at = step.lstrip("0") if step else f"t{offset:+}" if offset else "t"
+    name = f"{letter}[{part.lstrip('0')},{at}]" if part else f"{letter}[{at}]"
     if step:
-        return _Term(blocks, _chosen("step", step, instance.horizon), False)
-    return _Term(blocks, range(int(shift or 0), int(shift or 0) + 1), True)
+        return _Term(blocks, _chosen("step", step, instance.horizon), False, name)
+    return _Term(blocks, range(offset, offset + 1), True, name)
 
 
 def _chosen(noun: str, index: str, count: int) -> range:
