@@ -104,14 +104,14 @@ def _large_members() -> Iterator[tuple[str, pr.Instance, dict[str, object]]]:
     shared = [*range(1, 11), *range(31, 41)]
     run = {"part": 1, "start": 1, "length": 40, "outer": 2, "windows": [1], "shared": shared}
     yield "run", pr.Instance(lives=[30, 45], horizon=1000), run
-    windows, shared = [*range(1, 400, 2)], [*range(1, 402, 2)]
-    run = {"part": 1, "start": 1, "length": 401, "outer": 2, "windows": windows, "shared": shared}
-    yield "run", pr.Instance(lives=[2, 3], horizon=401), run
+    shared = [t for t in range(1, 202, 2) if t != 3]
+    run = {"part": 1, "start": 1, "length": 201, "outer": 2, "windows": [1], "shared": shared}
+    yield "run", pr.Instance(lives=[2, 201], horizon=201), run
     runs, steps = dict.fromkeys((1, 2, 3), (1, 12)), range(1, 13)
     exclusion = {"runs": runs, "shared": steps, "excluded": {t: t % 3 + 1 for t in steps}}
     yield "exclusion", pr.Instance(lives=[12] * 3, horizon=100), exclusion
-    alternating = {"two": 1, "three": 2, "first": 1, "last": 500}
-    yield "alternating", pr.Instance(lives=[2, 3], horizon=500), alternating
+    alternating = {"two": 1, "three": 2, "first": 1, "last": 100}
+    yield "alternating", pr.Instance(lives=[2, 3], horizon=100), alternating
 
 
 def _verdict(tool: Callable[..., object], instance: pr.Instance, facet: pr.Inequality) -> bool:

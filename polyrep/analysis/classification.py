@@ -122,6 +122,9 @@ def classify(
             raise LimitReached(solution.status)
         relaxation = Relaxation(Model(instance), budget)
         lp = relaxation.certified(relaxation.solve(budget))
+        # A window that sticks out of a facet is met for free, so its place in time is immaterial.
+        shifts_keep_rank = instance.starts_new and not variants_in(instance)
+        rank_one: dict[Inequality, bool] = {}
         for each in classes:
             budget.check(f"class {len(found.profiles) + 1:,} of {len(classes):,}")
             bound = lp.value
@@ -130,9 +133,11 @@ def classify(
                 bound = max(bound, relaxation.certified(relaxation.solve(budget)).value)
                 relaxation.remove(relaxation.cuts)
             share = (bound - lp.value) / gap if (gap := solution.cost - lp.value) else None
-            rank_one = derive(instance, each.representative) is not None
+            key = each.pattern if shifts_keep_rank else each.representative
+            if key not in rank_one:
+                rank_one[key] = derive(instance, each.representative) is not None
             family, derivation = _family_and_derivation(instance, each.representative)
-            found.profiles.append(Profile(each, family, rank_one, share, derivation))
+            found.profiles.append(Profile(each, family, rank_one[key], share, derivation))
     found.status = stop.reason or "complete"
     return found
 

@@ -219,3 +219,10 @@ def test_with_dismounting_no_member_is_called_a_facet(caplog):
 def test_classes_prints_the_derivations():
     text = str(pr.classify(hull(5, (2, 3))))
     assert "run: steps 1-5 of part 1; windows 1-3, 3-5 of part 2; shared steps 1, 3, 5" in text
+
+
+def test_the_rank_of_a_pattern_is_that_of_each_of_its_classes():
+    found = hull(8, (2, 3))
+    for profile in pr.classify(found).profiles:
+        derivation = pr.derive(found.instance, profile.facet_class.representative)
+        assert profile.has_rank_one == (derivation is not None)
