@@ -1,18 +1,20 @@
 """The entries of an atlas: the hull of each instance of a grid of horizons and lives."""
 
+import re
 import time
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations_with_replacement, islice
 
 from polyrep.cuts.explanation import explanation_of
-from polyrep.geometry.inequality import Inequality
+from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.polytope.hull.facets import hull
 from polyrep.problem.instance import Instance
 from polyrep.runtime.errors import InputError, LimitReached
 
 MAX_GRID = 100_000
+_PLAIN_SUM = re.compile(r"((\d+ )?[xz]\[[\d,]+\]( \+ |(?= >=)))+ >= \d+")
 
 Key = tuple[int, tuple[int, ...]]
 
@@ -36,7 +38,7 @@ class Entry:
 
     @cached_property
     def new_facets(self) -> list[Inequality]:
-        return [Inequality.parse(line) for line in self._new_facets.splitlines()]
+        return [_read_facet(line) for line in self._new_facets.splitlines()]
 
     @property
     def new_count(self) -> int:
@@ -47,6 +49,20 @@ class Entry:
         """How many of the new facets the proved families and operations explain."""
         instance = self.instance
         return sum(explanation_of(instance, facet) is not None for facet in self.new_facets)
+
+
+def _read_facet(line: str) -> Inequality:
+    """An atlas repeats a few terms many thousand times, so each variable is parsed only once."""
+    if not _PLAIN_SUM.fullmatch(line):
+        return Inequality.parse(line)
+    left, rhs = line.split(" >= ")
+    terms = (term.rpartition(" ") for term in left.split(" + "))
+    return Inequality({_variable(name): int(count or 1) for count, _, name in terms}, int(rhs))
+
+
+@cache
+def _variable(name: str) -> Variable:
+    return Inequality.parse(f"{name} >= 0").terms[0].variable
 
 
 def compute_entry(seconds_each: float | None, key: Key) -> Entry:

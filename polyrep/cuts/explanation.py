@@ -93,10 +93,10 @@ def explanation_of(instance: Instance, inequality: Inequality) -> Explanation | 
 def _derived(left: LeftSide) -> _Derived | None:
     if found := _member(left):
         return found
-    if len(left.x) < 2 or any(too_short(left.instance, left.x, left.z)):
+    found = (_joined(left) or _stretched(left)) if len(left.x) >= 2 else None
+    if found is None or any(too_short(left.instance, left.x, left.z)):
         return None
-    if found := _joined(left) or _stretched(left):
-        found.lines.extend(adding(left.instance, left.x))
+    found.lines.extend(adding(left.instance, left.x))
     return found
 
 

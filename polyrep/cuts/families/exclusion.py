@@ -126,12 +126,14 @@ class Exclusion(AmongIdleParts):
 
     @classmethod
     def readings(cls, left: LeftSide) -> Iterator[Self]:
-        if not left.z or len(left.x) < 2:
+        if len(left.z) < 3 or len(left.x) < 2:
             return
         paying = {t: [part for part, own in left.x.items() if t in own] for t in left.z}
         shared = [t for t, parts in paying.items() if len(parts) <= 1]
         excluded = {t: parts[0] for t, parts in paying.items() if len(parts) == 1}
         partly = [t for t, parts in paying.items() if len(parts) > 1]
+        if len(shared) < 3 or (not partly and max(left.coefficients.values()) > 1):
+            return
         # Parts without an x would all have one run, and only the shortest-lived a private step.
         others = sorted(left.lives.keys() - left.x.keys(), key=left.lives.__getitem__)
         for parts in dict.fromkeys([(*left.x,), (*left.x, *others[:1])]):
