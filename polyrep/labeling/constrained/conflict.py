@@ -1,0 +1,111 @@
+"""Whether further rows leave a schedule. If not, a deletion filter finds an irreducible conflict."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+from polyrep.labeling.constrained.program import Program, program_of
+from polyrep.labeling.constrained.search import DEFAULT_MEMORY, Proposer, RowSearch
+from polyrep.problem.component import Component
+from polyrep.problem.feasibility import require_schedule
+from polyrep.problem.instance import Instance
+from polyrep.problem.variants.steps import steps_text
+from polyrep.problem.variants.variant import Row
+from polyrep.runtime.errors import InputError, LimitReached
+from polyrep.runtime.limits import Budget
+
+MAX_TRIALS = 150
+
+_TRIAL_MEMORY = 32 * 2**20
+
+# A further row by its place in the program, or a part's life limit by the part's name.
+Cause = int | str
+
+# A feasible point, or why there is none. One study asks many times.
+_known: WeakKeyDictionary[Instance, int | str] = WeakKeyDictionary()
+
+
+def feasible_point(instance: Instance, budget: Budget, propose: Proposer | None = None) -> int:
+    """Some point of the polytope. If it is empty, an `InputError` says why."""
+    if instance not in _known:
+        require_schedule(instance)
+        budget.check("looking for a schedule that keeps the further rows")
+        program = program_of(instance)
+        point = _any_point(program, budget, propose, DEFAULT_MEMORY)
+        _known[instance] = _explained(instance, budget, propose) if point is None else point
+    if isinstance(known := _known[instance], str):
+        raise InputError(known)
+    return known
+
+
+def _any_point(
+    program: Program, budget: Budget, propose: Proposer | None, memory: int
+) -> int | None:
+    search = RowSearch(program, [0] * program.size, propose)
+    search.run(budget, memory)
+    return search.point
+
+
+def conflict(
+    program: Program, budget: Budget, propose: Proposer | None = None
+) -> tuple[list[Cause], bool]:
+    """Causes that leave no point, in a program without one, and whether each is proved needed.
+
+    Runs of causes are dropped while no point appears, and the runs are halved down to single ones.
+    """
+    causes: list[Cause] = [k for k, row in enumerate(program.rows) if row.source]
+    causes += [part.name for part in sorted(program.parts, key=lambda part: -part.life)]
+    length, trials, is_irreducible = len(causes), 0, True
+    while length > 1:
+        length, start = (length + 1) // 2, 0
+        while start < len(causes):
+            if (trials := trials + 1) > MAX_TRIALS or not budget.remaining:
+                return causes, False
+            others, has_point = causes[:start] + causes[start + length :], None
+            with suppress(LimitReached):
+                budget.check(f"there is no schedule; {len(causes):,} rows and parts may be why")
+                point = _any_point(_only(program, others), budget, propose, _TRIAL_MEMORY)
+                has_point = point is not None
+            if has_point is False:
+                causes = others
+            else:
+                start += length
+                is_irreducible &= has_point or length > 1
+    return causes, is_irreducible
+
+
+def _only(program: Program, causes: Sequence[Cause]) -> Program:
+    kept = set(causes)
+    lasting = Component("lasting", program.horizon + 1)
+    return replace(
+        program,
+        parts=[part if part.name in kept else lasting for part in program.parts],
+        rows=[row for k, row in enumerate(program.rows) if k in kept or not row.source],
+    )
+
+
+def _explained(instance: Instance, budget: Budget, propose: Proposer | None) -> str:
+    program = program_of(instance)
+    causes, is_irreducible = conflict(program, budget, propose)
+    rows = [row for k in causes if isinstance(k, int) and (row := program.rows[k].source)]
+    names = [repr(part.name) for part in instance.components if part.name in causes]
+    limits = [f"the life limit{'s' * (len(names) > 1)} of {', '.join(names)}"] * bool(names)
+    listed = "; ".join([*_described(instance, rows), *limits])
+    if len(causes) == 1:
+        return f"there is no schedule: {listed} cannot hold"
+    remark = "though they can without any one" if is_irreducible else "and perhaps fewer cannot"
+    return f"there is no schedule: these cannot all hold, {remark}: {listed}"
+
+
+def _described(instance: Instance, rows: Sequence[Row]) -> list[str]:
+    """The rows as the user wrote them, each pattern once with its steps."""
+    steps: dict[str, set[int]] = {}
+    for row in rows:
+        if row.kind in ("closed", "fixed"):
+            steps.setdefault(f"the {row.kind} steps", set()).update(row.indices)
+        else:
+            number, *t = row.indices
+            text = f"constraint {instance.constraints[number - 1]!r}{' at t =' * len(t)}"
+            steps.setdefault(text, set()).update(t)
+    return [f"{text} {steps_text(sorted(at))}".strip() for text, at in steps.items()]
