@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from polyrep.geometry.inequality import Inequality
+from polyrep.geometry.numbers import common_denominator
 from polyrep.lp.relaxation import LpBound, lp_bound
 from polyrep.polytope.enumeration import count_minimal, count_within
 from polyrep.polytope.hull.facets import Hull, hull
@@ -73,8 +74,15 @@ class Study(Shown):
         """The facets that cut off the LP optimum, each with its violation, deepest first."""
         if not (self.hull and self.lp):
             return {}
-        gaps = [(facet, -Fraction(facet.slack(self.lp.point))) for facet in self.hull.new_facets]
-        return dict(sorted((pair for pair in gaps if pair[1] > 0), key=lambda pair: -pair[1]))
+        # In integers, as there may be hundreds of thousands.
+        scale = common_denominator(self.lp.point.values())
+        point = {variable: int(scale * value) for variable, value in self.lp.point.items()}
+        gaps = [
+            (facet, Fraction(gap, scale))
+            for facet in self.hull.new_facets
+            if (gap := scale * facet.rhs - sum([c * point.get(v, 0) for v, c in facet.terms])) > 0
+        ]
+        return dict(sorted(gaps, key=lambda pair: -pair[1]))
 
 
 @supports(*KEEP_DEADLINES)

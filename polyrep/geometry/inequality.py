@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from polyrep.geometry.chains import truth
@@ -205,12 +206,14 @@ def _in_reading_order(terms: Sequence[Term]) -> list[Term]:
     return sorted(terms, key=place)
 
 
+@lru_cache(maxsize=4096, typed=True)  # the facets of a hull share their terms
+def _signed(name: Callable[[Variable], str], variable: Variable, value: Exact) -> str:
+    size = "" if abs(value) == 1 else f"{abs(value)} "
+    return f"{'-' if value < 0 else '+'} {size}{name(variable)}"
+
+
 def _sum(terms: Sequence[tuple[Variable, Exact]], name: Callable[[Variable], str]) -> str:
-    pieces = (
-        f"{'-' if value < 0 else '+'} {'' if abs(value) == 1 else f'{abs(value)} '}{name(variable)}"
-        for variable, value in terms
-    )
-    text = " ".join(pieces) or "+ 0"
+    text = " ".join([_signed(name, *term) for term in terms]) or "+ 0"
     return text[2:] if text[0] == "+" else f"-{text[2:]}"
 
 

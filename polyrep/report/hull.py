@@ -1,14 +1,19 @@
 """Pages for hulls."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.polyhedron import Polyhedron
 from polyrep.polytope.hull.facets import Hull
 from polyrep.report.layout import Page
 
+# Past this many, `coefficients` would take gigabytes. The text holds the same, and parses back.
+MOST_WITH_COEFFICIENTS = 100_000
 
-def inequalities_data(inequalities: Iterable[Inequality]) -> list[dict[str, object]]:
+
+def inequalities_data(inequalities: Collection[Inequality]) -> list[dict[str, object]]:
+    if len(inequalities) > MOST_WITH_COEFFICIENTS:
+        return [{"text": str(inequality), "rhs": inequality.rhs} for inequality in inequalities]
     return [
         {
             "text": str(inequality),

@@ -134,6 +134,8 @@ class Page:
 
 
 def _printable(cell: str) -> str:
+    if cell.isprintable():
+        return cell
     return "".join(character if character.isprintable() else " " for character in cell)
 
 

@@ -1,4 +1,4 @@
-"""From candidate steps to the automaton of facets (proofs/automaton.md, Theorems 2 and 5).
+"""From candidate steps to the automaton of facets (proofs/automaton.md, Theorems 1 and 2).
 
 A word is read from its end. The state holds the nodes that tight schedules pass, and the potentials
 on them that the suffix allows. The word is a facet's if it closes exactly one equation. The subset

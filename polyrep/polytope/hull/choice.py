@@ -16,10 +16,11 @@ from polyrep.geometry.polyhedron import (
 )
 from polyrep.polytope.enumeration import all_masks
 from polyrep.polytope.hull.dominant import homogeneous, time_major
-from polyrep.polytope.hull.engine import Dual, Engine
+from polyrep.polytope.hull.engine import Dual, Engine, Listed
 from polyrep.polytope.hull.engines import ENGINES, engine_named
 from polyrep.polytope.hull.reach import check_schedule_count
 from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model
 from polyrep.problem.variants import variants_in
 from polyrep.runtime.errors import CrossCheckError, InputError, LimitReached
 from polyrep.runtime.limits import Budget
@@ -59,6 +60,19 @@ def engines_for(
     for key in () if force else checking:
         _first_in_reach([key], checking, instance, budget)
     return {first: candidates[first]} | checking
+
+
+def listed_by(engines: Engines, instance: Instance, budget: Budget) -> Listed:
+    """The facets and the equations, on which the engines agree."""
+    first, *others = engines.values()
+    if first.listed and not others:
+        return first.listed(instance, budget)
+    variables = Model(instance).variables
+    found = agreed(engines, lambda each: each.facets(instance, budget), variables, budget)
+    return (
+        [Inequality.from_vector(ray, variables) for ray in found.rays],
+        [Inequality.from_vector(line, variables, True) for line in found.lines],
+    )
 
 
 def converted(

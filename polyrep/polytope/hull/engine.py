@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from typing import NamedTuple
 
 from polyrep.geometry.cone import Cone
+from polyrep.geometry.inequality import Inequality
 from polyrep.polytope.hull.dominant import Dominant
 from polyrep.polytope.hull.reach import check_schedule_count
 from polyrep.problem.instance import Instance
@@ -13,6 +14,7 @@ from polyrep.problem.variants import KEEP_DEADLINES, Variant
 from polyrep.runtime.limits import Budget
 
 Dual = Callable[[Cone, Budget], Cone]
+Listed = tuple[list[Inequality], list[Inequality]]
 
 
 class Library(NamedTuple):
@@ -44,6 +46,9 @@ class Engine:
         What must be installed.
     cross_checks
         Whether `cross_check` runs it.
+    listed
+        The same facets and equations as inequalities, in their reduced form, if it has a way
+        to them that is faster than rows.
     """
 
     facets: Callable[[Instance, Budget], Cone]
@@ -54,6 +59,7 @@ class Engine:
     dual: Dual | None = None
     library: Library | None = None
     cross_checks: bool = False
+    listed: Callable[[Instance, Budget], Listed] | None = None
 
     @property
     def is_installed(self) -> bool:

@@ -7,7 +7,7 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.span import echelon, reduced
 from polyrep.polytope.classes import FacetClass, facet_classes
 from polyrep.polytope.emptiness import NO_POINT, warns_of_emptiness
-from polyrep.polytope.hull.choice import agreed, engines_for
+from polyrep.polytope.hull.choice import engines_for, listed_by
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row
 from polyrep.problem.variants import KEEP_DEADLINES, supports
@@ -56,11 +56,10 @@ class Hull(Shown):
         """The rows of the model that define a facet, each with that facet."""
         model = Model(self.instance)
         basis = echelon(equation.vector(model.variables) for equation in self.equations)
-        facets = {facet.vector(model.variables): facet for facet in self.facets}
-        forms = (
-            (row, reduced(row.inequality.vector(model.variables), basis)) for row in model.rows
-        )
-        return {row: facets[form] for row, form in forms if form in facets}
+        vectors = (reduced(row.inequality.vector(model.variables), basis) for row in model.rows)
+        forms = [Inequality.from_vector(vector, model.variables) for vector in vectors]
+        found = set(forms).intersection(self.facets)
+        return {row: form for row, form in zip(model.rows, forms, strict=True) if form in found}
 
     @cached_property
     def new_facets(self) -> tuple[Inequality, ...]:
@@ -129,10 +128,7 @@ def hull(
     if warns_of_emptiness(instance):
         return Hull(instance, (), (NO_POINT,), ())
     engines = engines_for(instance, engine, all_points, cross_check, force, budget)
-    variables = Model(instance).variables
-    found = agreed(engines, lambda each: each.facets(instance, budget), variables, budget)
-    facets = (Inequality.from_vector(ray, variables) for ray in found.rays)
-    equations = (Inequality.from_vector(line, variables, True) for line in found.lines)
+    facets, equations = listed_by(engines, instance, budget)
     return Hull(instance, tuple(sorted(facets, key=simplicity)), tuple(equations), tuple(engines))
 
 

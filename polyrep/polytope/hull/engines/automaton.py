@@ -1,13 +1,14 @@
 """The hull engine that lists the automaton's words. Its time grows with the output alone."""
 
 from decimal import Decimal
+from itertools import islice
 
 from polyrep.geometry.cone import Cone
 from polyrep.geometry.inequality import Inequality
 from polyrep.polytope.automaton.facets import Facets
 from polyrep.polytope.automaton.known import automaton_of, closes
 from polyrep.polytope.automaton.network import Network
-from polyrep.polytope.hull.engine import Engine
+from polyrep.polytope.hull.engine import Engine, Listed
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.runtime.errors import LimitReached
@@ -24,12 +25,19 @@ def _facets(instance: Instance, budget: Budget) -> Facets:
     return Facets(Network.of(*parts), automaton_of(*parts, budget), instance.horizon)
 
 
+def _listed(instance: Instance, budget: Budget) -> Listed:
+    facets, found = _facets(instance, budget), list[Inequality]()
+    stream = iter(facets)
+    while batch := list(islice(stream, 1_000)):
+        found += batch
+        budget.check(f"listing the facets: {len(found):,}")
+    fixed = sorted(facets.fixed_variables())
+    return found, [Inequality({variable: 1}, 1, is_equation=True) for variable in fixed]
+
+
 def _cone(instance: Instance, budget: Budget) -> Cone:
-    facets, variables, rays = _facets(instance, budget), Model(instance).variables, []
-    for facet in facets:
-        budget.check()
-        rays.append(facet.vector(variables))
-    lines = [Inequality({v: 1}, 1).vector(variables) for v in facets.fixed_variables()]
+    variables = Model(instance).variables
+    rays, lines = ([each.vector(variables) for each in rows] for rows in _listed(instance, budget))
     return Cone(len(variables) + 1, rays, lines)
 
 
@@ -52,4 +60,4 @@ def _priority(instance: Instance) -> float:
     return 40 if instance.horizon >= _FASTEST_FROM[max(instance.lives)] else -1
 
 
-ENGINE = Engine(_cone, _priority, _check_size, objection=_objection)
+ENGINE = Engine(_cone, _priority, _check_size, objection=_objection, listed=_listed)
