@@ -1,6 +1,7 @@
 """The certificate checker. It uses integers and fractions, and nothing else of polyrep.
 
 Read it in this order: `reading`, `further`, `polytope`, `minimum`, `faces`, `rounding`, this file.
+For VIPR's format: `vipr_reading`, `vipr_rules`, `vipr_model`, `vipr`.
 docs/certificates.md has the grammar, and proofs/oracle.md says why the checks are a proof.
 """
 
@@ -8,7 +9,6 @@ import hashlib
 import json
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from .faces import check_counterexample, check_face
@@ -26,8 +26,18 @@ from .reading import (
     without_repeats,
 )
 from .rounding import check_derivation
+from .verdict import Verdict
+from .vipr import verify_vipr
 
-__all__ = ["TooLarge", "Unreadable", "Verdict", "checksum", "verify_document", "verify_file"]
+__all__ = [
+    "TooLarge",
+    "Unreadable",
+    "Verdict",
+    "checksum",
+    "verify_document",
+    "verify_file",
+    "verify_vipr",
+]
 
 FORMAT = "polyrep-certificate"
 FORMAT_VERSIONS = 1, 2
@@ -54,42 +64,6 @@ _CLAIMS: dict[str, tuple[Callable[..., str], dict[str, type]]] = {
     "facet": (check_face, _FACE_KEYS),
     "derived": (check_derivation, {"steps": list}),
 }
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """The checker's answer. It is true if `ok` is.
-
-    Attributes
-    ----------
-    ok
-        Whether the evidence proves the claim. The claim may be that the inequality is invalid.
-    inequality
-        The text in the certificate.
-    reason
-        What was proved if `ok`, and what is wrong if not.
-    instance
-        The instance as the checker understood it.
-    understood
-        The inequality as the checker understood it: in coprime integers, with all variables on
-        the left. None if it has a variable that the instance lacks.
-
-    Examples
-    --------
-    >>> import polyrep as pr
-    >>> verdict = pr.check(pr.Instance(lives=[3], horizon=4), "z[4] <= 1").certificate.verify()
-    >>> verdict.ok, verdict.instance, verdict.understood
-    (True, 'horizon 4; lives 3; no dismounting', '- z[4] >= -1')
-    """
-
-    ok: bool
-    inequality: str
-    reason: str
-    instance: str = ""
-    understood: str | None = None
-
-    def __bool__(self) -> bool:
-        return self.ok
 
 
 def checksum(document: dict[str, Any]) -> str:
@@ -130,15 +104,19 @@ def verify_document(document: Any, progress: Progress = lambda _: None) -> Verdi
 
 
 def verify_file(path: str | os.PathLike[str], progress: Progress = lambda _: None) -> Verdict:
-    """Judge a saved certificate, as `verify_document` does."""
+    """Judge a saved certificate, as `verify_document` or `verify_vipr` does."""
     try:
         with open(path, "rb") as file:
             content = file.read(MAX_BYTES + 1)
-        if len(content) > MAX_BYTES:
-            raise TooLarge(f"the checker takes files of up to {MAX_BYTES:,} bytes")
-        document = json.loads(content, object_pairs_hook=without_repeats)
     except OSError as error:
         raise Unreadable(f"cannot read the file: {error.strerror}") from None
+    if len(content) > MAX_BYTES:
+        raise TooLarge(f"the checker takes files of up to {MAX_BYTES:,} bytes")
+    is_named_vipr = os.fspath(path).lower().endswith(".vipr") and not content.startswith(b"{")
+    if is_named_vipr or content.startswith((b"%", b"VER")):
+        return verify_vipr(content.decode("utf-8-sig", "replace"), progress)
+    try:
+        document = json.loads(content, object_pairs_hook=without_repeats)
     except Unreadable:
         raise
     except (ValueError, RecursionError) as error:

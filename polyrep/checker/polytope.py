@@ -56,10 +56,11 @@ class Polytope:
         z = len(letters) * count
         links = [(block, min(block + count, z)) for block in range(z)]
         links += [(count + i, count + j) for i, others in enumerate(self.requires) for j in others]
-        self._links: list[list[tuple[int, int]]] = [[] for _ in range(z + 1)]
+        self.links = links
+        self._links_with: list[list[tuple[int, int]]] = [[] for _ in range(z + 1)]
         for link in links:
             for block in link:
-                self._links[block].append(link)
+                self._links_with[block].append(link)
         self.further = dict(named_rows(instance, self.columns)) if variants else {}
         self._further_with: dict[int, list[str]] = {}
         for name, row in self.further.items():
@@ -102,7 +103,7 @@ class Polytope:
         """Whether the point satisfies the windows and the links that have this column."""
         horizon = self.horizon
         block, t = divmod(column, horizon)
-        if any(point[a * horizon + t] > point[b * horizon + t] for a, b in self._links[block]):
+        if any(point[a * horizon + t] > point[b * horizon + t] for a, b in self._links_with[block]):
             return False
         if block >= len(self.lives) or point[column]:
             return True

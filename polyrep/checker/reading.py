@@ -1,7 +1,7 @@
 """The grammar of a certificate: its objects, numbers and inequalities (docs/certificates.md)."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from math import gcd, lcm
 from typing import Any, NamedTuple
@@ -130,8 +130,12 @@ def lowest_terms(row: Row) -> Row:
 
 def row_text(row: Row, names: list[str]) -> str:
     """The row as it was understood: all variables on the left, in the order of their columns."""
+    return f"{left_text(row.left, names)} {'=' if row.is_equation else '>='} {row.rhs}"
+
+
+def left_text(left: Mapping[int, int | Fraction], names: list[str]) -> str:
     terms = (
         f"{'-' if value < 0 else '+'} {'' if abs(value) == 1 else f'{abs(value)} '}{names[column]}"
-        for column, value in sorted(row.left.items())
+        for column, value in sorted(left.items())
     )
-    return f"{' '.join(terms).removeprefix('+ ') or 0} {'=' if row.is_equation else '>='} {row.rhs}"
+    return " ".join(terms).removeprefix("+ ") or "0"

@@ -93,18 +93,24 @@ def verdicts_page(verdicts: Mapping[str, Verdict | None], stop: Stop) -> Page:
         f"{good} of {counted(len(verdicts), 'certificate')} verified",
         {
             "ok": good == len(verdicts),
-            "certificates": [{"file": path, **asdict(v)} for path, v in judged.items()],
+            "certificates": [{"file": path, **_verdict_data(v)} for path, v in judged.items()],
             "not_judged": unjudged,
         },
     )
     page.mark(stop.reason or "complete", not stop.reason, stop.detail)
     for path, verdict in judged.items():
+        is_range = verdict.bounds and not (verdict.understood and verdict.bounds[1] == "inf")
+        claim = verdict.inequality if is_range else verdict.understood or verdict.inequality
         facts = {
             "file": path,
             "instance": verdict.instance,
-            "inequality": verdict.understood or verdict.inequality,
+            "claim" if is_range else "inequality": claim,
             "proved" if verdict.ok else "fault": verdict.reason,
         }
         page.facts("ok" if verdict.ok else "FAILED", facts)
     page.listing("Not judged", unjudged)
     return page
+
+
+def _verdict_data(verdict: Verdict) -> dict[str, object]:
+    return {key: v for key, v in asdict(verdict).items() if key != "bounds" or v}

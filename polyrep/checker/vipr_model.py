@@ -1,0 +1,136 @@
+"""Which instance a program is the model of.
+
+The lives and the variants are guessed from the rows. The guess counts only if the program has
+every row of that instance's model. Rows beyond those are named, and comments are never read.
+"""
+
+import re
+from collections.abc import Iterator
+from math import lcm
+from typing import Any
+
+from .polytope import Polytope
+from .reading import Rejected, Row, lowest_terms, require, row_text
+from .vipr_reading import Number, Program
+
+_Key = tuple[frozenset[tuple[int, int]], int]
+_SHOWN = 3
+
+
+def instance_text(program: Program, with_costs: bool) -> str:
+    """The instance in words, or why the program is the model of none."""
+    try:
+        return "; ".join(_facts(program, with_costs))
+    except Rejected as fault:
+        return f"not a replacement model: {fault}"
+
+
+def _facts(program: Program, with_costs: bool) -> Iterator[str]:
+    names = program.names
+    horizon = sum(name.startswith("z[") for name in names)
+    count = sum(bool(re.fullmatch(r"x\[[0-9]+,1\]", name)) for name in names)
+    letters = "xy" if "y[1,1]" in names else "x"
+    wrong_names = "its variables are not x[part,step] and z[step], with or without y[part,step]"
+    require(count and len(names) == (len(letters) * count + 1) * horizon, wrong_names)
+    steps = range(1, horizon + 1)
+    ordered = [f"{v}[{i + 1},{t}]" for v in letters for i in range(count) for t in steps]
+    columns = {name: c for c, name in enumerate(ordered + [f"z[{t}]" for t in steps])}
+    require(columns.keys() == set(names), wrong_names)
+    require(len(program.integers) == len(names), "not all of its variables are integer")
+    require(program.direction == 1, "it maximises")
+    place = [columns[name] for name in names]
+    rows = dict.fromkeys(_keys(program, place))
+    polytope = Polytope(_guess(rows, count, horizon, letters == "xy"), version=2)
+    further = dict(rows)
+    for key, is_needed in _model_rows(polytope):
+        if is_needed and key not in rows:
+            raise Rejected(f"it lacks the row {_text(key, polytope)}")
+        further.pop(key, None)
+    yield str(polytope)
+    if long := [str(i) for i, life in enumerate(polytope.lives, 1) if life >= horizon]:
+        yield f"a longer life gives the same rows for part {', '.join(long)}"
+    if further:
+        shown = [_text(key, polytope) for key in list(further)[:_SHOWN]]
+        more = ", ..." * (len(further) > _SHOWN)
+        yield f"further rows ({len(further):,}): {', '.join(shown)}{more}"
+    if with_costs:
+        costs = {place[column]: value for column, value in program.objective.items()}
+        blocks = [
+            _cost_text([costs.get(start + t, 0) for t in range(horizon)])
+            for start in range(0, len(names), horizon)
+        ]
+        yield f"costs {', '.join(blocks[:count])}"
+        if polytope.has_dismounting:
+            yield f"dismounting costs {', '.join(blocks[count:-1])}"
+        yield f"occasion cost {blocks[-1]}"
+
+
+def _cost_text(costs: list[Number]) -> str:
+    return str(costs[0]) if len(set(costs)) == 1 else f"{min(costs)} to {max(costs)} by step"
+
+
+def _key(left: dict[int, int], rhs: int) -> _Key:
+    return frozenset(left.items()), rhs
+
+
+def _text(key: _Key, polytope: Polytope) -> str:
+    text = row_text(Row(dict(key[0]), key[1], False), polytope.names)
+    return text if len(text) <= 80 else f"{text[:40]} ... {text[-30:]}"
+
+
+def _keys(program: Program, place: list[int]) -> Iterator[_Key]:
+    """The program's rows as `>=` in coprime integers, over the polytope's columns."""
+    for _, sense, rhs, left in program.rows:
+        common = lcm(rhs.denominator, *{value.denominator for value in left.values()})
+        require(common < 10**1000, "a row has a denominator of over 1,000 digits")
+        for scale in [sense * common] if sense else [common, -common]:
+            whole = {place[column]: int(value * scale) for column, value in left.items()}
+            yield _key(*lowest_terms(Row(whole, int(rhs * scale), False))[:2])
+
+
+def _guess(rows: dict[_Key, None], count: int, horizon: int, has_y: bool) -> dict[str, Any]:
+    ends: list[dict[int, int]] = [{} for _ in range(count)]  # of each part's windows, by start
+    for left, rhs in rows:
+        if rhs == 1 and {value for _, value in left} == {1}:
+            part, start = divmod(min(left)[0], horizon)
+            is_run = max(left)[0] - min(left)[0] < len(left) <= horizon - start
+            if is_run and part < count:
+                ends[part].setdefault(start + 1, start + len(left))
+    parts: list[dict[str, Any]] = []
+    for windows in ends:
+        first = windows.get(1, horizon + 1)
+        life = windows[2] - 1 if windows.get(2, 0) > first else max(first, horizon)
+        last = max((start for start, end in windows.items() if end == horizon), default=0)
+        final = max(1, last + life - horizon) if last > 1 else 1
+        parts.append({"life": life, "remaining_life": first, "final_life": final})
+    for i in range(count if has_y else 0):
+        y = [(count + j) * horizon for j in range(count)]
+        required = (j for j in range(count) if j != i and _key({y[j]: 1, y[i]: -1}, 0) in rows)
+        parts[i]["requires"] = [j + 1 for j in required]
+    z = {t + 1: (1 + has_y) * count * horizon + t for t in range(horizon)}
+    return {
+        "horizon": horizon,
+        "components": parts,
+        "closed_steps": [t for t in z if _key({z[t]: -1}, 0) in rows],
+        "fixed_steps": [t for t in z if _key({z[t]: 1}, 1) in rows],
+        "constraints": [],
+    }
+
+
+def _model_rows(polytope: Polytope) -> Iterator[tuple[_Key, bool]]:
+    """Each row, and whether it is needed. The others follow from the needed ones."""
+    horizon, count = polytope.horizon, len(polytope.lives)
+    for column, name in enumerate(polytope.names):
+        yield _key({column: 1}, 0), name[0] == "x"
+        yield _key({column: -1}, -1), name[0] == "z"
+    for lower, upper in polytope.links:
+        for t in range(horizon):
+            yield _key({upper * horizon + t: 1, lower * horizon + t: -1}, 0), True
+    for part in range(count):
+        ends = [*(polytope.deadline(part, t) for t in range(horizon)), horizon + 1]
+        for t, end in enumerate(ends):
+            if end <= horizon:
+                window = range(part * horizon + t, part * horizon + end)
+                yield _key(dict.fromkeys(window, 1), 1), ends[t + 1] > end
+    for row in polytope.further.values():
+        yield _key(row.left, row.rhs), True
