@@ -10,7 +10,7 @@ from polyrep.labeling.pairs.graph import Nodes, PairGraph
 from polyrep.lp.relaxation import MAX_LP_ENTRIES, lp_bound, lp_entries
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import KEEP_DEADLINES, refuse_unsupported, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, refuse_unsupported, supports
 from polyrep.runtime.errors import LimitReached, unknown
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.runtime.shown import Shown
@@ -68,7 +68,7 @@ class Bound(Shown):
     passes: int = 0
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def bound(
     instance: Instance,
     relaxation: str = "pairs",

@@ -11,7 +11,7 @@ from polyrep.polytope.classes import FacetClass
 from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.variants import KEEP_DEADLINES, supports, variants_in
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports, variants_in
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.shown import Plotted, Shown, presenter
@@ -84,7 +84,7 @@ class Classification(Shown, Plotted):
         return str(presenter().latex(self))
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def classify(
     hull: Hull, *, time_limit: float | None = None, progress: Progress | None = None
 ) -> Classification:

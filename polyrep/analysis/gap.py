@@ -11,7 +11,7 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.lp.relaxation import LpBound, Relaxation
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.variants import KEEP_DEADLINES, supports, variants_in
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports, variants_in
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.runtime.shown import Plotted, Shown
 from polyrep.solvers.methods import solve
@@ -99,7 +99,7 @@ class Gap(Shown, Plotted):
         return (bound - self.lp.value) / (self.optimum - self.lp.value)
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def gap(
     instance: Instance,
     *,

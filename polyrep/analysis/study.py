@@ -1,5 +1,6 @@
 """The whole polyhedral study of one instance."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -7,15 +8,15 @@ from functools import cached_property
 from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.numbers import common_denominator
 from polyrep.lp.relaxation import LpBound, lp_bound
+from polyrep.polytope.emptiness import is_empty
 from polyrep.polytope.enumeration import count_minimal, count_within
 from polyrep.polytope.hull.facets import Hull, hull
 from polyrep.polytope.hull.reach import MAX_HULL_VARIABLES
 from polyrep.polytope.propositions import Finding, findings, proved_facet_rows
-from polyrep.problem.feasibility import has_schedule
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Row
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.variants import KEEP_DEADLINES, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.shown import Shown
@@ -85,7 +86,7 @@ class Study(Shown):
         return dict(sorted(gaps, key=lambda pair: -pair[1]))
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def study(
     instance: Instance,
     *,
@@ -124,9 +125,8 @@ def study(
     with stoppable() as stop:
         # The cheap results come first, so that a hull that stops leaves them standing.
         is_small = instance.variable_count <= MAX_HULL_VARIABLES or force
-        if has_schedule(instance) and (
-            is_small or instance.variable_count <= _MAX_VARIABLES_SOLVED
-        ):
+        is_solved = is_small or instance.variable_count <= _MAX_VARIABLES_SOLVED
+        if is_solved and not is_empty(instance, budget):
             budget.check("solving the LP and the integer program")
             found.facet_rows = proved_facet_rows(instance)
             found.lp = lp_bound(instance, time_limit=budget.remaining)
@@ -138,7 +138,8 @@ def study(
                 raise LimitReached(solution.status)
             found.schedule = solution.schedule
         if is_small:
-            found.minimal_schedules = count_minimal(instance)
+            with suppress(LimitReached):  # at the time limit, the next count raises again
+                found.minimal_schedules = count_minimal(instance, budget)
             found.feasible_points = count_within(instance, budget)
         found.hull = hull(
             instance,

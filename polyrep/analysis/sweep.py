@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from polyrep.geometry.numbers import Number, exact
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import KEEP_DEADLINES, supports
-from polyrep.runtime.errors import InputError
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
+from polyrep.runtime.errors import InputError, LimitReached
 from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.shown import Plotted, Shown
 from polyrep.solvers.methods import solve
@@ -36,7 +36,7 @@ class Sweep(Shown, Plotted):
     status: str
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def sweep(
     instance: Instance,
     occasion_costs: Iterable[Number],
@@ -76,7 +76,10 @@ def sweep(
     status = "complete"
     for cost, variant in variants.items():
         share = budget.share(1 / (len(variants) - len(solutions)))
-        solution = solutions[cost] = solve(variant, **share.as_options())
+        try:
+            solution = solutions[cost] = solve(variant, **share.as_options())
+        except LimitReached as limit:  # before any schedule that keeps the further rows
+            return Sweep(solutions, limit.reason)
         status = status if solution.is_optimal else solution.status
         if status == "interrupted":
             break

@@ -8,12 +8,12 @@ from polyrep.geometry.numbers import Exact
 from polyrep.lp.relaxation import Relaxation
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.variants import KEEP_DEADLINES, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
 from polyrep.runtime.errors import InputError, LimitReached
 from polyrep.runtime.limits import Budget
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def derive(
     instance: Instance, inequality: str | Inequality, *, time_limit: float | None = None
 ) -> Derivation | None:

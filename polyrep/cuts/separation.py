@@ -10,17 +10,18 @@ from polyrep.geometry.expression import Expression
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Number, exact
 from polyrep.geometry.variable import ByVariable, by_variable
+from polyrep.labeling.oracle import best_point
 from polyrep.lp.relaxation import Relaxation
-from polyrep.polytope.faces import Face
+from polyrep.polytope.faces import Face, face_of, new_basis
 from polyrep.polytope.tilting import facet_from
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
-from polyrep.problem.variants import KEEP_DEADLINES, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.limits import Budget, Progress
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def separate(
     instance: Instance,
     point: ByVariable[Number] | None = None,
@@ -50,7 +51,8 @@ def separate(
     -------
     Face or None
         The facet and its violation are exact. None is a floating-point finding: no cut is deeper
-        than about 1e-4.
+        than about 1e-4. If further rows leave the point outside the polytope's affine hull, the
+        result is no facet, but the half of an equation that cuts it off.
 
     Examples
     --------
@@ -67,6 +69,8 @@ def separate(
         values = _within_relaxation(model, point)
     else:
         raise InputError("give a point or an objective, not both")
+    if Constraints.occurs_in(instance) and (half := _broken_equation(model, values, budget)):
+        return face_of(model, half, budget)
     floating = Point(instance, values)
     floating.budget = budget
     for cuts in _cuts(floating):
@@ -74,6 +78,20 @@ def separate(
             deepest = min(violated, key=lambda c: c.slack(values) / sum(abs(v) for _, v in c.terms))
             return facet_from(model, deepest, budget, values)
     return None
+
+
+def _broken_equation(
+    model: Model, values: dict[Variable, Fraction], budget: Budget
+) -> Inequality | None:
+    """Further rows can force equations that the LP lacks. The half of one that the point breaks."""
+    whole = new_basis(model.instance, budget)
+    whole.complete({}, best_point(model.instance, {}, budget))
+    halves = (
+        model.from_sparse({column: sign * value for column, value in normal.items()}, sign * rhs)
+        for normal, rhs in whole.equations()
+        for sign in (1, -1)
+    )
+    return next((half for half in halves if not half.holds_at(values)), None)
 
 
 def _within_relaxation(model: Model, point: ByVariable[Number]) -> dict[Variable, Fraction]:

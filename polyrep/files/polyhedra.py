@@ -11,6 +11,7 @@ from polyrep.files.porta_format import porta_text, read_porta
 from polyrep.geometry.cone import Cone
 from polyrep.geometry.numbers import Exact
 from polyrep.geometry.polyhedron import Description, Polyhedron
+from polyrep.labeling.oracle import best_point
 from polyrep.polytope.enumeration import all_masks, count_feasible
 from polyrep.polytope.hull.choice import converted
 from polyrep.polytope.hull.dominant import homogeneous
@@ -135,6 +136,7 @@ def save_points(instance: Instance, path: PathLike) -> None:
     size = instance.variable_count
     # With all other variables at 1, a part that lasts two steps may skip any of the even steps.
     free = sum(life > 1 for life in instance.lives) * (instance.horizon // 2)
+    free *= not (instance.closed_steps or instance.constraints)
     if free >= MAX_POINTS_WRITTEN.bit_length() or count_feasible(instance) > MAX_POINTS_WRITTEN:
         raise LimitReached(
             "size limit",
@@ -151,10 +153,12 @@ def save_facets(hull: Hull, path: PathLike) -> None:
     )
     fixed = {row.terms[0].variable: row.rhs for row in hull.equations if len(row.terms) == 1}
     guides: Guides = {
-        "VALID": [1] * len(variables),
         "LOWER_BOUNDS": [fixed.get(variable, 0) for variable in variables],
         "UPPER_BOUNDS": [1] * len(variables),
     }
+    if hull.dimension >= 0:
+        point = best_point(hull.instance, {}, Budget())
+        guides = {"VALID": [point >> column & 1 for column in range(len(variables))], **guides}
     _write(path, Cone(len(variables) + 1, facets, equations), guides, [_order(hull.instance)])
 
 

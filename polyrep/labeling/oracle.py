@@ -21,7 +21,7 @@ from polyrep.problem.model import Model
 from polyrep.problem.plans import cheapest_plan
 from polyrep.problem.points import mask_of, point_of, schedule_at
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.variants import KEEP_DEADLINES, Dismounting, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, Dismounting, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget, Progress
 
@@ -51,7 +51,7 @@ class Minimum:
     schedule: Schedule
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def minimise(
     instance: Instance,
     objective: Expression | ByVariable[Number],
@@ -101,7 +101,11 @@ def value_at(objective: Mapping[int, int], point: int) -> int:
 
 
 def best_point(instance: Instance, objective: Mapping[int, int], budget: Budget) -> int:
-    """A minimiser of a sparse objective over the columns, with every free column raised."""
+    """A minimiser of a sparse objective over the columns, with free columns raised if it can."""
+    if Constraints.occurs_in(instance):
+        from polyrep.labeling.constrained.conflict import cheapest_point
+
+        return cheapest_point(instance, objective, budget)
     require_schedule(instance)
     if Dismounting.occurs_in(instance):
         return _best_nested_point(instance, objective, budget)

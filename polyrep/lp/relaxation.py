@@ -14,12 +14,12 @@ from polyrep.geometry.numbers import Exact
 from polyrep.geometry.variable import variable_map
 from polyrep.lp.cbc import linear, new_cbc_model, silenced
 from polyrep.lp.refinement import FIXED_POINT, Refinement, needs_refinement, off_bound
+from polyrep.lp.row_multipliers import require_point
 from polyrep.lp.rows import LpRow
 from polyrep.problem.costs import Weights
-from polyrep.problem.feasibility import require_schedule
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, windows
-from polyrep.problem.variants import KEEP_DEADLINES, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 
@@ -84,7 +84,7 @@ class Relaxation:
         precise: bool = False,
     ) -> None:
         _refuse_if_too_large(model.instance)
-        require_schedule(model.instance)
+        require_point(model.instance, budget)
         self.model, self._budget, self._objective = model, budget, objective
         self._lp, self._solves = new_cbc_model(), 0
         weights = Weights.of(model.instance)
@@ -273,7 +273,7 @@ def _refuse_if_too_large(instance: Instance) -> None:
         )
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def lp_bound(
     instance: Instance, *, formulation: str = "strong", time_limit: float | None = None
 ) -> LpBound:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from polyrep.labeling.constrained.bound import SCALE, Multipliers
+from polyrep.labeling.constrained.conflict import feasible_point
 from polyrep.labeling.constrained.program import Program
 from polyrep.lp.cbc import linear, new_cbc_model, silenced
 from polyrep.problem.feasibility import require_schedule
@@ -58,6 +59,4 @@ def require_point(instance: Instance, budget: Budget) -> None:
     """Raise an `InputError` that says why, if the instance has no schedule, for any variant."""
     require_schedule(instance)
     if instance.constraints:
-        from polyrep.labeling.constrained.conflict import feasible_point
-
         feasible_point(instance, budget, lp_multipliers)

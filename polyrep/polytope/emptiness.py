@@ -4,15 +4,30 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.problem.feasibility import require_schedule
 from polyrep.problem.instance import Instance
 from polyrep.runtime.errors import InputError, warn
+from polyrep.runtime.limits import Budget
 
 NO_POINT = Inequality({}, 1, is_equation=True)
 
 
-def warns_of_emptiness(instance: Instance) -> bool:
+def is_empty(instance: Instance, budget: Budget) -> bool:
+    """Whether the instance has no schedule."""
+    return _why_empty(instance, budget) is not None
+
+
+def warns_of_emptiness(instance: Instance, budget: Budget) -> bool:
     """Whether the polytope is empty. If so, the user is told why."""
+    if cause := _why_empty(instance, budget):
+        warn(f"the polytope is empty: {cause}")
+    return cause is not None
+
+
+def _why_empty(instance: Instance, budget: Budget) -> str | None:
     try:
         require_schedule(instance)
+        if instance.constraints:
+            from polyrep.lp.row_multipliers import require_point
+
+            require_point(instance, budget)
     except InputError as cause:
-        warn(f"the polytope is empty: {cause}")
-        return True
-    return False
+        return str(cause)
+    return None

@@ -8,20 +8,23 @@ from math import prod
 from operator import or_
 
 from polyrep.geometry.span import bits
+from polyrep.labeling.constrained.program import program_of
+from polyrep.polytope.constrained_points import count_points, listed_points, minimal_among
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.model import windows
-from polyrep.problem.points import mask_of, point_of, schedule_at
+from polyrep.problem.points import is_feasible_point, mask_of, point_of, schedule_at
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.variants import KEEP_DEADLINES, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 
 MAX_COUNTING_STATES = 1_000_000
 MAX_COUNTING_NESTED = 60
+MAX_FILTERED = 200_000
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def feasible_points(instance: Instance) -> Iterator[Schedule]:
     """Stream every 0/1 solution of model (1), occasions without a replacement included.
 
@@ -43,11 +46,12 @@ def feasible_points(instance: Instance) -> Iterator[Schedule]:
     return (schedule_at(instance, point) for point in all_masks(instance))
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def minimal_schedules(instance: Instance) -> Iterator[Schedule]:
     """Stream the schedules from which no replacement and no occasion can be dropped.
 
-    They are far fewer than the feasible points, and give the same hull (proofs/hull.md).
+    They are far fewer than the feasible points, and give the same hull (proofs/hull.md). With
+    further rows they are the feasible points with no other below them, and may not give the hull.
 
     Parameters
     ----------
@@ -64,11 +68,33 @@ def minimal_schedules(instance: Instance) -> Iterator[Schedule]:
     >>> sorted(schedule.steps for schedule in minimal_schedules(Instance(lives=[2], horizon=3)))
     [((1, 3),), ((2,),)]
     """
-    return (schedule_at(instance, point) for point in minimal_masks(instance))
+    points = (
+        _minimal_with_rows(instance, Budget()) if instance.constraints else minimal_masks(instance)
+    )
+    return (schedule_at(instance, point) for point in points)
+
+
+def _minimal_with_rows(instance: Instance, budget: Budget) -> Iterator[int]:
+    if not _survives_lowering(instance):
+        yield from minimal_among(all_masks(instance), budget)
+        return
+    for point in minimal_masks(instance):
+        budget.check()
+        if is_feasible_point(instance, point):
+            yield point
+
+
+def _survives_lowering(instance: Instance) -> bool:
+    """If so, the minimal schedules are those of the instance without rows that keep the rows."""
+    rows = (row.inequality for row in layout_of(instance).further_rows if row.kind != "fixed")
+    return all(value < 0 for row in rows for _, value in row.terms)
 
 
 def all_masks(instance: Instance) -> Iterator[int]:
-    """Depth first over the columns, occasions first. No branch is a dead end."""
+    """Depth first over the columns, occasions first. No branch is a dead end twice."""
+    if instance.constraints:
+        yield from listed_points(program_of(instance))
+        return
     horizon = instance.horizon
     # A column must be 1 if it is the last chance of a window that is still empty.
     part_windows = [
@@ -138,7 +164,7 @@ def minimal_plans(part: Component, horizon: int, closed: Collection[int] = ()) -
 
 
 def minimal_masks(instance: Instance, optional: int = 0) -> Iterator[int]:
-    """The inner blocks in the mask `optional` may be 1 at any open step, without need."""
+    """Without further rows. The inner blocks in the mask `optional` may be 1 without need."""
     horizon, closed = instance.horizon, set(instance.closed_steps)
     fixed, free = mask_of(instance.fixed_steps), (1 << horizon) - 1 - mask_of(closed)
     choices = [partial(minimal_plans, part, horizon, closed) for part in instance.components]
@@ -161,10 +187,16 @@ def _lazy_product(choices: Sequence[Callable[[], Iterator[int]]]) -> Iterator[li
             open_choices.append(choices[len(chosen)]())
 
 
-def count_minimal(instance: Instance) -> int:
-    """The number of minimal schedules, without listing them."""
+def count_minimal(instance: Instance, budget: Budget | None = None) -> int:
+    """The number of minimal schedules. Only further rows have them listed."""
     horizon, closed = instance.horizon, set(instance.closed_steps)
-    return prod(_count_minimal_plans(part, horizon, closed) for part in instance.components)
+    count = prod(_count_minimal_plans(part, horizon, closed) for part in instance.components)
+    if not instance.constraints:
+        return count
+    budget = budget or Budget()
+    if (count if _survives_lowering(instance) else count_within(instance, budget)) > MAX_FILTERED:
+        raise LimitReached("size limit", f"minimal schedules are sought in {MAX_FILTERED:,} points")
+    return sum(1 for _ in _minimal_with_rows(instance, budget))
 
 
 def _count_minimal_plans(part: Component, horizon: int, closed: Collection[int]) -> int:
@@ -187,7 +219,7 @@ def _count_minimal_plans(part: Component, horizon: int, closed: Collection[int])
     return total
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def count_feasible(instance: Instance, *, time_limit: float | None = None) -> int:
     """The number of feasible points, by a dynamic program over the parts' deadlines.
 
@@ -212,6 +244,8 @@ def count_feasible(instance: Instance, *, time_limit: float | None = None) -> in
 
 
 def count_within(instance: Instance, budget: Budget) -> int:
+    if instance.constraints:
+        return count_points(program_of(instance), budget)
     horizon, parts = instance.horizon, instance.components
     # A deadline from a part's end on is as good as any.
     ends = tuple(horizon + part.final_life for part in parts)

@@ -15,7 +15,7 @@ from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.variants import KEEP_DEADLINES, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.shown import Shown
@@ -97,7 +97,7 @@ class Face(Shown):
         )
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def check(
     instance: Instance,
     inequality: str | Inequality,
@@ -164,7 +164,7 @@ def new_basis(instance: Instance, budget: Budget) -> AffineBasis:
 def face_of(model: Model, inequality: Inequality, budget: Budget) -> Face:
     instance, left = model.instance, model.sparse(inequality)
     basis = new_basis(instance, budget)
-    if warns_of_emptiness(instance):
+    if warns_of_emptiness(instance, budget):
         return Face(instance, inequality, (), -1, -1, (), (NO_POINT,))
     budget.check("testing validity")
     if (point := violating_point(model, inequality, budget)) is not None:

@@ -1,11 +1,14 @@
-"""Which rows are facets: Propositions 4 to 8 of Almgren et al. (2011), and with dismounting."""
+"""Which rows are facets: Propositions 4 to 8 of Almgren et al. (2011), and with variants."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance, nesting_of
 from polyrep.problem.model import Model, Row, windows
-from polyrep.problem.variants import Dismounting, variants_in
+from polyrep.problem.variants import ClosedSteps, Dismounting, FinalLives, FixedSteps, variants_in
 
 
 @dataclass(frozen=True)
@@ -21,31 +24,85 @@ class Finding:
 
 
 def findings(hull: Hull) -> tuple[Finding, ...]:
-    instance = hull.instance
-    hypothesis = "every part starts new and has a life of at least 2"
-    variants = variants_in(instance)
-    hypothesis += "".join(f", without {kind.name}" for kind in variants)
-    met = instance.starts_new and min(instance.lives) >= 2 and not variants
-    model = Model(instance)
-
-    def rows_are_facets(number: int, statement: str, rows: list[Row]) -> Finding:
+    """Propositions 4 to 8, in the form that fits the instance's variants, tested on its hull."""
+    instance, variants = hull.instance, variants_in(hull.instance)
+    uncovered = [kind for kind in variants if kind not in (ClosedSteps, FixedSteps, FinalLives)]
+    is_adapted = uncovered != variants and Dismounting not in variants
+    claims = _on_open_steps(instance) if is_adapted else _as_published(instance)
+    hypothesis = claims.hypothesis + "".join(f", without {kind.name}" for kind in uncovered)
+    met, size = claims.is_met and not uncovered, claims.dimension
+    evidence = f"{hull.dimension} of {size}"
+    found = [Finding(4, claims.of_dimension, hypothesis, met, hull.dimension == size, evidence)]
+    for number, (statement, rows) in enumerate(claims.facets.items(), 5):
         count = sum(row in hull.model_rows for row in rows)
         evidence = f"{count} of {len(rows)} rows"
-        return Finding(number, statement, hypothesis, met, count == len(rows), evidence)
+        found.append(Finding(number, statement, hypothesis, met, count == len(rows), evidence))
+    return tuple(found)
 
-    def of_kind(kind: str) -> list[Row]:
-        return [row for row in model.rows if row.kind == kind]
 
-    size = instance.variable_count
-    full = hull.dimension == size
-    long_lived = [row for row in of_kind("nonnegative") if instance.lives[row.indices[0] - 1] >= 3]
-    return (
-        Finding(4, "full dimension", hypothesis, met, full, f"{hull.dimension} of {size}"),
-        rows_are_facets(5, "windows are facets", of_kind("window")),
-        rows_are_facets(6, "x <= z are facets", of_kind("link")),
-        rows_are_facets(7, "x >= 0 are facets at life 3 or more", long_lived),
-        rows_are_facets(8, "z <= 1 are facets", of_kind("upper")),
+class _Claims(NamedTuple):
+    """Proposition 4 is on the dimension. `facets` has the others' statements with their rows."""
+
+    hypothesis: str
+    is_met: bool
+    of_dimension: str
+    dimension: int
+    facets: dict[str, list[Row]]
+
+
+def _as_published(instance: Instance) -> _Claims:
+    rows = _by_kind(Model(instance).rows)
+    long_lived = [row for row in rows["nonnegative"] if instance.lives[row.indices[0] - 1] >= 3]
+    return _Claims(
+        "every part starts new and has a life of at least 2",
+        instance.starts_new and min(instance.lives) >= 2,
+        "full dimension",
+        instance.variable_count,
+        {
+            "windows are facets": rows["window"],
+            "x <= z are facets": rows["link"],
+            "x >= 0 are facets at life 3 or more": long_lived,
+            "z <= 1 are facets": rows["upper"],
+        },
     )
+
+
+def _on_open_steps(instance: Instance) -> _Claims:
+    """Theorem 1 of proofs/variants.md."""
+    closed, fixed = set(instance.closed_steps), set(instance.fixed_steps)
+    opened = {
+        i: {window[0]: {*window} - closed for window in windows(part, instance.horizon)}
+        for i, part in enumerate(instance.components, 1)
+    }
+
+    def is_facet(row: Row) -> bool:
+        i, t = row.indices[0], row.indices[-1]
+        if row.kind == "window":
+            return not any(steps < opened[i][t] for steps in opened[i].values())
+        if row.kind == "nonnegative" and any(len(s) == 2 and t in s for s in opened[i].values()):
+            return False
+        return t not in closed and not (row.kind == "upper" and t in fixed)
+
+    rows = _by_kind(filter(is_facet, Model(instance).rows))
+    return _Claims(
+        "every window has at least 2 open steps",
+        all(len(steps) >= 2 for own in opened.values() for steps in own.values()),
+        "full dimension, but for closed and fixed steps" if closed or fixed else "full dimension",
+        instance.variable_count - len(closed) * (len(opened) + 1) - len(fixed),
+        {
+            "minimal windows are facets": rows["window"],
+            "x <= z are facets at open steps": rows["link"],
+            "x >= 0 are facets at open steps in no window of 2": rows["nonnegative"],
+            "z <= 1 are facets at open steps that are not fixed": rows["upper"],
+        },
+    )
+
+
+def _by_kind(rows: Iterable[Row]) -> defaultdict[str, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row.kind].append(row)
+    return grouped
 
 
 def proved_facet_rows(instance: Instance) -> tuple[Row, ...] | None:

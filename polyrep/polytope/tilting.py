@@ -11,12 +11,12 @@ from polyrep.polytope.faces import Face, face_of, new_basis, violating_point
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
-from polyrep.problem.variants import KEEP_DEADLINES, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.limits import Budget, Progress
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def lift(
     instance: Instance,
     inequality: str | Inequality,

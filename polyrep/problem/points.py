@@ -1,10 +1,12 @@
 """0/1 points of the model, as bit masks of its columns."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from polyrep.geometry.span import bits
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, layout_of
+from polyrep.problem.model import Model
 from polyrep.problem.schedule import Schedule
 from polyrep.problem.variants.final_lives import final_windows
 
@@ -29,10 +31,22 @@ def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | N
             or (part.final_life > 1 and _ends_worn(part, plan, horizon))
         ):
             return False
-    if instance.constraints:
-        ones = schedule_at(instance, point).point
-        return all(row.inequality.holds_at(ones) for row in layout_of(instance).further_rows)
-    return True
+    return not instance.constraints or all(
+        sum(value * (point & columns).bit_count() for value, columns in left.items()) >= rhs
+        for left, rhs in _masked_rows(instance)
+    )
+
+
+@lru_cache(maxsize=4)
+def _masked_rows(instance: Instance) -> list[tuple[dict[int, int], int]]:
+    """Each further row's coefficients with the masks of their columns, and its right side."""
+    model, rows = Model(instance), []
+    for row in layout_of(instance).further_rows:
+        left: dict[int, int] = {}
+        for column, value in model.sparse(row.inequality).items():
+            left[value] = left.get(value, 0) | 1 << column
+        rows.append((left, row.inequality.rhs))
+    return rows
 
 
 def _ends_worn(part: Component, plan: int, horizon: int) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import KEEP_DEADLINES, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, refuse_unsupported, supports
 from polyrep.runtime.errors import InputError, unknown
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.solvers.search import search, simple_bound
@@ -17,7 +17,7 @@ METHODS = ("auto", "search", "branch-and-cut")
 DEFAULT_SEPARATORS = ("window", "zero-half")
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def solve(
     instance: Instance,
     *,
@@ -43,6 +43,11 @@ def solve(
         raise InputError("separators need the method branch-and-cut")
     if method == "auto":
         method = "search" if separators is None else "branch-and-cut"
+    if Constraints.occurs_in(instance) and method == "search":
+        from polyrep.solvers.constrained import solve_with_rows
+
+        return solve_with_rows(instance, Budget(time_limit, progress), memory_bytes(memory_limit))
+    refuse_unsupported(instance, KEEP_DEADLINES, method)
     incumbent, memory = (
         Incumbent(instance, Budget(time_limit, progress)),
         memory_bytes(memory_limit),

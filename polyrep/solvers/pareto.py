@@ -11,6 +11,7 @@ from polyrep.problem.schedule import Schedule
 from polyrep.problem.values import amount
 from polyrep.problem.variants import (
     KEEP_DEADLINES,
+    Constraints,
     Dismounting,
     FixedSteps,
     refuse_unsupported,
@@ -48,7 +49,7 @@ class Front(Shown, Plotted):
     status: str
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def pareto(
     instance: Instance,
     against: str,
@@ -86,9 +87,14 @@ def pareto(
     else:
         instance = instance.changed(occasion_cost=0)
 
+    from polyrep.solvers.constrained import RowFrontSearch
     from polyrep.solvers.fronts import FrontSearch
 
-    search = FrontSearch(instance, whole_weights, once_at_end, memory, budget)
+    search = (
+        RowFrontSearch(instance, whole_weights, memory, budget)
+        if Constraints.occurs_in(instance)
+        else FrontSearch(instance, whole_weights, once_at_end, memory, budget)
+    )
     with stoppable() as stop:
         search.run()
     proved = search.proved_outcomes()

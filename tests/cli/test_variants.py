@@ -51,6 +51,9 @@ def is_right(command, data, instance):
         tight = [p for p in points if pr.Inequality.parse(text).slack(p.point) == 0]
         return is_valid(text) and brute_force.dimension(instance, tight) == dimension - 1
 
+    def is_equation(text):
+        return is_valid(text) and is_valid(text.replace(">=", "=").replace("<=", "="))
+
     answers = {
         "study": lambda: (data["feasible_points"], data["optimum"]) == (len(points), best),
         "hull": lambda: (
@@ -62,7 +65,11 @@ def is_right(command, data, instance):
             and (data["verdict"] == "facet") == is_facet(CLAIM)
         ),
         "lift": lambda: is_facet(data["inequality"]),
-        "separate": lambda: data["verdict"] is None or is_facet(data["inequality"]),
+        "separate": lambda: (
+            data["verdict"] is None
+            or is_facet(data["inequality"])
+            or is_equation(data["inequality"])
+        ),
         "derive": lambda: data["rank"] == 1 and is_valid(CLAIM),
         "gap": lambda: data["lp_bound"] <= data["cut_bound"] <= data["optimum"] == best,
         "bound": lambda: data["bound"] <= best,

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import polyrep as pr
 from polyrep.polytope.classes import symmetries
 from polyrep.polytope.hull.engines import native
+from polyrep.polytope.propositions import _on_open_steps
 from tests import brute_force
 from tests.strategies import claims, instances, nested_instances, varied
 
@@ -61,7 +62,16 @@ def test_cuts_are_valid_and_bounds_stand_in_order(instance):
 def test_the_reference_hull_with_a_closed_step():
     found = pr.study(pr.Instance(lives=[3, 4], horizon=7, closed_steps=[3]), cross_check=True)
     assert (found.feasible_points, found.hull.dimension, len(found.hull.facets)) == (3137, 18, 40)
-    assert not any(finding.hypothesis_met for finding in found.propositions)
+    assert all(finding.hypothesis_met and finding.holds for finding in found.propositions)
+
+
+@given(varied(instances(variables=18, min_life=2)))
+def test_the_propositions_name_exactly_the_rows_that_are_facets(instance):
+    claims = _on_open_steps(instance)
+    assume(claims.is_met)
+    found = pr.hull(instance)
+    assert found.dimension == claims.dimension
+    assert {row for rows in claims.facets.values() for row in rows} == {*found.model_rows}
 
 
 @pytest.mark.parametrize(

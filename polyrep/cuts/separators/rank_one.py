@@ -12,7 +12,7 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.lp.cbc import linear, new_cbc_model, silenced
 from polyrep.lp.relaxation import nearby_fraction
 from polyrep.problem.model import Row
-from polyrep.problem.variants import KEEP_DEADLINES
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints
 from polyrep.runtime.limits import run_killable
 
 _NODES_PER_CALL = 100_000  # not seconds, so that the cuts do not depend on the machine
@@ -62,4 +62,4 @@ def _auxiliary_solutions(point: Point, rows: list[Row]) -> list[list[Fraction]]:
     return [[nearby_fraction(max(0, u.xi(k))) for u in multipliers] for k in found]
 
 
-SEPARATOR = BuiltIn(rank_one_cuts, supports=KEEP_DEADLINES)
+SEPARATOR = BuiltIn(rank_one_cuts, supports=(*KEEP_DEADLINES, Constraints))

@@ -1,6 +1,6 @@
-"""Whether further rows leave a schedule. If not, a deletion filter finds an irreducible conflict."""
+"""Whether further rows leave a schedule. If not, a deletion filter finds a small conflict."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from weakref import WeakKeyDictionary
@@ -37,6 +37,16 @@ def feasible_point(instance: Instance, budget: Budget, propose: Proposer | None 
     if isinstance(known := _known[instance], str):
         raise InputError(known)
     return known
+
+
+def cheapest_point(instance: Instance, objective: Mapping[int, int], budget: Budget) -> int:
+    """A minimiser of a sparse objective over the columns. If there is none, an error says why."""
+    program = program_of(instance)
+    search = RowSearch(program, [objective.get(column, 0) for column in range(program.size)])
+    search.offer(feasible_point(instance, budget))
+    search.run(budget)
+    assert search.point is not None
+    return search.point
 
 
 def _any_point(

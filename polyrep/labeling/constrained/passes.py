@@ -5,7 +5,7 @@ on each column, except on the x of a *greedy* part: one that stands in no row, a
 at least 0 and never rises. When such a part falls due, it is replaced at the last occasion.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from operator import ge
 from typing import NamedTuple
 
@@ -68,7 +68,7 @@ class Pass:
         self._is_greedy &= not keeps_lives
         self._prices = np.array([[0, *row[:-1]] for row in by_part], bound.dtype).T
         self._renewed = np.array(program.deadlines)
-        if keeps_lives:
+        if keeps_lives:  # a deadline past the horizon also tells the step of the replacement
             self._renewed += (self._renewed > horizon) * np.arange(horizon + 1)[:, None]
         self._first_due = 1 + program.slot_count
         self._trail: list[tuple[Array, Array]] = []
@@ -108,6 +108,13 @@ class Pass:
             plan = greedy_plan(self._program.parts[i], occasions[::-1], horizon) or ()
             columns += [i * horizon + step - 1 for step in plan]
         return sum(1 << column for column in columns)
+
+    def lives_left(self, labels: Labels) -> Iterator[list[int]]:
+        """With `keeps_lives`: for each label at the end, its parts' remaining lives."""
+        parts, horizon = self._program.parts, self._program.horizon
+        for lasts in (labels.states[:, self._first_due :] - horizon - 1).tolist():
+            pairs = zip(parts, lasts, strict=True)
+            yield [(t + part.life if t else part.remaining_life) - horizon for part, t in pairs]
 
     def _branched(self, labels: Labels, t: int, column: int) -> Labels:
         """Each label with the column at 0, then at 1. Those that break a row get no bound."""

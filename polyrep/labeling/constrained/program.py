@@ -114,5 +114,7 @@ def program_of(instance: Instance) -> Program:
         for t in instance.steps
         if lower != upper
     ]
-    rows += [SparseRow(model.sparse(r.inequality), r.inequality.rhs, r) for r in layout.further_rows]
+    rows += [
+        SparseRow(model.sparse(r.inequality), r.inequality.rhs, r) for r in layout.further_rows
+    ]
     return Program(instance.components, instance.horizon, layout.block_count, rows)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 
+from polyrep.geometry.span import bits
 from polyrep.labeling.constrained.bound import Multipliers, RowBound
 from polyrep.labeling.constrained.passes import COST, Pass
 from polyrep.labeling.constrained.program import Program
@@ -48,14 +49,20 @@ class RowSearch:
         self.bound = sum(cost for cost in costs if cost < 0)
         self.label_count = 0
 
-    def run(
-        self, budget: Budget, memory: int = DEFAULT_MEMORY, report: Callable[[], None] | None = None
-    ) -> None:
-        """Go on until `bound` meets `cost`, or raise `LimitReached`. Each pass is reported."""
+    def offer(self, point: int) -> None:
+        """Keep a feasible point if it is the best so far."""
+        if (cost := sum(self._costs[column] for column in bits(point))) < self.cost:
+            self.point, self.cost = point, cost
+
+    def run(self, budget: Budget, memory: int = DEFAULT_MEMORY) -> None:
+        """Go on until `bound` meets `cost`, or raise `LimitReached`."""
+        for _ in self.rounds(budget, memory):
+            pass
+
+    def rounds(self, budget: Budget, memory: int) -> Iterator[None]:
+        """As `run`, with a pause after each beam that leaves a gap."""
         bound, propose = RowBound(self._program, self._costs), self._propose
         for width in widths(self._program, memory):
-            if report:
-                report()
             self._pass(bound, width, budget)
             if propose and self.bound < self.cost:
                 multipliers, propose = propose(self._program, self._costs, budget), None
@@ -63,6 +70,7 @@ class RowSearch:
                 self._pass(bound, width, budget)
             if self.bound >= self.cost:
                 return
+            yield
 
     def _pass(self, bound: RowBound, width: int, budget: Budget) -> None:
         current = Pass(self._program, self._costs, bound, width, self.cost - 1)

@@ -40,10 +40,10 @@ def engines_for(
     """The named engine or the fastest, then those that check it."""
 
     def objection(engine: Engine) -> str | None:
-        if all_points and not engine.dual:
-            return "does not start from all points"
         if others := [kind.name for kind in variants_in(instance) if kind not in engine.variants]:
             return f"does not know {others[0]}"
+        if all_points and not engine.dual:
+            return "does not start from all points"
         reason = engine.objection(instance)
         return reason and f"does not take this instance: {reason}"
 

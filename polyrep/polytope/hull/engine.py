@@ -10,7 +10,7 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.polytope.hull.dominant import Dominant
 from polyrep.polytope.hull.reach import check_schedule_count
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import KEEP_DEADLINES, Variant
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, Variant
 from polyrep.runtime.limits import Budget
 
 Dual = Callable[[Cone, Budget], Cone]
@@ -79,7 +79,7 @@ def for_any_cone(
         facets,
         lambda _: priority,
         check_schedule_count,
-        KEEP_DEADLINES,
+        (*KEEP_DEADLINES, Constraints),
         dual=dual,
         library=library,
         cross_checks=cross_checks,

@@ -10,7 +10,7 @@ from polyrep.polytope.emptiness import NO_POINT, warns_of_emptiness
 from polyrep.polytope.hull.choice import engines_for, listed_by
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row
-from polyrep.problem.variants import KEEP_DEADLINES, supports
+from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
 from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.shown import Shown
 
@@ -73,7 +73,7 @@ class Hull(Shown):
         return facet_classes(self.instance, self.facets)
 
 
-@supports(*KEEP_DEADLINES)
+@supports(*KEEP_DEADLINES, Constraints)
 def hull(
     instance: Instance,
     *,
@@ -125,8 +125,10 @@ def hull(
     (12, 24, (Inequality('z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2'),))
     """
     budget = Budget(time_limit, progress)
-    if warns_of_emptiness(instance):
+    if warns_of_emptiness(instance, budget):
         return Hull(instance, (), (NO_POINT,), ())
+    # Under further rows, the minimal schedules do not determine the polytope (proofs/variants.md).
+    all_points = all_points or Constraints.occurs_in(instance)
     engines = engines_for(instance, engine, all_points, cross_check, force, budget)
     facets, equations = listed_by(engines, instance, budget)
     return Hull(instance, tuple(sorted(facets, key=simplicity)), tuple(equations), tuple(engines))

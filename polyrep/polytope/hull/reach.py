@@ -27,6 +27,8 @@ def refuse_past(count: int, what: str, limit: int) -> None:
 
 def check_schedule_count(instance: Instance, budget: Budget, all_points: bool = False) -> None:
     refuse_past(instance.variable_count, "variables", MAX_HULL_VARIABLES)
+    if instance.constraints:
+        return refuse_past(count_within(instance, budget), "feasible points", MAX_PLAIN_POINTS)
     minimal = count_minimal(instance)
     refuse_past(minimal, "minimal schedules", MAX_MINIMAL_SCHEDULES)
     if tangled := tangled_blocks(instance):

@@ -53,10 +53,13 @@ class Constraints(Variant):
         for number, pattern in enumerate(self.patterns, 1):
             for t in pattern.times:
                 indices, left = (number, t) if pattern.has_t else (number,), pattern.left_at(t)
-                yield Row("constraint", indices, Inequality(left, pattern.rhs))
+                halves = {"constraint": Inequality(left, pattern.rhs)}
                 if pattern.is_equation:
                     negated = {variable: -value for variable, value in left.items()}
-                    yield Row("reverse", indices, Inequality(negated, -pattern.rhs))
+                    halves["reverse"] = Inequality(negated, -pattern.rhs)
+                for kind, half in halves.items():
+                    if half.terms or half.rhs > 0:  # terms may cancel, as in z[t] <= z[1] at t = 1
+                        yield Row(kind, indices, half)
 
 
 class _Term(NamedTuple):
