@@ -26,9 +26,9 @@ FEW = settings(max_examples=40)
 NARROW = patch.object(search, "FIRST_WIDTH", 1)
 
 
+@NARROW
 @FEW
 @given(constrained(LARGER | varied(LARGER) | nested_instances(steps=21)))
-@NARROW
 def test_the_optimum_equals_that_of_highs(instance):
     pytest.importorskip("highspy")
     peer = highs(instance, 600)
@@ -40,9 +40,9 @@ def test_the_optimum_equals_that_of_highs(instance):
             pr.solve(instance)
 
 
+@NARROW
 @FEW
 @given(SMALL, st.lists(st.integers(0, 3), min_size=3, max_size=3))
-@NARROW
 def test_fronts_equal_brute_force(instance, weights):
     assume(points := list(brute_force.schedules(instance)))
     weights = weights[: len(instance.components)]
@@ -57,9 +57,9 @@ def test_fronts_equal_brute_force(instance, weights):
     )
 
 
+@NARROW
 @FEW
 @given(constrained(varied(instances(variables=15, max_life=3))))
-@NARROW
 def test_a_conflict_is_irreducible(instance):
     assume(not pr.count_feasible(instance))
     program = program_of(instance)
