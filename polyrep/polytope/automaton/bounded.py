@@ -1,6 +1,6 @@
-"""The steps of the facets whose coefficients are at most a bound (proofs/automaton.md, Theorem 4).
+"""The moves of the facets whose coefficients are at most a bound (proofs/automaton.md, Theorem 4).
 
-Every column within the bound is tried at every value function that is reached. A step is dropped
+Every column within the bound is tried at every value function that is reached. A move is dropped
 if it lacks a required arc, or if it closes a second equation that the tight schedules satisfy.
 """
 
@@ -12,17 +12,17 @@ from itertools import product
 import numpy as np
 
 from polyrep.geometry.span import Vector, bits
-from polyrep.polytope.automaton.network import Layer, Network, Numbers, Step
+from polyrep.polytope.automaton.network import Layer, Network, Numbers, Move
 from polyrep.polytope.automaton.potentials import Basis, carried, intersection
 from polyrep.polytope.automaton.tally import Tally
 
 
-class BoundedSteps:
-    """A set of steps that holds those of every facet with coefficients from 0 to `bound`."""
+class BoundedMoves:
+    """A set of moves that holds those of every facet with coefficients from 0 to `bound`."""
 
     def __init__(self, network: Network, bound: int, tally: Tally) -> None:
         first, later = network
-        self._steps: dict[tuple[Layer, Numbers], dict[Step, None]] = defaultdict(dict)
+        self._moves: dict[tuple[Layer, Numbers], dict[Move, None]] = defaultdict(dict)
         # For each value function, potentials that every prefix which leads to it can realise.
         self._spans: dict[Vector, Basis] = {later.zero: ()}
         self._waiting = deque([later.zero])
@@ -38,11 +38,11 @@ class BoundedSteps:
 
     def _expand(self, columns: "_Columns", before: Vector) -> None:
         layer = columns.layer
-        for step, after in columns.steps_from(before):
-            span, closed = self._carried(layer, self._spans[before], step.tight)
-            if closed and closed + len(span) > 1 and any(step.column):
+        for move, after in columns.moves_from(before):
+            span, closed = self._carried(layer, self._spans[before], move.tight)
+            if closed and closed + len(span) > 1 and any(move.column):
                 continue
-            self._steps[layer, after][step] = None
+            self._moves[layer, after][move] = None
             known = self._spans.get(after)
             if known is not None:
                 span = self._meet(known, span, layer.size)
@@ -50,8 +50,8 @@ class BoundedSteps:
                 self._spans[after] = span
                 self._waiting.append(after)
 
-    def into(self, layer: Layer, after: Numbers) -> list[Step]:
-        return list(self._steps[layer, after])
+    def into(self, layer: Layer, after: Numbers) -> list[Move]:
+        return list(self._moves[layer, after])
 
 
 def _carried_forward(layer: Layer, span: Basis, tight: int) -> tuple[Basis, int]:
@@ -59,7 +59,7 @@ def _carried_forward(layer: Layer, span: Basis, tight: int) -> tuple[Basis, int]
 
 
 class _Columns:
-    """`Layer.step` for all columns at once. Values are at most a column's sum: none overflows."""
+    """`Layer.move` for all columns at once. Values are at most a column's sum: none overflows."""
 
     def __init__(self, layer: Layer, bound: int) -> None:
         self.layer = layer
@@ -72,7 +72,7 @@ class _Columns:
         self._starts = np.searchsorted(self._heads, range(layer.size))
         self._required = [list(bits(arcs)) for arcs in layer.required]
 
-    def steps_from(self, before: Vector) -> Iterator[tuple[Step, Vector]]:
+    def moves_from(self, before: Vector) -> Iterator[tuple[Move, Vector]]:
         """Those with the required arcs, each with its `after` in integers."""
         costs = self._costs + np.array(before)[self._tails]
         least = np.minimum.reduceat(costs, self._starts, axis=1)
@@ -85,4 +85,4 @@ class _Columns:
             values = least[k].tolist()
             after = tuple([value - values[0] for value in values])
             mask = int.from_bytes(masks[k].tobytes(), "little")
-            yield Step(before, self._columns[k], after, values[0], mask), after
+            yield Move(before, self._columns[k], after, values[0], mask), after

@@ -1,4 +1,4 @@
-"""From candidate steps to the automaton of facets (proofs/automaton.md, Theorems 1 and 2).
+"""From candidate moves to the automaton of facets (proofs/automaton.md, Theorems 1 and 2).
 
 A word is read from its end. The state holds the nodes that tight schedules pass, and the potentials
 on them that the suffix allows. The word is a facet's if it closes exactly one equation. The subset
@@ -12,14 +12,14 @@ from math import gcd, lcm
 from typing import NamedTuple, Protocol
 
 from polyrep.geometry.span import bits
-from polyrep.polytope.automaton.cones import AllSteps
-from polyrep.polytope.automaton.network import Arc, Layer, Network, Numbers, Step
+from polyrep.polytope.automaton.cones import AllMoves
+from polyrep.polytope.automaton.network import Arc, Layer, Network, Numbers, Move
 from polyrep.polytope.automaton.potentials import Basis, carried
 from polyrep.polytope.automaton.tally import Tally
 from polyrep.polytope.automaton.words import Automaton, Letter, minimised
 
 _START = -1
-Edges = dict[int, list[tuple[Step, int]]]
+Edges = dict[int, list[tuple[Move, int]]]
 
 
 class Candidates(Protocol):
@@ -27,7 +27,7 @@ class Candidates(Protocol):
 
     ends: list[Numbers]
 
-    def into(self, layer: Layer, after: Numbers) -> list[Step]: ...
+    def into(self, layer: Layer, after: Numbers) -> list[Move]: ...
 
 
 class _State(NamedTuple):
@@ -40,44 +40,44 @@ class _State(NamedTuple):
 def facet_automaton(network: Network, tally: Tally, bound: int | None = None) -> Automaton:
     """The minimal automaton of the facets with no coefficient below 0, and none above `bound`."""
     if bound is None:
-        steps: Candidates = AllSteps(network, tally)
+        moves: Candidates = AllMoves(network, tally)
     else:
-        from polyrep.polytope.automaton.bounded import BoundedSteps  # it loads numpy
+        from polyrep.polytope.automaton.bounded import BoundedMoves  # it loads numpy
 
-        steps = BoundedSteps(network, bound, tally)
-    edges = _trimmed(_read_backwards(network, steps, tally))
-    return minimised(_determinised(edges, lambda state: 0 <= state < len(steps.ends), tally))
+        moves = BoundedMoves(network, bound, tally)
+    edges = _trimmed(_read_backwards(network, moves, tally))
+    return minimised(_determinised(edges, lambda state: 0 <= state < len(moves.ends), tally))
 
 
-def _read_backwards(network: Network, steps: Candidates, tally: Tally) -> Edges:
-    """The edges, pointing forwards in time. The first states are those of `steps.ends`."""
+def _read_backwards(network: Network, moves: Candidates, tally: Tally) -> Edges:
+    """The edges, pointing forwards in time. The first states are those of `moves.ends`."""
     first, later = network
-    steps_into, step_back = cache(steps.into), cache(_step_back)
-    states = [_State(values, later.into[0], (), 0) for values in steps.ends]
+    moves_into, back = cache(moves.into), cache(step_back)
+    states = [_State(values, later.into[0], (), 0) for values in moves.ends]
     numbers = {state: number for number, state in enumerate(states)}
     edges: Edges = defaultdict(list)
     for number, state in enumerate(states):
         tally.count("states")
         for layer in network.layers:
             arcs = state.arcs if layer is later else _same_heads(state.arcs, later, first)
-            for step in steps_into(layer, state.values):
-                tight = step.tight & arcs
-                if state.closed and any(step.column):
+            for move in moves_into(layer, state.values):
+                tight = move.tight & arcs
+                if state.closed and any(move.column):
                     continue
                 if not all(tight & required for required in layer.required):
                     continue
-                passed, span, closed = step_back(layer, state.span, tight)
+                passed, span, closed = back(layer, state.span, tight)
                 closed += state.closed
-                if closed > 1 or (closed and any(step.before)):
+                if closed > 1 or (closed and any(move.before)):
                     continue
                 if closed and layer is first:
-                    edges[_START].append((step, number))
+                    edges[_START].append((move, number))
                 if layer is later:
-                    earlier = _State(step.before, passed, span, closed)
+                    earlier = _State(move.before, passed, span, closed)
                     if earlier not in numbers:
                         numbers[earlier] = len(states)
                         states.append(earlier)
-                    edges[numbers[earlier]].append((step, number))
+                    edges[numbers[earlier]].append((move, number))
     return edges
 
 
@@ -85,7 +85,7 @@ def _same_heads(arcs: int, layer: Layer, other: Layer) -> int:
     return sum(new for old, new in zip(layer.into, other.into, strict=True) if old & arcs)
 
 
-def _step_back(layer: Layer, span: Basis, tight: int) -> tuple[int, Basis, int]:
+def step_back(layer: Layer, span: Basis, tight: int) -> tuple[int, Basis, int]:
     arcs = [layer.arcs[k] for k in bits(tight)]
     passed = sum(layer.into[node] for node in {arc.tail for arc in arcs})
     return passed, *carried(layer, span, [Arc(head, tail, ones) for tail, head, ones in arcs])
@@ -104,7 +104,7 @@ def _trimmed(edges: Edges) -> Edges:
 
 def _determinised(edges: Edges, is_end: Callable[[int], bool], tally: Tally) -> Automaton:
     """Accept each word in its primitive form: try each scale, and carry the common divisor."""
-    columns = {step.column for leaving in edges.values() for step, _ in leaving}
+    columns = {move.column for leaving in edges.values() for move, _ in leaving}
     common = lcm(*(entry.denominator for column in columns for entry in column))
 
     @cache
@@ -135,9 +135,9 @@ def _determinised(edges: Edges, is_end: Callable[[int], bool], tally: Tally) -> 
     return Automaton(tuple(transitions), frozenset(accepting))
 
 
-def _scaled(edges: list[tuple[Step, int]], scale: int) -> Iterator[tuple[Letter, int]]:
-    for step, target in edges:
-        numbers = [scale * entry for entry in (*step.column, step.gain)]
+def _scaled(edges: list[tuple[Move, int]], scale: int) -> Iterator[tuple[Letter, int]]:
+    for move, target in edges:
+        numbers = [scale * entry for entry in (*move.column, move.gain)]
         if all(number.denominator == 1 for number in numbers):
             *column, gain = map(int, numbers)
             yield Letter(tuple(column), gain), target

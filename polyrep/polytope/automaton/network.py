@@ -20,7 +20,7 @@ class Arc(NamedTuple):
     ones: tuple[int, ...]  # the places in the column that are 1
 
 
-class Step(NamedTuple):
+class Move(NamedTuple):
     """A column of an inequality, with the value functions before and after it."""
 
     before: Numbers
@@ -55,7 +55,7 @@ class Layer:
             for p in self.free
         ]
 
-    def step(self, before: Numbers, column: Numbers) -> Step:
+    def move(self, before: Numbers, column: Numbers) -> Move:
         """Apply Bellman's recursion once."""
         costs = [before[tail] + sum([column[p] for p in ones]) for tail, _, ones in self.arcs]
         least: dict[int, Rational] = {}
@@ -63,7 +63,7 @@ class Layer:
             least[head] = min(cost, least.get(head, cost))
         tight = self._mask([c == least[arc.head] for arc, c in zip(self.arcs, costs, strict=True)])
         after = tuple(value - least[0] for value in least.values())
-        return Step(before, column, after, least[0], tight)
+        return Move(before, column, after, least[0], tight)
 
     @staticmethod
     def _mask(chosen: Sequence[bool]) -> int:

@@ -13,7 +13,7 @@ from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import DualCone, dual_cone, maximal_sets
 from polyrep.geometry.numbers import primitive
 from polyrep.geometry.span import Vector, bits, echelon, reduced
-from polyrep.polytope.automaton.network import Layer, Numbers, Step, vanishing_at
+from polyrep.polytope.automaton.network import Layer, Numbers, Move, vanishing_at
 from polyrep.runtime.limits import Budget
 
 Rays = frozenset[Vector]
@@ -40,7 +40,7 @@ class ValueCone:
 
 
 class InjectiveFace:
-    """A cone of steps (before, column, after) on which `after` determines the rest."""
+    """A cone of moves (before, column, after) on which `after` determines the rest."""
 
     def __init__(self, source: ValueCone, size: int, rays: Sequence[Vector]) -> None:
         self.image: Rays = frozenset(primitive(ray[-size:]) for ray in rays)
@@ -59,8 +59,8 @@ class InjectiveFace:
             return None
         if any(_dot(rest, row) < 0 for row in self._source.inequalities):
             return None
-        step = tuple(Fraction(n, scale) if n % scale else n // scale for n in rest[:-size])
-        return step[:size], step[size:]
+        move = tuple(Fraction(n, scale) if n % scale else n // scale for n in rest[:-size])
+        return move[:size], move[size:]
 
 
 class StepCone:
@@ -115,14 +115,14 @@ class StepCone:
         size = self._layer.size
         return ray[:-size] + tuple(value - ray[-size] for value in ray[-size:])
 
-    def extreme_steps(self) -> Iterator[Step]:
+    def extreme_moves(self) -> Iterator[Move]:
         """The rays whose column is not zero, scaled so that it is primitive."""
         size = self._layer.size
         for ray in self._rays:
             if any(column := primitive(ray[size:-size])):
                 scale = max(ray[size:-size]) // max(column)
                 before = tuple(Fraction(n, scale) if n % scale else n // scale for n in ray[:size])
-                yield self._layer.step(before, column)
+                yield self._layer.move(before, column)
 
     def injective_faces(self) -> list[InjectiveFace]:
         """The maximal ones, by branching on the rows of which one more must be tight."""
