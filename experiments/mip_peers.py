@@ -5,12 +5,11 @@ from math import inf
 from typing import Any
 
 import polyrep as pr
-from polyrep.cuts.pool import selected
-from polyrep.cuts.separators.window import window_cuts
-from polyrep.cuts.separators.zero_half import zero_half_cuts
+from polyrep.cuts.pool import named, selected
 from polyrep.lp.cbc import silenced
 from polyrep.problem.reductions import candidate_steps
 from polyrep.solvers.branch_and_cut import CUT_DEPTH, ROOT_ROUNDS
+from polyrep.solvers.methods import DEFAULT_SEPARATORS
 
 
 @dataclass(frozen=True)
@@ -106,8 +105,11 @@ def cbc_with_callback(instance: pr.Instance, limit: float) -> Outcome:
             if len(columns) != len(model.variables):
                 return  # CBC has restarted on a smaller model
             point = pr.Point(instance, [column.x for column in columns])
-            for cut in selected(point, [*window_cuts(point), *zero_half_cuts(point)]):
-                left = model.sparse(cut).items()
+            found = [
+                cut for each in named(DEFAULT_SEPARATORS, instance) for cut in each.rows(point)
+            ]
+            for cut in selected(point.values, found):
+                left = zip(cut.columns.tolist(), cut.values.tolist(), strict=True)
                 node.add_cut(mip.xsum(value * columns[c] for c, value in left) >= cut.rhs)
 
     solver.preprocess, solver.cuts_generator = 0, Generator()

@@ -166,7 +166,7 @@ def _cut(
     if found.solution.status == "interrupted":
         raise KeyboardInterrupt
     _bound_by_pairs(found, start, budget.share(1 / 4))
-    pool, fruitless, turn = CutPool(lp, budget), 0, 0
+    pool, fruitless, turn = CutPool(lp, turns, budget), 0, 0
     while not (ending := _ending(found, fruitless >= len(turns), most, start)):
         separator, turn = turns[turn % len(turns)], turn + 1
         budget.check(f"round {len(found.rounds) + 1}, bound {float(found.cut_bound):.8g}")
@@ -182,7 +182,7 @@ def _cut(
                 bound = lp.certified(solution).value
             if bound >= found.cut_bound:
                 found.cut_bound = bound
-                found.cuts = tuple(c.source for c in lp.cuts if c.source and not c.idle_solves)
+                found.cuts = tuple(cut.sparse.inequality(lp.model) for cut in pool.binding())
             found.rounds.append(Round(separator.name, added, found.cut_bound, budget.elapsed))
     found.ending = ending
 

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
 
 import numpy as np
 
-from polyrep.cuts.separator import MIN_VIOLATION, BuiltIn, Point, Separator, validated
+from polyrep.cuts.separator import MIN_VIOLATION, BuiltIn, InvalidCut, Point, Separator, validated
 from polyrep.cuts.separators import built_in
-from polyrep.geometry.inequality import Inequality
 from polyrep.lp.relaxation import LpSolution, Relaxation
+from polyrep.lp.rows import LpRow, SparseRow, Stack
 from polyrep.problem.instance import Instance
 from polyrep.problem.variants import refuse_unsupported
+from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.limits import Budget
 
@@ -18,6 +21,37 @@ _MOST_PER_ROUND = 60
 _MOST_PARALLEL = 0.9
 _IDLE_SOLVES = 4
 _SHELF_SIZE = 1000
+
+
+@dataclass
+class FamilyWork:
+    """What one separator cost and gave in a run.
+
+    Attributes
+    ----------
+    name
+        The separator's.
+    calls, seconds
+        How often it ran, and how long that took in all, without the LP's time.
+    found, added
+        How many cuts it returned, and how often one of them entered the LP.
+    binding
+        How many of them the last bound of the root rests on.
+
+    Examples
+    --------
+    >>> from polyrep import gap, load
+    >>> (work,) = gap(load("thesis-example"), separators=["chain"]).families
+    >>> work.name, work.calls, work.binding
+    ('chain', 1, 1)
+    """
+
+    name: str
+    calls: int = 0
+    found: int = 0
+    added: int = 0
+    binding: int = 0
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +62,19 @@ class NamedSeparator:
     @property
     def is_built_in(self) -> bool:
         return isinstance(self.separate, BuiltIn)
+
+    def rows(self, point: Point) -> list[LpRow]:
+        """The cuts at the point. Those of a user's separator are proved valid first."""
+        if isinstance(self.separate, BuiltIn):
+            return [LpRow(*row, self.name) for row in self.separate.rows(point)]
+        rows = []
+        for cut in self.separate(point) or ():
+            try:
+                valid = validated(point.model, cut, point.budget)
+            except InvalidCut as error:
+                raise InvalidCut(error.inequality, error.counterexample, self.name) from None
+            rows.append(LpRow(*SparseRow.of(point.model, valid), self.name))
+        return rows
 
 
 def named(separators: Iterable[str | Separator], instance: Instance) -> list[NamedSeparator]:
@@ -49,53 +96,72 @@ def named(separators: Iterable[str | Separator], instance: Instance) -> list[Nam
 class CutPool:
     """Cuts in the LP, and a shelf of idle ones that come back when they are violated again."""
 
-    def __init__(self, relaxation: Relaxation, budget: Budget) -> None:
-        self._lp = relaxation
-        self._budget = budget
-        self._shelf: list[Inequality] = []
-        self.added = 0
+    def __init__(
+        self, relaxation: Relaxation, separators: Sequence[NamedSeparator], budget: Budget
+    ) -> None:
+        self._lp, self._budget = relaxation, budget
+        self._shelf: list[LpRow] = []
+        self._memory: dict[object, Any] = {}
+        self.work = {each.name: FamilyWork(each.name) for each in separators}
 
     def cut(self, solution: LpSolution, separators: Sequence[NamedSeparator]) -> int:
         """Add the best cuts for this solution, and return their number. Solve again after it."""
         model = self._lp.model
         point = Point(model, solution.values[: len(model.variables)])
-        point.budget = self._budget
-        found = dict.fromkeys(self._shelf)
-        for separator in separators:
-            for cut in separator.separate(point) or ():
-                if separator.is_built_in and isinstance(cut, Inequality):
-                    found[cut] = None
-                else:
-                    found[validated(model, cut, self._budget)] = None
-        chosen = selected(point, found)
-        if chosen:
+        point.budget, point.memory, point.solution = self._budget, self._memory, solution
+        found = [cut for separator in separators for cut in self._found(separator, point)]
+        if chosen := selected(point.values, found + self._shelf):
             self.retire()
-            self._shelf = [cut for cut in self._shelf if cut not in chosen]
+            entering = set(chosen)
+            self._shelf = [cut for cut in self._shelf if cut not in entering]
             self._lp.add(chosen)
-        self.added += len(chosen)
+            for cut in chosen:
+                self.work[cut.family].added += 1
         return len(chosen)
 
+    def _found(self, separator: NamedSeparator, point: Point) -> list[LpRow]:
+        work, start = self.work[separator.name], perf_counter()
+        work.calls += 1
+        try:
+            found = separator.rows(point)
+        finally:
+            work.seconds += perf_counter() - start
+        work.found += len(found)
+        return found
+
     def retire(self, idle_solves: int = _IDLE_SOLVES) -> None:
+        """Shelve the cuts that have had no multiplier for so many solves."""
         idle = [cut for cut in self._lp.cuts if cut.idle_solves >= idle_solves]
         self._lp.remove(idle)
-        self._shelf = [*self._shelf, *(cut.source for cut in idle if cut.source)][-_SHELF_SIZE:]
+        self._shelf = [*self._shelf, *idle][-_SHELF_SIZE:]
+
+    def binding(self) -> list[LpRow]:
+        """The cuts that the last solve's bound rests on. They are counted in `work`."""
+        cuts = [cut for cut in self._lp.cuts if not cut.idle_solves]
+        for work in self.work.values():
+            work.binding = sum(cut.family == work.name for cut in cuts)
+        return cuts
 
 
-def selected(point: Point, cuts: Iterable[Inequality]) -> list[Inequality]:
-    """The cuts that lie deepest beyond the point, no two of them nearly parallel."""
-    scored = []
-    for cut in cuts:
-        if cut.terms and (violation := point.violation(cut)) > MIN_VIOLATION / 2:
-            length = sum(value * value for _, value in cut.terms) ** 0.5
-            scored.append((violation / length, length, cut))
-    chosen: list[Inequality] = []
-    directions = np.zeros((_MOST_PER_ROUND, len(point.values)))
-    for _, length, cut in sorted(scored, key=lambda entry: -entry[0]):
-        left = point.model.sparse(cut)
-        columns, direction = list(left), np.array(list(left.values()), float) / length
-        if (directions[:, columns] @ direction).max() < _MOST_PARALLEL:
-            directions[len(chosen), columns] = direction
-            chosen.append(cut)
-            if len(chosen) == _MOST_PER_ROUND:
-                break
+def selected(values: Array, cuts: Sequence[LpRow]) -> list[LpRow]:
+    """The cuts that lie deepest beyond the point, no two of them nearly parallel.
+
+    The depth, or efficacy, is the distance from the point to the cut's hyperplane.
+    """
+    stack, size = Stack(cuts), len(cuts)
+    entries = stack.values.astype(float)
+    lengths = np.sqrt(np.bincount(stack.row_of, entries**2, size))
+    violations = stack.rhs.astype(float) - stack.left_sides(values)
+    is_violated = violations > MIN_VIOLATION / 2 * np.maximum(1, stack.sizes / 100)
+    depths = np.where(is_violated & (lengths > 0), violations / np.maximum(lengths, 1), 0)
+    alive = (depths > 0)[stack.row_of]
+    row_of, columns = stack.row_of[alive], stack.columns[alive]
+    directions = entries[alive] / lengths[row_of]
+    chosen: list[LpRow] = []
+    while len(chosen) < _MOST_PER_ROUND and depths.any():
+        best = int(depths.argmax())
+        chosen.append(cuts[best])
+        direction = np.zeros(len(values))
+        direction[cuts[best].columns] = cuts[best].values / lengths[best]
+        depths[np.bincount(row_of, directions * direction[columns], size) >= _MOST_PARALLEL] = 0
     return chosen

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,8 @@ from polyrep.geometry.expression import Expression
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Number, exact
 from polyrep.geometry.variable import ByVariable, by_variable, variable_named
+from polyrep.lp.relaxation import LpSolution
+from polyrep.lp.rows import SparseRow
 from polyrep.polytope.faces import violating_point
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
@@ -25,6 +27,8 @@ from polyrep.runtime.limits import Budget
 
 TOLERANCE = 1e-6
 MIN_VIOLATION = 1e-4
+
+T = TypeVar("T")
 
 
 class Point:
@@ -39,6 +43,12 @@ class Point:
         An `Instance`, or a `Model` of it.
     values
         A number for each column of the model, or a mapping from variables to numbers.
+
+    Attributes
+    ----------
+    memory
+        A dictionary that lasts from round to round of one run. A separator keeps its state there,
+        under a key of its own.
 
     Examples
     --------
@@ -56,6 +66,8 @@ class Point:
         self.model = instance if isinstance(instance, Model) else Model(instance)
         self.instance = self.model.instance
         self.budget = Budget()
+        self.memory: dict[object, Any] = {}
+        self.solution: LpSolution | None = None
         if isinstance(values, Mapping):
             given = dict(by_variable(values, self.model.objection))
             values = [float(exact(given.get(v, 0))) for v in self.model.variables]
@@ -73,6 +85,13 @@ class Point:
     def random(self) -> np.random.Generator:
         """A generator seeded by the point, so that runs repeat."""
         return np.random.default_rng(zlib.crc32(self.values.round(6).tobytes()))
+
+    def kept(self, build: Callable[["Point"], T]) -> T:
+        """`build(point)`, computed in the first round of a run and kept for the later ones."""
+        if build not in self.memory:
+            self.memory[build] = build(self)
+        state: T = self.memory[build]
+        return state
 
     def value(self, expression: Expression | Variable | str) -> float:
         """The value of an expression, or of one variable under any of its names."""
@@ -115,11 +134,17 @@ class Separator(Protocol):
 class BuiltIn:
     """A separator that builds each cut in exact arithmetic, so the oracle need not check it."""
 
-    cuts: Callable[[Point], Iterable[Inequality]]
+    cuts: Callable[[Point], Iterable[Inequality | SparseRow]]
     supports: tuple[type[Variant], ...] = ()
 
     def __call__(self, point: Point, /) -> Iterable[Inequality]:
-        return self.cuts(point)
+        for cut in self.cuts(point):
+            yield cut.inequality(point.model) if isinstance(cut, SparseRow) else cut
+
+    def rows(self, point: Point) -> Iterable[SparseRow]:
+        """The same cuts, in the form that the LP takes."""
+        for cut in self.cuts(point):
+            yield cut if isinstance(cut, SparseRow) else SparseRow.of(point.model, cut)
 
 
 class InvalidCut(InputError):
@@ -131,6 +156,8 @@ class InvalidCut(InputError):
         The cut.
     counterexample
         A feasible schedule that it cuts off.
+    separator
+        The name of the function that returned it.
 
     Examples
     --------
@@ -142,8 +169,12 @@ class InvalidCut(InputError):
     z[1] >= 1 True
     """
 
-    def __init__(self, inequality: Inequality, counterexample: Schedule) -> None:
-        super().__init__(f"the cut {inequality} is invalid: it cuts off {counterexample}")
+    def __init__(
+        self, inequality: Inequality, counterexample: Schedule, separator: str = ""
+    ) -> None:
+        source = f" from the separator {separator}" * bool(separator)
+        super().__init__(f"the cut {inequality}{source} is invalid: it cuts off {counterexample}")
+        self.separator = separator
         self.inequality = inequality
         self.counterexample = counterexample
 

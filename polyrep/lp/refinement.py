@@ -8,14 +8,15 @@ The last round has small whole costs, as an ordinary instance has. Any y proves 
 clipping can cost rounds but never correctness.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from polyrep.lp.rows import LpRow
+from polyrep.lp.rows import LpRow, Stack
+from polyrep.lp.simplex import Simplex
 
 # Multipliers and reduced costs count in weights times this.
 FIXED_POINT = 1 << 64
@@ -36,46 +37,57 @@ def needs_refinement(costs: Iterable[int]) -> bool:
 class Refinement:
     """The solver's objective: the reduced costs under the rows' shifts, in multiples of `unit`."""
 
-    def __init__(self, columns: list[Any], unit: int) -> None:
-        self._columns, self.unit = columns, unit
+    def __init__(self, lp: Simplex, unit: int) -> None:
+        self._lp, self.unit = lp, unit
+        self._spare_slacks: list[int] = []
         self.most_rounds = 20 + unit.bit_length() // 4
 
-    def prices(self, rows: Iterable[LpRow]) -> dict[LpRow, int]:
-        """The multipliers after a solve, in fixed point, without those that are 0."""
-        prices = {}
-        for row in rows:
-            price = row.shift + int(row.constraint.pi * FIXED_POINT) * self.unit // row.largest
-            if (price if row.source else abs(price)) * row.largest > self.unit * FIXED_POINT >> 36:
-                prices[row] = price
+    def new_slack(self) -> int:
+        """A column that is in no row, and costs nothing."""
+        return self._spare_slacks.pop() if self._spare_slacks else self._lp.add_column()
+
+    def free_slacks(self, deleted: Iterable[LpRow]) -> None:
+        for row in deleted:
+            if row.slack is not None:
+                self._lp.set_cost(row.slack, 0)
+                self._spare_slacks.append(row.slack)
+
+    def prices(self, rows: Sequence[LpRow]) -> NDArray[Any]:
+        """The multipliers after a solve, in fixed point."""
+        prices, noise = np.zeros(len(rows), object), self.unit * FIXED_POINT >> 36
+        for place, (row, own) in enumerate(zip(rows, self._lp.prices.tolist(), strict=True)):
+            price = row.shift + int(own * FIXED_POINT) * self.unit // row.largest
+            if (abs(price) if row.is_equation else price) * row.largest > noise:
+                prices[place] = price
         return prices
 
-    def shift(
-        self, rows: Sequence[LpRow], prices: Mapping[LpRow, int], misplaced: Iterable[int]
-    ) -> bool:
+    def shift(self, rows: Sequence[LpRow], prices: NDArray[Any], misplaced: Iterable[int]) -> bool:
         """Choose the next round's shifts and unit. False if the last solve was precise enough.
 
         `misplaced` are the reduced costs of the columns that are off their cheap bound.
         """
-        slack = (p * row.largest for row, p in prices.items() if row.source and _is_slack(row))
+        priced, is_off = list(zip(rows, prices, strict=True)), self._lp.values > _OFF_BOUND
+        slack = (p * row.largest for row, p in priced if row.slack and is_off[row.slack])
         violation = max(map(abs, (0, *misplaced, *slack)))
         if violation < _SETTLED and self.unit <= _FINEST_UNIT:
             return False
         # The next power of two, but no further than the solver's digits can be trusted.
         self.unit = max(_FINEST_UNIT, 1 << (violation // FIXED_POINT).bit_length(), self.unit >> 32)
-        for row in rows:
+        for row, price in priced:
             grain = max(1, FIXED_POINT >> (row.largest.bit_length() - 1))
-            row.shift = (prices.get(row, 0) + grain // 2) // grain * grain
+            row.shift = (price + grain // 2) // grain * grain
         return True
 
-    def set_objective(self, costs: NDArray[Any], rows: Iterable[LpRow]) -> None:
-        reduced = costs.copy()
-        for row in rows:
-            if row.shift:
-                reduced[row.columns] -= row.values.astype(object) * row.shift
-            if row.source:
-                row.slack.obj = self._clipped(row.shift * row.largest)
-        for column, cost in zip(self._columns, reduced.tolist(), strict=True):
-            column.obj = self._clipped(cost)
+    def set_objective(self, costs: NDArray[Any], index: NDArray[np.intp], stack: Stack) -> None:
+        """`index` has the solver's column for each of the costs, or -1 if there is none."""
+        shifts = np.array([row.shift for row in stack.rows], object)
+        for row in stack.rows:
+            if row.slack is not None:
+                self._lp.set_cost(row.slack, self._clipped(row.shift * row.largest))
+        reduced = costs - stack.combined(shifts, len(costs))
+        for column, cost in zip(index.tolist(), reduced.tolist(), strict=True):
+            if column >= 0:
+                self._lp.set_cost(column, self._clipped(cost))
 
     def _clipped(self, cost: int) -> float:
         unit = self.unit * FIXED_POINT
@@ -84,7 +96,3 @@ class Refinement:
 
 def off_bound(values: NDArray[np.float64], bounds: NDArray[np.int64]) -> NDArray[np.bool_]:
     return np.asarray(np.abs(values - bounds) > _OFF_BOUND)
-
-
-def _is_slack(row: LpRow) -> bool:
-    return bool(row.slack.x > _OFF_BOUND)

@@ -1,8 +1,9 @@
 """The LP relaxation over python-mip. CBC suggests multipliers; integers make them a bound."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import gcd, lcm
 from operator import mul
 from typing import Any
 
@@ -12,10 +13,10 @@ from numpy.typing import NDArray
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact
 from polyrep.geometry.variable import variable_map
-from polyrep.lp.cbc import linear, new_cbc_model, silenced
 from polyrep.lp.refinement import FIXED_POINT, Refinement, needs_refinement, off_bound
 from polyrep.lp.row_multipliers import require_point
-from polyrep.lp.rows import LpRow
+from polyrep.lp.rows import LpRow, SparseRow, Stack, model_rows
+from polyrep.lp.simplex import Simplex
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, windows
@@ -36,6 +37,7 @@ class LpSolution:
     """`values` and `objective` are approximate, and `bound` is proved; costs count in weights.
 
     A plan that moves a column off its cheap end costs `abs(reduced) / scale` beyond the bound.
+    The bound rests on the `rows` times `prices / scale`.
     """
 
     values: NDArray[np.float64]
@@ -43,6 +45,8 @@ class LpSolution:
     bound: Fraction
     reduced: NDArray[Any]
     scale: Fraction
+    rows: Stack
+    prices: NDArray[Any]
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,8 @@ class Relaxation:
     """An LP that takes and drops cuts, and whose columns can be restricted.
 
     `objective` replaces the instance's costs by integers of any sign. Costs of very different
-    sizes get iterative refinement, and with `precise` so do all but small ones.
+    sizes get iterative refinement, and with `precise` so do all but small ones. With `steps`, the
+    columns at all other steps are 0 for good.
     """
 
     def __init__(
@@ -82,11 +87,12 @@ class Relaxation:
         budget: Budget,
         objective: Sequence[int] | None = None,
         precise: bool = False,
+        steps: Sequence[int] | None = None,
     ) -> None:
         _refuse_if_too_large(model.instance)
         require_point(model.instance, budget)
         self.model, self._budget, self._objective = model, budget, objective
-        self._lp, self._solves = new_cbc_model(), 0
+        self._lp, self.solves = Simplex(), 0
         weights = Weights.of(model.instance)
         self.unit = Fraction(1) if objective else weights.unit
         self._costs = list(objective or (weight for row in weights.rows for weight in row))
@@ -95,164 +101,178 @@ class Relaxation:
         cost_bits = max(map(abs, self._costs)).bit_length()
         self._is_plain = cost_bits <= _PLAIN_COST_BITS
         self._lp_unit = 1 << max(0, cost_bits - _LARGEST_LP_COST_BITS)
-        self._columns = [self._lp.add_var(ub=1, obj=c / self._lp_unit) for c in self._costs]
-        refines = not self._is_plain and (precise or needs_refinement(self._costs))
-        self._refinement = Refinement(self._columns, self._lp_unit) if refines else None
-        self._scale = FIXED_POINT if refines else Fraction(2) ** (_FIXED_POINT_BITS - cost_bits)
-        scaled = [cost * self._scale // 1 for cost in self._costs]
-        self._scaled_costs = np.array(scaled, object if refines else np.int64)
         self.lower = np.zeros(len(self._costs), np.int64)
-        self.upper = np.ones(len(self._costs), np.int64)
-        self.cuts: list[LpRow] = []
-        self._rows: list[LpRow] = []
-        self._counting_rows: list[LpRow] = []
-        for row in model.structural_rows():
-            self._rows.append(self._add(model.sparse(row.inequality), row.inequality))
+        is_open = np.isin(model.instance.steps, model.instance.steps if steps is None else steps)
+        self.upper = np.resize(is_open, len(self._costs)).astype(np.int64)
+        # The solver's index of each column, or -1 if it is 0 for good.
+        self._index = np.full(len(self._costs), -1)
+        for column in np.flatnonzero(self.upper).tolist():
+            self._index[column] = self._lp.add_column(1, self._costs[column] / self._lp_unit)
+        refines = not self._is_plain and (precise or needs_refinement(self._costs))
+        self._refinement = Refinement(self._lp, self._lp_unit) if refines else None
+        self._scale = FIXED_POINT if refines else Fraction(2) ** (_FIXED_POINT_BITS - cost_bits)
+        scaled = [cost * self._scale.numerator // self._scale.denominator for cost in self._costs]
+        self._scaled_costs = np.array(scaled, object if refines else np.int64)
+        self.rows: list[LpRow] = []
+        self._stack: Stack | None = None
+        for row in model_rows(model, steps):
+            self._add(LpRow(*row))
             budget.check()
 
     @property
-    def _all_rows(self) -> list[LpRow]:
-        return self._rows + self._counting_rows + self.cuts
+    def cuts(self) -> list[LpRow]:
+        return [row for row in self.rows if row.family]
 
-    def _add(self, left: Mapping[int, int], source: Inequality | None) -> LpRow:
-        rhs, values = source.rhs if source else 0, list(left.values())
-        largest, norm = max(map(abs, values)), sum(map(abs, values)) + abs(rhs)
-        columns, scaled = [self._columns[c] for c in left], [value / largest for value in values]
-        slack, sense = None, ">" if source else "="
-        if source and self._refinement:
-            slack, sense = self._lp.add_var(), "="
-            columns, scaled = [*columns, slack], [*scaled, -1]
-        constraint = self._lp.add_constr(linear(columns, scaled, rhs / largest, sense))
-        exact_values = np.array(values, np.int64 if norm < 2**62 else object)
-        indices = np.array(list(left))
-        return LpRow(source, indices, exact_values, rhs, norm, largest, constraint, slack)
+    def _stacked(self) -> Stack:
+        self._stack = self._stack or Stack(list(self.rows))
+        return self._stack
+
+    def _add(self, row: LpRow) -> None:
+        columns, values = self._index[row.columns], row.values / row.largest
+        if len(columns) and columns.min() < 0:
+            columns, values = columns[columns >= 0], values[columns >= 0]
+        if self._refinement and not row.is_equation:
+            row.slack, row.shift = self._refinement.new_slack(), 0
+            columns, values = np.append(columns, row.slack), np.append(values, -1)
+        is_equation = row.is_equation or row.slack is not None
+        self._lp.add_row(columns, values, row.rhs / row.largest, is_equation)
+        self.rows.append(row)
+        self._stack = None
 
     def add_occasion_counts(self) -> None:
         """Append one column for each step t, equal to `z[1] + ... + z[t]`."""
-        horizon = self.model.instance.horizon
-        for step in range(1, horizon + 1):
-            count = len(self._columns)
-            self._columns.append(self._lp.add_var(ub=step))
-            earlier = {count - 1: -1} if step > 1 else {}
-            self._counting_rows.append(self._add({count: 1, count - horizon: -1} | earlier, None))
+        horizon, first = self.model.instance.horizon, len(self._index)
+        counts = [self._lp.add_column(step) for step in range(1, horizon + 1)]
+        self._index = np.append(self._index, counts)
+        for count in range(first, first + horizon):
+            columns = np.array([count, count - horizon, count - 1][: 2 + (count > first)])
+            self._add(LpRow(columns, np.array([1, -1, -1][: len(columns)]), 0, is_equation=True))
         self._scaled_costs = np.append(self._scaled_costs, np.zeros(horizon, np.int64))
         self.lower = np.pad(self.lower, (0, horizon))
         self.upper = np.append(self.upper, np.arange(1, horizon + 1))
 
-    def add(self, cuts: Iterable[Inequality]) -> None:
-        self.cuts += [self._add(self.model.sparse(cut), cut) for cut in cuts]
+    def add(self, cuts: Iterable[Inequality | LpRow]) -> None:
+        for cut in cuts:
+            row = cut if isinstance(cut, LpRow) else LpRow(*SparseRow.of(self.model, cut), "given")
+            row.idle_solves = 0
+            self._add(row)
 
-    def remove(self, cuts: Sequence[LpRow]) -> None:
-        if gone := set(cuts):
-            self._lp.remove([cut.constraint for cut in cuts])
-            self.cuts = [cut for cut in self.cuts if cut not in gone]
+    def remove(self, rows: Sequence[LpRow]) -> None:
+        if gone := set(rows):
+            self._lp.delete_rows([place for place, row in enumerate(self.rows) if row in gone])
+            self.rows, self._stack = [row for row in self.rows if row not in gone], None
             if self._refinement:
-                self._lp.remove([cut.slack for cut in cuts])
-                if any(cut.shift for cut in cuts):
-                    self._refinement.set_objective(self._scaled_costs, self._all_rows)
+                self._refinement.free_slacks(rows)
+                if any(row.shift for row in rows):
+                    self._refinement.set_objective(self._scaled_costs, self._index, self._stacked())
 
     def restrict(self, lower: NDArray[np.int64], upper: NDArray[np.int64]) -> None:
-        for column in np.flatnonzero((lower != self.lower) | (upper != self.upper)).tolist():
-            self._columns[column].lb = float(lower[column])
-            self._columns[column].ub = float(upper[column])
+        changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
+        for change in np.array([self._index, lower, upper])[:, changed].T.tolist():
+            assert change[0] >= 0
+            self._lp.set_bounds(*change)
         self.lower, self.upper = lower.copy(), upper.copy()
 
     def solve(self, budget: Budget) -> LpSolution:
         """Solve an LP that is known to have a solution."""
-        solution, prices = self._solve_once(budget)
+        solution = self._solve_once(budget)
         if refinement := self._refinement:
             for _ in range(refinement.most_rounds):
                 cheap_ends = np.where(solution.reduced < 0, self.upper, self.lower)
                 misplaced = solution.reduced[off_bound(solution.values, cheap_ends)]
-                if not refinement.shift(self._all_rows, prices, misplaced):
+                if not refinement.shift(self.rows, solution.prices, misplaced):
                     break
-                refinement.set_objective(self._scaled_costs, self._all_rows)
-                solution, prices = self._solve_once(budget)
-        for cut in self.cuts:
-            cut.idle_solves = 0 if cut in prices else cut.idle_solves + 1
+                refinement.set_objective(self._scaled_costs, self._index, self._stacked())
+                solution = self._solve_once(budget)
+        for row, price in zip(self.rows, solution.prices.tolist(), strict=True):
+            row.idle_solves = 0 if price else row.idle_solves + 1
         return solution
 
-    def _solve_once(self, budget: Budget) -> tuple[LpSolution, dict[LpRow, int]]:
+    def _solve_once(self, budget: Budget) -> LpSolution:
         for _ in range(2):
             budget.check()
-            with silenced():
-                status = self._lp.optimize(
-                    relax=True, max_seconds=min(budget.remaining, 1e8) + 0.01
-                )
-            if status.name == "OPTIMAL":
-                self._solves += 1
-                prices = self._prices()
-                return self._proved(prices), prices
-            self._lp.reset()
+            if self._lp.solve(budget.remaining):
+                self.solves += 1
+                return self._proved(self._prices())
         budget.check()
         raise LimitReached("size limit", "the LP solver failed on this instance's numbers")
 
-    def _prices(self) -> dict[LpRow, int]:
-        """The multipliers of the last solve in fixed point, without those that are 0."""
+    def _prices(self) -> NDArray[Any]:
+        """The multipliers of the last solve in fixed point. No inequality's is negative."""
         if self._refinement:
-            return self._refinement.prices(self._all_rows)
-        to_fixed_point = float(self._scale * self._lp_unit)
-        prices = ((row, row.constraint.pi) for row in self._all_rows)
-        return {
-            row: int(price / row.largest * to_fixed_point)
-            for row, price in prices
-            if (price if row.source else abs(price)) > 1e-11
-        }
+            return self._refinement.prices(self.rows)
+        stack, prices = self._stacked(), self._lp.prices
+        prices[np.where(stack.is_equation, np.abs(prices), prices) <= 1e-11] = 0
+        prices *= float(self._scale * self._lp_unit) / stack.sizes
+        if np.abs(prices) @ (stack.sizes * stack.lengths) < 2.0**61:
+            return prices.astype(np.int64)
+        return np.array([int(price) for price in prices], object)
 
-    def _proved(self, prices: Mapping[LpRow, int]) -> LpSolution:
+    def _proved(self, prices: NDArray[Any]) -> LpSolution:
         """Weak duality in fixed point: any multipliers give a bound, however they are rounded."""
-        largest = sum(row.norm * (abs(price) + 1) for row, price in prices.items())
-        largest += len(self._costs) << _FIXED_POINT_BITS
-        fits = largest < 2**62 and not self._refinement
-        reduced = self._scaled_costs.astype(np.int64 if fits else object)
-        total = 0
-        for row, price in prices.items():
-            reduced[row.columns] -= row.values.astype(reduced.dtype, copy=False) * price
-            total += row.rhs * price
+        stack, scale = self._stacked(), Fraction(self._scale)
+        reduced = self._scaled_costs - stack.combined(prices, len(self._index))
         cheap_ends = np.where(reduced < 0, self.upper, self.lower)
-        total += sum(map(mul, reduced.tolist(), cheap_ends.tolist()))
-        values, scale = np.array([column.x for column in self._columns]), Fraction(self._scale)
-        objective = total / scale if self._refinement else self._lp.objective_value * self._lp_unit
-        return LpSolution(values, objective, total / scale, reduced, scale)
+        bound = (_exact_dot(prices, stack.rhs) + _exact_dot(cheap_ends, reduced)) / scale
+        values = np.append(self._lp.values, 0)[self._index]
+        objective = bound if self._refinement else self._lp.objective * self._lp_unit
+        return LpSolution(values, objective, bound, reduced, scale, stack, prices)
+
+    def _fractional_prices(self) -> Iterator[tuple[LpRow, Fraction]]:
+        unit = self._refinement.unit if self._refinement else self._lp_unit
+        prices = self._lp.prices.tolist()
+        for place in np.flatnonzero(self._prices()).tolist():
+            row = self.rows[place]
+            price = nearby_fraction(prices[place] / row.largest * unit)
+            if row.shift:
+                price += Fraction(row.shift, FIXED_POINT)
+            if price > 0 and not row.is_equation:
+                yield row, price
 
     def multipliers(self) -> dict[Inequality, Fraction]:
         """The last solve's prices as nearby fractions."""
-        unit = self._refinement.unit if self._refinement else self._lp_unit
         multipliers: dict[Inequality, Fraction] = {}
-        for row in self._prices():
-            price = nearby_fraction(row.constraint.pi / row.largest * unit)
-            if row.shift:
-                price += Fraction(row.shift, FIXED_POINT)
-            if row.source and price > 0:
-                multipliers[row.source] = multipliers.get(row.source, 0) + price
+        for row, price in self._fractional_prices():
+            source, divisor = row.sparse.inequality(self.model), gcd(*row.values.tolist(), row.rhs)
+            multipliers[source] = multipliers.get(source, 0) + price * divisor
         return multipliers
 
     def certified(self, solution: LpSolution) -> LpBound:
         """The last solve's optimum in fractions, confirmed by LP duality where that succeeds."""
-        if self._solves == 1:
+        if self.solves == 1:
             # CBC leaves its first point perturbed. A second solve takes that out in no time.
-            solution, _ = self._solve_once(self._budget)
-        values = [nearby_fraction(value) for value in solution.values]
+            solution = self._solve_once(self._budget)
+        values = [nearby_fraction(value) if value else Fraction() for value in solution.values]
         pairs = zip(self.model.variables, values, strict=True)
         point = variable_map({v: value for v, value in pairs if value}, self.model.objection)
-        reduced: list[Exact] = list(self._costs)
-        dual_value = Fraction()
-        for source, price in self.multipliers().items():
-            dual_value += price * source.rhs
-            for column, value in self.model.sparse(source).items():
-                reduced[column] -= price * value
-        bound = max(solution.bound, dual_value + sum(min(0, cost) for cost in reduced))
-        is_tight = bound == sum(map(mul, self._costs, values))
+        stack, priced = self._stacked(), dict(self._fractional_prices())
+        prices, denominator = _over_one_denominator([priced.get(row, 0) for row in self.rows])
+        reduced = np.array(self._costs, object) * denominator - stack.combined(prices, len(values))
+        dual_value = _exact_dot(prices, stack.rhs) + np.minimum(reduced, 0).sum()
+        bound = max(solution.bound, Fraction(dual_value, denominator))
+        whole, one = _over_one_denominator(values)
+        is_tight = bound * one == _exact_dot(whole, np.array(self._costs, object))
         could_refine = not (self._is_plain or self._refinement or self.cuts)
-        is_feasible = (
+        is_feasible = bool(
             (is_tight or could_refine)
-            and all(0 <= value <= 1 for value in values)
-            and all(row.source and row.source.holds_at(point) for row in self._rows + self.cuts)
+            and ((whole >= 0) & (whole <= one)).all()
+            and (stack.left_sides(whole) >= stack.rhs * one).all()
         )
         if is_feasible and not is_tight:
             precise = Relaxation(self.model, self._budget, self._objective, precise=True)
             return precise.certified(precise.solve(self._budget))
         return LpBound(bound * self.unit, point, is_feasible)
+
+
+def _exact_dot(sparse: NDArray[Any], other: NDArray[Any]) -> int:
+    used = np.flatnonzero(sparse)
+    total: int = sum(map(mul, sparse[used].tolist(), other[used].tolist()))
+    return total
+
+
+def _over_one_denominator(numbers: Sequence[Exact]) -> tuple[NDArray[Any], int]:
+    common = lcm(*{number.denominator for number in numbers})
+    return np.array([n.numerator * (common // n.denominator) for n in numbers], object), common
 
 
 def nearby_fraction(value: float) -> Fraction:

@@ -52,10 +52,10 @@ class _Tree:
     ) -> None:
         self._incumbent, self._separators, self._budget = incumbent, separators, incumbent.budget
         instance = self._instance = incumbent.instance
-        self._memory = memory
-        self._lp = Relaxation(Model(instance), self._budget)
+        self._memory, self._steps = memory, candidate_steps(instance)
+        self._lp = Relaxation(Model(instance), self._budget, steps=self._steps)
         self._lp.add_occasion_counts()
-        self._pool = CutPool(self._lp, self._budget)
+        self._pool = CutPool(self._lp, separators, self._budget)
         self._max_open = memory // (32 * instance.horizon + 500)
         # What branching on each count has gained for each unit moved, down and up.
         self._gains = np.zeros((2, instance.horizon))
@@ -64,7 +64,7 @@ class _Tree:
     def search(self) -> None:
         incumbent, horizon = self._incumbent, self._instance.horizon
         root = np.zeros((2, 2, horizon), np.int64)
-        root[1, 0, np.array(candidate_steps(self._instance), np.intp) - 1] = 1
+        root[1, 0, np.array(self._steps, np.intp) - 1] = 1
         root[1, 1] = horizon
         waiting = [_Node(Fraction(), 0, root)]
         self._search_nested(None, _FIRST_BEAM)
