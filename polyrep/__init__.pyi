@@ -54,6 +54,7 @@ from .polytope.faces import check as check
 from .polytope.hull.facets import Hull as Hull
 from .polytope.hull.facets import hull as hull
 from .polytope.tilting import lift as lift
+from .problem.calendar import Calendar as Calendar
 from .problem.component import Component as Component
 from .problem.distribution import Distribution as Distribution
 from .problem.instance import Instance as Instance

@@ -8,13 +8,25 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 import polyrep as pr
+from polyrep.cli.calendar_options import (
+    add_calendar,
+    calendar_settings,
+    check_calendar_use,
+    settle_step,
+)
 from polyrep.cli.output import transcript
 from polyrep.cli.oversight import OutputPath, ignore, run_overseen
 from polyrep.cli.progress import progress
-from polyrep.runtime.errors import InputError
+from polyrep.runtime.errors import InputError, warn
 from polyrep.runtime.storage import check_writable, checked_suffix, located
 
 Commands = Any  # argparse keeps the type of its subparsers private
+
+# An abbreviation stands for one of these only if it fits no other flag, so scripts keep working.
+_LATER_FLAGS = (
+    "--closed", "--fixed", "--final-life", "--constraint", "--start", "--step", "--until",
+    "--date-order", "--use-per-year", "--observed-until",
+)  # fmt: skip
 
 
 class Parser(argparse.ArgumentParser):
@@ -43,6 +55,10 @@ class CommandParser(Parser):
             return self.parse_known_intermixed_args(spaced, namespace)
         finally:
             self._is_parsing = False
+
+    def _get_option_tuples(self, option_string: str) -> Any:
+        matches = super()._get_option_tuples(option_string)
+        return [match for match in matches if match[1] not in _LATER_FLAGS] or matches
 
 
 def command(commands: Commands, run: Callable[[Namespace], int]) -> Parser:
@@ -97,15 +113,23 @@ def add_instance(parser: Parser) -> None:
     group.add_argument(
         "--records", metavar="FILE", help="fit the parts' lives to these failure records"
     )
+    group.add_argument(
+        "--observed-until", metavar="DATE", help="when the records' units in service still worked"
+    )
     add_table_options(group)
+    add_calendar(parser.add_argument_group("calendar"))
     _add_variants(parser.add_argument_group("variants"))
 
 
 def _add_variants(group: Any) -> None:
     add = group.add_argument
-    add("--closed", action="append", metavar="30-37,60", help="no occasion at these steps")
-    add("--fixed", action="append", metavar="50", help="an occasion at these steps")
-    add("--final-life", type=int, metavar="K", help="the steps that each part has left at the end")
+    add("--closed", action="append", metavar="30-37,60", help="no occasion at these steps or dates")
+    add("--fixed", action="append", metavar="50", help="an occasion at these steps or dates")
+    add(
+        "--final-life",
+        metavar="K",
+        help="steps, or as '6 months', left in each part",
+    )
     add(
         "--constraint",
         action="append",
@@ -132,31 +156,52 @@ def add_table_options(group: Any) -> None:
 def instance_of(options: Namespace) -> "pr.Instance":
     if (options.instance is None) == (options.lives is None):
         raise InputError("give either INSTANCE, or --lives with --horizon")
-    if options.lives is None:
-        keys = ("horizon", "occasion_cost", "step_length", "life_quantile")
-        settings = {key: getattr(options, key) for key in keys} | table_options_of(options)
-        if options.records:
-            records = pr.load_records(options.records, **table_options_of(options))
-            with located(options.records):
-                settings["lives"] = pr.fit(records).lives
-        instance = pr.load(options.instance, **settings, **_variants_of(options))
-        _name_idle_file_options(options)
-        return instance
-    if options.horizon is None or options.records:
+    settle_step(options)
+    settings = _variants_of(options) | calendar_settings(options)
+    instance = (_loaded if options.lives is None else _of_lives)(options, settings)
+    check_calendar_use(instance, options)
+    return instance
+
+
+def _loaded(options: Namespace, settings: dict[str, Any]) -> "pr.Instance":
+    keys = ("horizon", "occasion_cost", "step_length", "life_quantile")
+    settings |= {key: getattr(options, key) for key in keys} | table_options_of(options)
+    if options.records:
+        dates = {"date_order": options.date_order, "observed_until": options.observed_until}
+        records = pr.load_records(options.records, **table_options_of(options), **dates)
+        with located(options.records):
+            settings |= {"lives": pr.fit(records).lives, "lives_unit": records.time_unit}
+    else:
+        ignore(options, "it goes with --records", "observed_until")
+    instance = pr.load(options.instance, **settings)
+    _name_idle_file_options(options)
+    if not (instance.calendar or options.records):
+        ignore(options, "it goes with a calendar or --records", "date_order")
+    return instance
+
+
+def _of_lives(options: Namespace, settings: dict[str, Any]) -> "pr.Instance":
+    from polyrep.files.calendars import conversion_of, in_steps
+
+    if (options.horizon is None and options.until is None) or options.records:
         raise InputError("--lives needs --horizon, and takes no --records")
     reason = "--lives reads no file, and its lives are fixed"
-    ignore(options, reason, "life_quantile", "decimal", "encoding")
-    if options.command.__name__ not in ("decide", "export"):
+    ignore(options, reason, "life_quantile", "decimal", "encoding", "observed_until")
+    if options.command.__name__ == "export" and options.output.lower().endswith((".toml", ".json")):
+        if options.step_length is not None:
+            warn("--step-length is only saved: the lives of --lives count in steps")
+    elif not getattr(options, "age", None):
         ignore(options, "the lives of --lives count in steps", "step_length")
-    cost = 1 if options.occasion_cost is None else options.occasion_cost
-    length = 1 if options.step_length is None else options.step_length
-    return pr.Instance(
-        lives=options.lives,
-        horizon=options.horizon,
-        occasion_cost=cost,
-        step_length=length,
-        **_variants_of(options),
-    )
+    for key in ("horizon", "occasion_cost", "step_length"):
+        if (value := getattr(options, key)) is not None:
+            settings[key] = value
+    conversion = conversion_of(settings)
+    instance = pr.Instance(lives=options.lives, **in_steps(settings, conversion))
+    if not conversion:
+        ignore(options, "it goes with a calendar", "date_order")
+    elif not conversion.has_used_use:
+        ignore(options, "the lives of --lives count in steps", "use_per_year")
+    return instance
 
 
 def _name_idle_file_options(options: Namespace) -> None:

@@ -112,7 +112,7 @@ def register(commands: Commands) -> None:
     solve_.add_argument("--method", choices=["auto", "search", "branch-and-cut"], default="auto")
     for parser in (solve_, pareto_):
         add_memory_limit(parser)
-        add_output(parser, ".csv", ".xlsx")
+        add_output(parser, ".csv", ".xlsx", ".ics")
     add_output(gap_, ".lp", ".mps")
     sweep_.add_argument("--occasion-costs", type=words, required=True, metavar="0,10,1000")
     pareto_.add_argument("--against", choices=["occasions", "remaining-life"], required=True)

@@ -1,5 +1,7 @@
 """The columns of parts tables, failure records and inspections, and the headings they go by."""
 
+from dataclasses import replace
+
 from polyrep.files.headings import Columns
 
 _MEASURE = (
@@ -39,6 +41,10 @@ PARTS = Columns(
         "restante, vida restante, återstående livslängd",
         "age": "current age, time in service, time since new, TSN, life used, used life, elapsed, "
         "Alter, edad, ålder",
+        "final_life": "end life, life at end, life at the end, life left at end, life left at the "
+        "end, remaining life at end, remaining life at the end, final remaining life, min final "
+        "life, minimum final life, required final life, life at horizon, life at handover, "
+        "return life, Endlebensdauer, Restlebensdauer am Ende, vie finale, vida final",
         "dismount_cost": "dismounting cost, removal cost, disassembly cost",
         "corrective_cost": "failure cost, cost of failure, breakdown cost, unplanned cost",
         "requires": "depends on, requires removal of",
@@ -51,7 +57,7 @@ PARTS = Columns(
     required=[("name",), ("life", "scale"), ("cost", "unit_cost", "total_cost")],
     numeric=(
         "life", "cost", "unit_cost", "total_cost", "quantity", "remaining_life", "age",
-        "dismount_cost", "corrective_cost", "shape", "scale",
+        "dismount_cost", "corrective_cost", "shape", "scale", "final_life",
     ),
     labels=("name", "measure"),
     guarded=(
@@ -59,6 +65,30 @@ PARTS = Columns(
         "requires", "failed", "distribution", "quantity",
     ),
 )  # fmt: skip
+
+# Only a calendar gives these a meaning.
+CALENDAR_COLUMNS = {
+    "last_replaced": "last replacement, last replaced on, last replacement date, date last "
+    "replaced, date of last replacement, last changed, last change, last renewed, last done, "
+    "replaced on, date replaced, replaced, installed, installed on, install date, installation "
+    "date, date installed, fitted, date fitted, in service since, zuletzt ersetzt, zuletzt "
+    "getauscht, letzter Wechsel, letzter Austausch, Einbaudatum, dernier remplacement, último "
+    "cambio, último reemplazo, senast bytt, senaste byte",
+    "use_per_year": "usage per year, annual use, annual usage, yearly use, yearly usage, use/year, "
+    "usage/year, hours per year, hours/year, hrs per year, hrs/year, hrs/yr, h/year, h/yr, h/a, "
+    "annual hours, operating hours per year, operating hours/year, annual operating hours, "
+    "running hours per year, flight hours per year, cycles per year, cycles/year, starts per "
+    "year, km per year, km/year, miles per year, use hours per year, usage hours per year, use "
+    "h/year, usage h/year, use hours/year, usage hours/year, Betriebsstunden pro Jahr, Stunden "
+    "pro Jahr, heures par an, horas por año, timmar per år",
+}
+DATED_PARTS = replace(
+    PARTS,
+    synonyms={**PARTS.synonyms, **CALENDAR_COLUMNS},
+    numeric=(*PARTS.numeric, "use_per_year"),
+    labels=(*PARTS.labels, "last_replaced"),
+    guarded=(*PARTS.guarded, "last_replaced", "final_life"),
+)
 
 RECORDS = Columns(
     {

@@ -11,6 +11,7 @@ from polyrep.runtime.errors import InputError, unknown
 
 ORDERS = ("dmy", "mdy")
 
+_SAY_WHICH = "say which with --date-order dmy or --date-order mdy, or write dates as 2021-03-01"
 _MONTH_NAMES = (
     "January Januar januari janvier enero; February Februar februari février febrero; "
     "March März Mrz mars marzo; April avril abril; May Mai maj mayo; June Juni juin junio; "
@@ -127,17 +128,23 @@ def _evident_order(readings: dict[Cell, dict[str, datetime]]) -> str:
     if proofs or not doubts:
         return next(iter(proofs), "dmy")
     cell = min(doubts, key=lambda cell: (cell.row, cell.column))
-    day_first, month_first = (f"{m.day} {m:%B %Y}" for m in readings[cell].values())
     raise cell.error(
-        f"{cell.text!r} is ambiguous: it may be {day_first} or {month_first}; "
-        "say which with --date-order dmy or --date-order mdy, or write dates as 2021-03-01"
+        f"{cell.text!r} is ambiguous: it may be {_both_readings(readings[cell])}; {_SAY_WHICH}"
     )
+
+
+def _both_readings(readings: dict[str, datetime]) -> str:
+    return " or ".join(f"{moment.day} {moment:%B %Y}" for moment in readings.values())
 
 
 def single_date(value: object, order: str | None) -> datetime:
     """A date that is given as an option."""
     found = date_readings(value)
     moments = {moment for own, moment in found.items() if order in (None, own)}
-    if len(moments) != 1:
+    if len(moments) == 2:
+        raise InputError(
+            f"{value!r} is no clear date: it may be {_both_readings(found)}; {_SAY_WHICH}"
+        )
+    if not moments:
         raise InputError(f"{value!r} is no clear date; write it as 2021-03-01")
     return moments.pop()

@@ -87,6 +87,10 @@ class Columns:
                 return key, 2 * (rank if key in self.labels else min(rank, 1)) + (stage == 3)
         return "", 0
 
+    def key_of(self, heading: Heading) -> str:
+        """The column that the heading stands for, or nothing."""
+        return self._match(heading)[0]
+
     def missing(self, headings: Sequence[Heading]) -> list[str]:
         present = {self._match(heading)[0] for heading in headings if heading.text}
         return [group[0] for group in self.required if present.isdisjoint(group)]

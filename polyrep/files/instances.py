@@ -1,39 +1,29 @@
-"""Instances in TOML and JSON files, and the bundled ones."""
+"""`load`: an instance from a file, a parts table or the bundled ones, with the settings given."""
 
-import json
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
-from decimal import Decimal
+from datetime import date
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from polyrep.files import POLYHEDRON_SUFFIXES
+from polyrep.files.calendars import Conversion, DatesLike, conversion_of, in_steps
+from polyrep.files.instance_documents import VARIANT_KEYS, read_components, read_document
+from polyrep.files.times import Time, known_unit
 from polyrep.geometry.numbers import Number, exact_text
 from polyrep.problem.component import Component, steps_to_limit
-from polyrep.problem.distribution import Distribution, has_own_law
+from polyrep.problem.distribution import Distribution, as_distribution
 from polyrep.problem.instance import Instance
-from polyrep.problem.values import Cost, CostLike, amount
-from polyrep.problem.variants import Dismounting, variants_in
+from polyrep.problem.values import CostLike, amount
 from polyrep.problem.variants.constraints import ConstraintsLike
-from polyrep.problem.variants.steps import StepsLike
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown, warn
-from polyrep.runtime.storage import PathLike, checked_suffix, located, read_text, write_atomically
+from polyrep.runtime.storage import PathLike, located, read_text
 
-# Version 2 is written only for the variants that a reader of version 1 does not know.
-FORMAT_VERSIONS = (1, 2)
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
 
 _BUNDLED = Path(__file__).parent / "bundled"
-_INSTANCE_KEYS = ("horizon", "occasion_cost", "components")
-_COMPONENT_KEYS = ("name", "life", "cost")
-_OPTIONAL_INSTANCE_KEYS = ("format_version", "step_length", "life_quantile")
-_VARIANT_KEYS = ("closed_steps", "fixed_steps", "constraints")
-_OPTIONAL_COMPONENT_KEYS = (
-    "remaining_life", "dismount_cost", "requires", "age", "failed", "corrective_cost", "final_life"
-)  # fmt: skip
 
 
 def bundled_names() -> list[str]:
@@ -48,11 +38,17 @@ def load(
     occasion_cost: CostLike | None = None,
     step_length: Number | None = None,
     life_quantile: Number | None = None,
-    closed_steps: StepsLike | None = None,
-    fixed_steps: StepsLike | None = None,
-    final_life: int | None = None,
+    closed_steps: DatesLike | None = None,
+    fixed_steps: DatesLike | None = None,
+    final_life: int | str | None = None,
     constraints: ConstraintsLike | None = None,
+    start: date | str | None = None,
+    step: str | None = None,
+    until: date | str | None = None,
+    date_order: str | None = None,
+    use_per_year: Number | None = None,
     lives: Mapping[str, int | Distribution] | None = None,
+    lives_unit: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
@@ -68,10 +64,22 @@ def load(
     horizon, occasion_cost, step_length, life_quantile
         As in `Instance`. They override a file's own. A parts table needs the first two.
     closed_steps, fixed_steps, final_life, constraints
-        The variants of `Instance`. They too override a file's own, with a warning.
+        The variants of `Instance`. They too override a file's own, with a warning. With a calendar,
+        steps may be dates or ranges such as `"2027-07-01..2027-08-31"`, and the life `"6 months"`.
+    start, step
+        As in `Calendar`. With them, lives and ages may have units, and parts a date of their last
+        replacement. The instance's `rounded` says what did not come out as whole steps.
+    until
+        In the place of `horizon`: the last step is the last one on or before this date.
+    date_order
+        `dmy` or `mdy`, for dates such as 03/04/2026.
+    use_per_year
+        The operating hours, cycles or the like in a year, for parts that state none of their own.
     lives
         Lives by the name of the part, such as those of a fit. They override the file's, or stand
         in for missing ones.
+    lives_unit
+        The unit of those lives, such as the `time_unit` of records, for a calendar to convert.
     decimal
         A table's decimal mark, `.` or `,`, for numbers that could have either.
     encoding
@@ -86,6 +94,8 @@ def load(
     --------
     >>> print(load("example1"))
     horizon 8, lives 2, 3
+    >>> print(load("example1", start="2027-03-01", step="quarter", until="2028-12-31"))
+    horizon 7 by quarter from 2027-03-01, lives 2, 3
     """
     path = _resolve(source)
     given = {
@@ -97,25 +107,82 @@ def load(
         "fixed_steps": fixed_steps,
         "final_life": final_life,
         "constraints": constraints,
+        "start": start,
+        "step": step,
+        "until": until,
+        "date_order": date_order,
+        "use_per_year": use_per_year,
     }
     settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     if path.suffix.lower() in TABLE_SUFFIXES:
         from polyrep.files.parts import read_parts
 
-        parts = read_parts(path, lives or {}, _step_length(settings), decimal, encoding)
-        if horizon is None or occasion_cost is None:
-            raise InputError(f"{source}: a parts table needs --horizon and --occasion-cost")
+        conversion = conversion_of(settings)
+        own_lives = _lives_with_unit(lives or {}, lives_unit, conversion)
+        parts = read_parts(path, own_lives, _step_length(settings), decimal, encoding, conversion)
+        if (horizon is None and until is None) or occasion_cost is None:
+            length = "--until or --horizon," if conversion else "--horizon"
+            raise InputError(f"{source}: a parts table needs {length} and --occasion-cost")
         _warn_of_overridden(parts, {}, settings)
-        instance = _built(parts, settings)
+        instance = _built(parts, in_steps(settings, conversion))
     else:
         text = read_text(path, encoding)
         with located(source):
-            instance = _instance_from(_parse(text, path.suffix.lower()), settings, lives or {})
+            own = read_document(text, path.suffix.lower(), settings)
+            conversion = conversion_of(own | settings)
+            own_lives = _lives_with_unit(lives or {}, lives_unit, conversion)
+            parts = read_components(own.pop("components"), own_lives, conversion)
+            instance = _overridden(parts, own, settings, conversion)
     names = [part.name for part in instance.components]
     for name in sorted(set(lives or ()) - set(names)):
         warn(f"{source}: the life given for {name!r} is not used: {unknown('part', name, names)}")
     _warn_of_idle_settings(source, instance, settings)
+    if conversion and conversion.use and not conversion.has_used_use:
+        warn(f"{source}: the use per year has no effect, as no part needs it")
     return instance
+
+
+def _lives_with_unit(
+    lives: Mapping[str, Any], unit: str | None, conversion: Conversion | None
+) -> Mapping[str, object]:
+    if not (lives and conversion):
+        return lives
+    if not unit:
+        warn(
+            "the lives given or fitted name no unit, so a step "
+            f"({conversion.calendar.step}) is taken to last {exact_text(conversion.step_length)}"
+        )
+        return lives
+    return {
+        name: Time(as_distribution(life) or amount("life", life), known_unit(unit))
+        for name, life in lives.items()
+    }
+
+
+def _overridden(
+    parts: list[Component],
+    own: dict[str, Any],
+    given: dict[str, Any],
+    conversion: Conversion | None,
+) -> Instance:
+    """The instance of a file's `own` keys, with the `given` ones in their place."""
+    _warn_of_overridden(parts, own, given)
+    ends = ("horizon", "until")
+    has_other_end = any(key in given for key in ends)
+    kept = {key: value for key, value in own.items() if not (has_other_end and key in ends)}
+    settings = in_steps(kept | given, conversion)
+    # The file's own horizon goes first, as its cost lists must match that one.
+    first = {
+        key: value for key, value in settings.items() if key not in (*VARIANT_KEYS, "final_life")
+    }
+    first |= {key: own[key] for key in ("horizon", "occasion_cost") if own.get(key) is not None}
+    if conversion and "until" in own and "horizon" not in own:
+        first["horizon"] = conversion.last_step(own["until"])
+    instance = _built(parts, first)
+    settings.pop("rounded", None)
+    if "occasion_cost" not in given:
+        del settings["occasion_cost"]
+    return instance.changed(**settings)
 
 
 def _step_length(settings: Mapping[str, Any]) -> Fraction:
@@ -140,9 +207,15 @@ def _warn_of_overridden(
 ) -> None:
     """A user may well expect these to add up."""
     own = {**own, "final_life": any(part.final_life > 1 for part in parts)}
-    for key in (*_VARIANT_KEYS, "final_life"):
+    for key in (*VARIANT_KEYS, "final_life"):
         if key in given and own.get(key):
             warn(f"the {key} given take{'s' * (key == 'final_life')} the place of the file's own")
+    for key in ("start", "step"):
+        if key in given and key in own and str(given[key]) != str(own[key]):
+            warn(
+                f"the {key} given takes the place of the file's own, {own[key]}; "
+                "whatever the file counts in steps is not converted"
+            )
 
 
 def _warn_of_idle_settings(source: PathLike, instance: Instance, given: Mapping[str, Any]) -> None:
@@ -173,128 +246,3 @@ def _resolve(source: PathLike) -> Path:
     if not path.suffix and len(path.parts) == 1 and not path.exists():
         raise InputError(f"no such file, and {unknown('instance', source, bundled_names())}")
     return path
-
-
-def _parse(text: str, suffix: str) -> object:
-    is_json = suffix == ".json" or text.lstrip().startswith("{")
-    try:
-        if is_json:
-            return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
-        return tomllib.loads(text, parse_float=Decimal)
-    except (ValueError, RecursionError) as error:
-        hint = "; replace the file's no-break spaces with plain ones" * ("\xa0" in text)
-        raise InputError(f"not valid {'JSON' if is_json else 'TOML'}: {error}{hint}") from None
-
-
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    keys = [key for key, _ in pairs]
-    if len(set(keys)) < len(keys):
-        raise ValueError(f"the key {max(keys, key=keys.count)!r} stands twice")
-    return dict(pairs)
-
-
-def _instance_from(
-    document: object, settings: dict[str, Any], lives: Mapping[str, object]
-) -> Instance:
-    if isinstance(document, Mapping):
-        version = str(document.get("format_version", 1)).removesuffix(".0")
-        if version not in map(str, FORMAT_VERSIONS):
-            raise InputError(
-                f"format_version {document['format_version']} is not known to this polyrep, "
-                f"which reads up to version {FORMAT_VERSIONS[-1]}"
-            )
-        document = {k: v for k, v in settings.items() if k in _INSTANCE_KEYS} | dict(document)
-    fields = _fields(document, _INSTANCE_KEYS, _OPTIONAL_INSTANCE_KEYS + _VARIANT_KEYS)
-    if not isinstance(fields["components"], list):
-        raise InputError("components must be a list of tables, each under [[components]]")
-    components = []
-    for number, entry in enumerate(fields["components"], 1):
-        if isinstance(entry, Mapping) and str(entry.get("name")) in lives:
-            entry = {**entry, "life": lives[str(entry["name"])]}
-        with located(f"component {number}"):
-            keys = _fields(entry, _COMPONENT_KEYS, _OPTIONAL_COMPONENT_KEYS)
-            if "age" in keys and "remaining_life" in keys:
-                raise InputError("give age or remaining_life, not both")
-        components.append(Component(**keys))
-    fields = {k: v for k, v in fields.items() if k not in ("format_version", "components")}
-    # The file's own horizon goes first, as its cost lists must match that one.
-    fields.update((k, v) for k, v in settings.items() if k in _OPTIONAL_INSTANCE_KEYS)
-    _warn_of_overridden(components, fields, settings)
-    instance = _built(components, fields)
-    return instance.changed(**settings) if settings else instance
-
-
-def _fields(table: object, required: tuple[str, ...], optional: tuple[str, ...]) -> dict[str, Any]:
-    if not isinstance(table, Mapping):
-        raise InputError(f"expected the keys {', '.join(required)}")
-    for key in table:
-        if key not in required + optional:
-            raise unknown("key", key, required + optional)
-    for key in required:
-        if key not in table:
-            raise InputError(f"the key {key!r} is missing")
-    return dict(table)
-
-
-def _document_of(instance: Instance) -> dict[str, Any]:
-    document = {
-        "format_version": 2 if set(variants_in(instance)) - {Dismounting} else 1,
-        "horizon": instance.horizon,
-        "occasion_cost": _stored(instance.occasion_cost),
-    }
-    if instance.step_length != 1:
-        document["step_length"] = _stored(instance.step_length)
-    if instance.life_quantile:
-        document["life_quantile"] = _stored(instance.life_quantile)
-    document |= {key: list(value) for key in _VARIANT_KEYS if (value := getattr(instance, key))}
-    return document | {"components": [_component_keys(part) for part in instance.components]}
-
-
-def _component_keys(part: Component) -> dict[str, object]:
-    keys = {"name": part.name, "life": part.life, "cost": _stored(part.cost)}
-    if part.distribution and has_own_law(part.distribution):
-        raise InputError(f"component {part.name!r}: no file can hold the law {part.distribution}")
-    if part.distribution:
-        keys["life"] = {"distribution": part.distribution.family, **part.distribution.parameters}
-    elif part.overdue_by is not None and not part.age:
-        keys["remaining_life"] = -part.overdue_by
-    elif part.remaining_life != part.life and not (part.age or part.failed):
-        keys["remaining_life"] = part.remaining_life
-    if part.corrective_cost is not None:
-        keys["corrective_cost"] = _stored(part.corrective_cost)
-    optional = {
-        "dismount_cost": _stored(part.dismount_cost),
-        "requires": list(part.requires),
-        "age": _stored(part.age),
-        "failed": part.failed,
-        "final_life": part.final_life > 1 and part.final_life,
-    }
-    return keys | {key: value for key, value in optional.items() if value}
-
-
-def _stored(cost: Cost) -> object:
-    """A plain number if it reads back as the same one, else text such as "1/3"."""
-    if isinstance(cost, tuple):
-        return [_stored(value) for value in cost]
-    if cost.denominator == 1 and cost < 2**53:
-        return int(cost)
-    return float(cost) if repr(float(cost)) == exact_text(cost) else str(cost)
-
-
-def save_instance(instance: Instance, path: PathLike) -> None:
-    """Write an instance as `.toml` or `.json`."""
-    document = _document_of(instance)
-    if checked_suffix(path, (".toml", ".json")) == ".json":
-        write_atomically(path, json.dumps(document, indent=2, ensure_ascii=False) + "\n")
-    else:
-        import tomli_w
-
-        def line(entry: tuple[str, Any]) -> str:
-            key, value = entry
-            if not isinstance(value, dict):
-                return tomli_w.dumps({key: value})
-            return f"{key} = {{ {', '.join(tomli_w.dumps(value).splitlines())} }}\n"
-
-        components = document.pop("components")
-        tables = ("\n[[components]]\n" + "".join(map(line, keys.items())) for keys in components)
-        write_atomically(path, tomli_w.dumps(document) + "".join(tables))

@@ -1,29 +1,53 @@
-"""The units in a parts table. Nothing is converted, so those that are compared must agree."""
+"""The units in a parts table. Without a calendar none is converted, so they must agree."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
+from polyrep.files.columns import CALENDAR_COLUMNS, DATED_PARTS
 from polyrep.files.tables import Table
 from polyrep.files.units import conversion, split_unit, unit_named
 from polyrep.geometry.numbers import exact_text
 from polyrep.runtime.errors import InputError
 
-_STEPS = ("life", "remaining_life")
+_STEPS = ("life", "remaining_life", "final_life")
 _TIMES = ("age", "scale")
 _COSTS = ("cost", "unit_cost", "total_cost", "dismount_cost", "corrective_cost")
 
 
-def take_units(table: Table) -> dict[str, str]:
+_CONVERTING = ", or convert them with --start and --step"
+
+
+def note_lacking_calendar(table: Table) -> None:
+    """Name what only a calendar would read as it is meant."""
+    for heading in table.unused:
+        if DATED_PARTS.key_of(heading) in CALENDAR_COLUMNS:
+            table.notes.append(f"column {heading} needs a calendar; give --start and --step")
+    for cell in table.cells("life") if "life" in table else ():
+        unit = split_unit(cell.text)[1] or table.headings["life"].unit
+        if unit not in (None, "steps") and cell.text[:1].isdecimal():
+            table.notes.append(
+                f"{cell.place}: without a calendar, {unit} count as steps; "
+                "give --start and --step for a plan with dates"
+            )
+            return
+
+
+def check_cost_units(table: Table) -> None:
+    _require_same(table, _take_units(table, _COSTS), _COSTS)
+
+
+def _take_units(table: Table, keys: Sequence[str]) -> dict[str, str]:
     """Take the units out of the cells. Returns the unit of each column that names one."""
     units = {}
-    for key in filter(table.__contains__, (*_STEPS, *_TIMES, *_COSTS)):
+    for key in filter(table.__contains__, keys):
         unit, source = table.headings[key].unit, "the heading"
         for index, cell in enumerate(table.cells(key)):
             text, own = split_unit(cell.text)
             if own and unit and own != unit and not _may_agree(own, unit):
                 raise cell.error(
                     f"{cell.text!r} is in {own}, but {source} is in {unit}; give all in one unit"
+                    + _CONVERTING * (key not in _COSTS)
                 )
             if own:
                 table.values[key][index] = text
@@ -45,7 +69,8 @@ def _may_agree(one: str, other: str) -> bool:
     )
 
 
-def check_units(table: Table, units: dict[str, str], step_length: Fraction) -> None:
+def check_units(table: Table, step_length: Fraction) -> None:
+    units = _take_units(table, (*_STEPS, *_TIMES, *_COSTS))
     for keys in (_STEPS, _TIMES, _COSTS):
         _require_same(table, units, keys)
     _check_measure_column(table)
@@ -65,7 +90,7 @@ def check_units(table: Table, units: dict[str, str], step_length: Fraction) -> N
         )
         return
     hint = f"--step-length {exact_text(needed)}" if needed else f"--step-length in {units[time]}"
-    raise InputError(f"{cause}; give both in one unit, or give {hint}")
+    raise InputError(f"{cause}; give both in one unit, or give {hint}{_CONVERTING}")
 
 
 def _require_same(table: Table, units: dict[str, str], keys: Sequence[str]) -> None:
@@ -75,6 +100,8 @@ def _require_same(table: Table, units: dict[str, str], keys: Sequence[str]) -> N
             raise InputError(
                 f"column {table.headings[first]} is in {units[first]}, but column "
                 f"{table.headings[key]} in {units[key]}; give both in one unit"
+                + _CONVERTING
+                * (key not in _COSTS)
             )
 
 
@@ -86,7 +113,7 @@ def _check_measure_column(table: Table) -> None:
         if unit_named(cell.text) != unit_named(first.text):
             raise cell.error(
                 f"this part counts in {cell.text!r}, but row {first.row} in {first.text!r}; "
-                "give all lives in one unit"
+                f"give all lives in one unit{_CONVERTING}"
             )
     table.leave_out_columns("measure")
 

@@ -6,9 +6,11 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from polyrep.files.calendars import Conversion
 from polyrep.files.cells import Cell
-from polyrep.files.columns import PARTS
-from polyrep.files.part_units import check_units, take_units
+from polyrep.files.columns import DATED_PARTS, PARTS
+from polyrep.files.part_times import PartTimes
+from polyrep.files.part_units import check_cost_units, check_units, note_lacking_calendar
 from polyrep.files.sums import leave_out_sums
 from polyrep.files.table_search import read_table
 from polyrep.files.tables import Table
@@ -23,6 +25,7 @@ _NUMBERS = {
     "life": whole_number,
     "cost": amount,
     "remaining_life": steps_left,
+    "final_life": steps_left,
     "quantity": whole_number,
     "total_cost": amount,
     "dismount_cost": amount,
@@ -32,6 +35,7 @@ _NUMBERS = {
     "scale": amount,
 }
 _LAW = ("distribution", "shape", "scale")
+_READ_WITH_TIMES = ("measure", "last_replaced", "use_per_year")
 _PER_PIECE = ("cost", "dismount_cost", "corrective_cost")
 
 
@@ -41,9 +45,12 @@ def read_parts(
     step_length: Fraction,
     decimal: str | None,
     encoding: str | None,
+    conversion: Conversion | None,
 ) -> list[Component]:
     """The parts named in `lives` take those, and need none in the table."""
-    wanted = replace(PARTS, required=PARTS.required[::2]) if lives else PARTS
+    wanted = DATED_PARTS if conversion else PARTS
+    if lives:
+        wanted = replace(wanted, required=wanted.required[::2])
     table = read_table(path, wanted, decimal=decimal, encoding=encoding)
 
     def is_part(index: int) -> bool:
@@ -56,13 +63,17 @@ def read_parts(
         summed = ["total_cost", "cost", "unit_cost", "life", "quantity"]
         leave_out_sums(table, "name", summed, is_part, doubts_labels=True)
         _settle_costs(table)
-        check_units(table, take_units(table), step_length)
+        if conversion:
+            check_cost_units(table)
+        else:
+            note_lacking_calendar(table)
+            check_units(table, step_length)
         if "quantity" in table:
             is_absent = table.each("quantity", lambda c: bool(c.text) and not table.number(c))
             table.leave_out_rows([k for k, no in enumerate(is_absent) if no], "the quantity is 0")
         names = _names(table)
-        records = ({key: table.cell(key, k) for key in table.values} for k in range(len(names)))
-        parts = [_component(table, r, names, lives.get(r["name"].text)) for r in records]
+        times = PartTimes(table, conversion) if conversion else None
+        parts = [_component(table, k, names, lives.get(n), times) for k, n in enumerate(names)]
     table.report(path)
     return parts
 
@@ -96,10 +107,11 @@ def _names(table: Table) -> dict[str, int]:
 
 
 def _component(
-    table: Table, record: dict[str, Cell], names: Collection[str], life: object
+    table: Table, index: int, names: Collection[str], life: object, times: PartTimes | None
 ) -> Component:
+    record = {key: table.cell(key, index) for key in table.values if key not in _READ_WITH_TIMES}
     keys: dict[str, Any] = {
-        key: _value(table, cell, names)
+        key: (times and times.time(cell, index)) or _value(table, cell, names)
         for key, cell in record.items()
         if (cell.text or key in ("cost", "total_cost")) and not (life and key in ("life", *_LAW))
     }
@@ -118,6 +130,8 @@ def _component(
         cell = record.get("life", record["name"])
         cause = "the cell is empty" if cell.key == "life" else "this part has no life"
         raise cell.error(cause)
+    if times:
+        keys = times.converted(keys, index, "scale" in law)
     with located(record.get("remaining_life", record["name"]).place):
         return Component(**keys)
 
@@ -129,6 +143,8 @@ def _value(table: Table, cell: Cell, names: Collection[str]) -> object:
         return 0
     if cell.key == "remaining_life" and cell.word in ("new", ""):
         return None
+    if cell.key == "final_life" and cell.is_missing:
+        return 1
     with located(cell.place):
         if cell.key == "requires":
             return _listed_names(cell.text, names)

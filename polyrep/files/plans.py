@@ -1,22 +1,26 @@
-"""Plans and fronts as CSV files and workbooks.
+"""Plans and fronts as CSV files, workbooks and calendar files.
 
 A CSV file has no second sheet, so each row carries the status and the version.
 """
 
 from collections.abc import Iterator
+from itertools import zip_longest
 
-from polyrep.files.sheets import Value, write_sheets
+from polyrep.files.handout import handout
+from polyrep.files.ics import save_events
+from polyrep.files.workbooks import Print, Sheet, Value, write_sheets
+from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.plans import at_limits
 from polyrep.problem.schedule import Schedule
-from polyrep.runtime.storage import PathLike
+from polyrep.problem.variants import FinalLives
+from polyrep.problem.variants.steps import steps_text
+from polyrep.runtime.storage import PathLike, checked_suffix
 from polyrep.solvers.pareto import Front
 from polyrep.solvers.solution import Solution
 
 FORMAT_VERSION = 1
 
 _PLAN_COLUMNS = ("step", "action", "part", "cost")
-
-Sheet = list[list[Value]]
 
 
 def _plan_rows(schedule: Schedule) -> Iterator[list[Value]]:
@@ -30,19 +34,24 @@ def _plan_rows(schedule: Schedule) -> Iterator[list[Value]]:
             yield [step, "dismount", name, parts[name].dismount_cost_at(step)]
 
 
-def _noted(rows: Sheet, schedule: Schedule) -> Sheet:
-    """With overdue parts, a last column marks their replacement at step 1."""
-    late = {part.name for part in schedule.instance.components if part.overdue_by is not None}
-    if not late:
-        return rows
-    header, *body = rows
-    step, action, part = map(header.index, _PLAN_COLUMNS[:3])
-    marks = (r[step] == 1 and r[action] == "replace" and r[part] in late for r in body)
-    return [[*header, "note"], *([*r, "overdue" * m] for r, m in zip(body, marks, strict=True))]
+def _extended(rows: Sheet, schedule: Schedule) -> Sheet:
+    """The columns that not every plan has come last, so that the others keep their places."""
+    instance, (header, *body) = schedule.instance, rows
+    late = {part.name for part in instance.components if part.overdue_by is not None}
+    fixed, first = set(instance.fixed_steps), header.index("step")
 
+    def added(row: list[Value], following: list[Value] | None) -> Iterator[Value]:
+        step, action, part = row[first : first + 3]
+        assert isinstance(step, int)
+        if action == "occasion" and step in fixed:
+            yield "fixed" + ", no work" * (not following or following[first + 1] == "occasion")
+        elif late or fixed:
+            yield "overdue" * (step == 1 and action == "replace" and part in late)
+        if instance.calendar:
+            yield instance.calendar.date_of(step)
 
-def _plan_sheet(schedule: Schedule, status: str) -> Sheet:
-    return _noted(_stamped([[*_PLAN_COLUMNS], *_plan_rows(schedule)], status), schedule)
+    header = [*header, *["note"] * bool(late or fixed), *["date"] * bool(instance.calendar)]
+    return [header, *([*row, *added(row, after)] for row, after in zip_longest(body, body[1:]))]
 
 
 def _stamped(rows: Sheet, status: str) -> Sheet:
@@ -50,15 +59,59 @@ def _stamped(rows: Sheet, status: str) -> Sheet:
     return [[*header, "status", "format_version"], *([*r, status, FORMAT_VERSION] for r in body)]
 
 
+def _settings(instance: Instance) -> Sheet:
+    rows: Sheet = []
+    if calendar := instance.calendar:
+        rows += [["start", calendar.start], ["step", calendar.step]]
+        rows.append(["last step", calendar.date_of(instance.horizon)])
+    rows += (["variant", text] for text in variant_texts(instance))
+    return [*rows, *(["rounded", text] for text in instance.rounded)]
+
+
+def variant_texts(instance: Instance) -> list[str]:
+    """Each variant in words. With a calendar, closed and fixed steps have their dates too."""
+    texts = []
+    for variant in layout_of(instance).variants:
+        steps = getattr(instance, variant.keys[0]) if variant.keys[0].endswith("_steps") else ()
+        calendar = instance.calendar
+        dates = steps_text(steps, calendar.date_of) if calendar else ""
+        texts.append(f"{variant} ({dates})" if dates else str(variant))
+    return texts
+
+
+def _save_plan(schedule: Schedule, status: str, summary: Sheet, path: PathLike) -> None:
+    suffix = checked_suffix(path, (".csv", ".xlsx", ".ics"))
+    is_plain = status in ("optimal", "feasible", "infeasible")
+    in_words = status if is_plain else f"not proved optimal: {status}"
+    if suffix == ".ics":
+        save_events(schedule, in_words, FORMAT_VERSION, path)
+        return
+    rows = _extended(_stamped([[*_PLAN_COLUMNS], *_plan_rows(schedule)], status), schedule)
+    sheets = {"Plan": (rows, Print())}
+    if suffix == ".xlsx":
+        sheets["Summary"] = [*summary, *_settings(schedule.instance)], Print()
+        sheets |= handout(schedule, in_words)
+    write_sheets(path, sheets)
+
+
 def save_schedule(schedule: Schedule, path: PathLike) -> None:
     status = "feasible" if schedule.is_feasible else "infeasible"
-    write_sheets(path, {"Plan": _plan_sheet(schedule, status)})
+    _save_plan(schedule, status, [["status", status], ["cost", schedule.cost]], path)
 
 
 def baseline_proviso(solution: Solution) -> str:
     """What must be added to `at the limits` to describe this solution's baseline."""
-    is_at_limits = solution.baseline.steps == at_limits(solution.schedule.instance).steps
-    return "" if is_at_limits else ", or before a step whose cost is prohibitive"
+    instance = solution.schedule.instance
+    latest = at_limits(instance).steps
+    causes = []
+    if instance.closed_steps and latest != at_limits(instance.changed(closed_steps=())).steps:
+        causes.append("a closed step")
+    if solution.baseline.steps != latest:
+        causes.append("a step whose cost is prohibitive")
+    text = f", or before {' or '.join(causes)}" if causes else ""
+    if FinalLives.occurs_in(instance) and latest != at_limits(instance.changed(final_life=1)).steps:
+        text += ", and at the end for its final life"
+    return text + ", beside the fixed occasions" * bool(instance.fixed_steps)
 
 
 def save_solution(solution: Solution, path: PathLike) -> None:
@@ -70,8 +123,7 @@ def save_solution(solution: Solution, path: PathLike) -> None:
         ["occasions", len(solution.schedule.occasions)],
         ["format_version", FORMAT_VERSION],
     ]
-    plan = _plan_sheet(solution.schedule, solution.status)
-    write_sheets(path, {"Plan": plan, "Summary": summary})
+    _save_plan(solution.schedule, solution.status, summary, path)
 
 
 def save_front(front: Front, path: PathLike) -> None:
@@ -82,6 +134,9 @@ def save_front(front: Front, path: PathLike) -> None:
         points.append([k, point.cost, point.value, len(point.schedule.occasions), proved])
         plans += ([k, *row] for row in _plan_rows(point.schedule))
     if front.points:
-        plans = _noted(plans, front.points[0].schedule)
+        plans = _extended(plans, front.points[0].schedule)
     status = front.status if front.status == "complete" else f"partial ({front.status})"
-    write_sheets(path, {"Front": _stamped(points, status), "Plans": plans})
+    sheets = {"Front": _stamped(points, status), "Plans": plans}
+    if settings := _settings(front.instance):
+        sheets["Summary"] = [["status", status], *settings]
+    write_sheets(path, {title: (rows, Print()) for title, rows in sheets.items()})

@@ -2,7 +2,7 @@
 
 from polyrep.analysis.gap import Gap
 from polyrep.files import POLYHEDRON_SUFFIXES, plans, polyhedra, solver_formats
-from polyrep.files.instances import save_instance
+from polyrep.files.instance_writing import save_instance
 from polyrep.geometry.polyhedron import Polyhedron
 from polyrep.lp.pair_formulation import PairFormulation
 from polyrep.polytope.hull.facets import Hull
@@ -27,7 +27,8 @@ def save(thing: Savable, path: PathLike) -> None:
     thing
         An `Instance` goes to `.toml` or `.json`, its model to `.lp` or `.mps`, and its points to
         `.ext` or `.poi`. A `Model` goes to `.lp` or `.mps`, and so do a `PairFormulation` and a
-        `Gap`, with its cuts. A `Solution`, `Schedule` or `Front` goes to `.csv` or `.xlsx`. A
+        `Gap`, with its cuts. A `Solution`, `Schedule` or `Front` goes to `.csv` or `.xlsx`, and
+        the first two to `.ics` if they have a calendar. A
         `Polyhedron` goes to `.ine`, `.ieq`, `.ext` or `.poi`, and so does a `Hull`; as `.lp` or
         `.mps` that is the model with the new facets.
     path

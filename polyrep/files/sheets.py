@@ -1,32 +1,25 @@
-"""Grids of cells in CSV, TSV and xlsx files, as people save them."""
+"""Reads grids of cells in CSV, TSV and xlsx files, as people save them."""
 
 import csv
 import io
-import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
-from polyrep.geometry.numbers import exact_text
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.storage import (
     PathLike,
-    checked_suffix,
     read_bytes,
     read_text,
-    write_atomically,
 )
 
 MAX_CELLS = 5_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 ROWS_AT_ONCE = 256  # few enough not to wake the garbage collector
-
-Value = str | int | float | Fraction
 
 
 @dataclass(frozen=True)
@@ -112,49 +105,3 @@ def _sheets(path: PathLike, data: bytes) -> list[Grid]:
     except Exception as error:  # openpyxl raises many kinds on damaged files
         raise InputError(f"{path}: cannot read the workbook: {error}") from None
     return grids
-
-
-def write_sheets(path: PathLike, sheets: dict[str, list[list[Value]]]) -> None:
-    """Write a workbook, or the first sheet alone as CSV. Text never becomes a formula."""
-    if checked_suffix(path, (".csv", ".xlsx")) == ".xlsx":
-        write_atomically(path, _workbook(sheets))
-        return
-    text = io.StringIO()
-    csv.writer(text).writerows([*map(_csv_cell, row)] for row in next(iter(sheets.values())))
-    # Without the mark, Excel reads UTF-8 as a Windows code page.
-    write_atomically(path, text.getvalue().encode("utf-8-sig"))
-
-
-def _csv_cell(value: Value) -> str:
-    if isinstance(value, str):
-        return f"'{value}" if re.match(r"\s*[-+=@]|[\t\r]", value) else value
-    if isinstance(value, float):
-        return repr(value)
-    text = exact_text(value)
-    return repr(float(value)) if "/" in text else text  # a spreadsheet takes 1/3 for a date
-
-
-def _workbook(sheets: dict[str, list[list[Value]]]) -> bytes:
-    import openpyxl
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-    from openpyxl.styles import Font
-
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for r, row in enumerate(rows, 1):
-            for c, value in enumerate(row, 1):
-                cell = sheet.cell(r, c)
-                if isinstance(value, str):
-                    cell.value, cell.data_type = ILLEGAL_CHARACTERS_RE.sub(" ", value), "s"
-                else:
-                    cell.value = int(value) if value == int(value) else float(value)
-                column = sheet.column_dimensions[cell.column_letter]
-                column.width = min(60, max(column.width, len(str(cell.value)) + 2))
-        for cell in sheet[1]:
-            cell.font = Font(bold=True)
-        sheet.freeze_panes = "A2"
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()

@@ -110,7 +110,10 @@ class Fit(Shown, Plotted):
         for name, cause in causes.items():
             warn(f"part {name!r} gets no life from the records: {cause}")
         if unit := self.records.time_unit:
-            warn(f"the fitted lives count in {unit}, so ages and the step length must too")
+            warn(
+                f"the fitted lives count in {unit}, so ages and the step length must too, "
+                "unless a calendar converts them"
+            )
         return lives
 
 

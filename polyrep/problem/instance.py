@@ -1,15 +1,22 @@
 """Instances of the opportunistic replacement problem."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from polyrep.geometry.numbers import Number, exact_text
+from polyrep.problem.calendar import Calendar
 from polyrep.problem.component import Component, in_steps, with_final_life
 from polyrep.problem.distribution import Distribution
+from polyrep.problem.instance_checks import (
+    check_cost_lists,
+    check_parts,
+    check_size,
+    check_time_settings,
+    numbered_components,
+)
 from polyrep.problem.layout import Layout
 from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
 from polyrep.problem.variants.constraints import ConstraintsLike, listed_constraints
@@ -17,11 +24,6 @@ from polyrep.problem.variants.dismounting import Dismounting, Nesting
 from polyrep.problem.variants.steps import StepsLike, listed_steps
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown
-
-MAX_HORIZON = 100_000
-MAX_VARIABLES = 5_000_000
-
-_COST_KEYS = ("cost", "dismount_cost")
 
 
 @dataclass(frozen=True, init=False)
@@ -57,6 +59,10 @@ class Instance:
     constraints
         Further rows, such as `"x[*,t] <= 2"`. A row with `t` holds for each t at which all its
         steps exist, and `*` sums over the parts.
+    calendar
+        The dates of the steps, which plans then show. `load` also converts units and dates by it.
+    rounded
+        What `load` rounded to whole steps, in sentences. Plans list them.
 
     Examples
     --------
@@ -72,6 +78,8 @@ class Instance:
     closed_steps: tuple[int, ...]
     fixed_steps: tuple[int, ...]
     constraints: tuple[str, ...]
+    calendar: Calendar | None
+    rounded: tuple[str, ...] = field(compare=False, repr=False)
 
     @checks_arguments
     def __init__(
@@ -89,9 +97,11 @@ class Instance:
         fixed_steps: StepsLike = (),
         final_life: int | None = None,
         constraints: ConstraintsLike = (),
+        calendar: Calendar | None = None,
+        rounded: Iterable[str] = (),
     ) -> None:
         if components is None and lives is not None:
-            components = _numbered_components(lives, costs, remaining_lives)
+            components = numbered_components(lives, costs, remaining_lives)
         elif components is None or any(v is not None for v in (lives, costs, remaining_lives)):
             raise InputError("give either components, or lives with costs and remaining_lives")
         assign(
@@ -101,8 +111,14 @@ class Instance:
             occasion_cost=exact_cost("occasion_cost", occasion_cost),
             step_length=amount("step_length", step_length),
             life_quantile=None if life_quantile is None else amount("life_quantile", life_quantile),
+            calendar=calendar,
+            rounded=tuple(rounded),
         )
-        self._validate()
+        check_parts(self.components, self.horizon)
+        check_time_settings(self.step_length, self.life_quantile)
+        check_cost_lists(self.components, self.occasion_cost, self.horizon)
+        if calendar is not None:
+            calendar.date_of(self.horizon)  # which refuses a date past the year 9999
         parts = [in_steps(part, self.step_length, self.life_quantile) for part in self.components]
         assign(
             self,
@@ -111,38 +127,7 @@ class Instance:
             fixed_steps=listed_steps("fixed_steps", fixed_steps, self.horizon),
             constraints=listed_constraints(constraints),
         )
-        self._check_size(self.variable_count)
-
-    def _check_size(self, variable_count: int) -> None:
-        if self.horizon > MAX_HORIZON or variable_count > MAX_VARIABLES:
-            raise InputError(
-                f"horizon {self.horizon:,} with {len(self.components):,} components is past the "
-                f"limit of {MAX_HORIZON:,} steps and {MAX_VARIABLES:,} variables"
-            )
-
-    def _validate(self) -> None:
-        if not self.components:
-            raise InputError("an instance needs at least one component")
-        if not all(isinstance(part, Component) for part in self.components):
-            raise InputError("components must be Component objects; give numbers as lives=[...]")
-        name, uses = Counter(part.name for part in self.components).most_common(1)[0]
-        if uses > 1:
-            raise InputError(f"duplicate name: {uses} components are called {name!r}")
-        self._check_size((len(self.components) + 1) * self.horizon)
-        if not self.step_length:
-            raise InputError("step_length must be positive")
-        if self.life_quantile is not None and not 0 < self.life_quantile < 1:
-            raise InputError("life_quantile must lie between 0 and 1")
-        costs = {
-            f"component {part.name!r}: {key}": getattr(part, key)
-            for part in self.components
-            for key in _COST_KEYS
-        }
-        for place, cost in {"occasion_cost": self.occasion_cost, **costs}.items():
-            if isinstance(cost, tuple) and len(cost) != self.horizon:
-                raise InputError(
-                    f"{place} lists {len(cost)} values, but the horizon is {self.horizon}"
-                )
+        check_size(self.horizon, len(parts), self.variable_count)
 
     @cached_property
     def has_dismounting(self) -> bool:
@@ -195,6 +180,7 @@ class Instance:
         fixed_steps: StepsLike | None = None,
         final_life: int | None = None,
         constraints: ConstraintsLike | None = None,
+        calendar: Calendar | None = None,
     ) -> "Instance":
         """A copy with other settings, or with other lives, ages and failures for the named parts.
 
@@ -209,6 +195,7 @@ class Instance:
             "fixed_steps": fixed_steps,
             "final_life": final_life,
             "constraints": constraints,
+            "calendar": calendar,
         }
         settings = {key: value for key, value in given.items() if value is not None}
         failed = [failed] if isinstance(failed, str) else [*failed]
@@ -233,13 +220,14 @@ class Instance:
         if any(part.distribution for part in self.components):
             fixed = f"the {exact_text(q)} quantile" if (q := self.life_quantile) else "their means"
             notes += f", random lives fixed at {fixed}"
+        horizon = f"horizon {self.horizon}" + (f" {self.calendar}" if self.calendar else "")
         if len(self.components) > 12:
-            return f"horizon {self.horizon}, {len(self.components)} parts{notes}"
+            return f"{horizon}, {len(self.components)} parts{notes}"
         lives = (
             f"{life} ({left} left)" if left < life else str(life)
             for life, left in zip(self.lives, self.remaining_lives, strict=True)
         )
-        return f"horizon {self.horizon}, lives {', '.join(lives)}{notes}"
+        return f"{horizon}, lives {', '.join(lives)}{notes}"
 
 
 def layout_of(instance: Instance) -> Layout:
@@ -266,20 +254,3 @@ def with_cost_lists(
     ]
     kept: dict[str, Any] = {"components": parts, "occasion_cost": changed(instance.occasion_cost)}
     return replace(instance, **kept | settings)
-
-
-def _numbered_components(
-    lives: Sequence[int], costs: Sequence[CostLike] | None, remaining: Sequence[int | None] | None
-) -> list[Component]:
-    for key, values in (("costs", costs), ("remaining_lives", remaining)):
-        if values is not None and len(values) != len(lives):
-            raise InputError(f"{key} lists {len(values)} values for {len(lives)} lives")
-    return [
-        Component(
-            f"p{number + 1}",
-            life,
-            1 if costs is None else costs[number],
-            remaining_life=None if remaining is None else remaining[number],
-        )
-        for number, life in enumerate(lives)
-    ]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -79,6 +80,12 @@ class Schedule(Plotted):
     def replacements(self) -> dict[str, tuple[int, ...]]:
         """Each part's name with its steps."""
         return {part.name: plan for part, plan in self._plans()}
+
+    @property
+    def dates(self) -> tuple[date, ...] | None:
+        """The date of each occasion; None if the instance has no calendar."""
+        calendar = self.instance.calendar
+        return tuple(map(calendar.date_of, self.occasions)) if calendar else None
 
     @property
     def only_dismounted(self) -> dict[str, tuple[int, ...]]:

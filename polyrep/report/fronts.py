@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from polyrep.report.layout import Page, counted, json_exact, number
-from polyrep.report.plans import add_stops, plan_data
+from polyrep.report.plans import add_roundings, add_stops, dates_text, plan_data, settings_data
 from polyrep.solvers.pareto import Front, FrontPoint
 
 if TYPE_CHECKING:
@@ -36,21 +36,24 @@ def front_page(front: Front, picked: int | None = None) -> Page:
         "weights": front.weights and [str(weight) for weight in front.weights],
         "once_at_end": front.once_at_end,
         "points": [_point_data(point) for point in front.points],
+        **settings_data(front.instance),
     }
     kind = "Complete front (proved)" if is_complete else "Best points found"
     page = Page(f"{kind} for {front.instance}{', with row (19)' * front.once_at_end}", data)
     page.mark(front.status, is_complete)
-    header = ["point", cost, value]
+    header, has_dates = ["point", cost, value], bool(front.instance.calendar)
     rows: list[list[object]] = []
     for k, point in enumerate(front.points, 1):
         rows.append([k, number(point.cost), number(point.value)])
         rows[-1] += [len(point.schedule.occasions)] * (front.weights is not None)
         rows[-1] += ["yes" if point.is_proved else "no"] * (not is_complete)
+        rows[-1] += [dates_text(point.schedule, 5)] * has_dates
     header += ["occasions"] * (front.weights is not None) + ["proved"] * (not is_complete)
-    page.table("", header, rows)
+    page.table("", header + ["dates"] * has_dates, rows)
     if picked:
         page.data["picked"] = _point_data(front.points[picked - 1])
         add_stops(page, f"The plan of point {picked}", front.points[picked - 1].schedule)
+    add_roundings(page, front.instance)
     return page
 
 
@@ -75,5 +78,8 @@ def front_chart(front: Front) -> "Figure":
     title = f"Complete front: {counted(len(costs), 'point')}"
     if front.status != "complete":
         title = f"Partial front ({front.status}): hollow points are not proved"
-    axes.set_title(title + ", with row (19)" * front.once_at_end, loc="left")
+    title += ", with row (19)" * front.once_at_end
+    if calendar := front.instance.calendar:
+        title += f"\nPlans {calendar} to {calendar.date_of(front.instance.horizon)}"
+    axes.set_title(title, loc="left")
     return figure

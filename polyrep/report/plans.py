@@ -1,21 +1,50 @@
 """Pages for plans."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from polyrep.analysis.sweep import Sweep
-from polyrep.files.plans import baseline_proviso
+from polyrep.files.handout import occasion_note
+from polyrep.files.plans import baseline_proviso, variant_texts
+from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
 from polyrep.report.layout import Page, counted, json_exact, json_number, number, percent
 from polyrep.solvers.solution import Solution
 
+_MOST_ROUNDINGS_SHOWN = 40
+
 
 def plan_data(schedule: Schedule) -> dict[str, object]:
+    idle = (stop.step for stop in schedule.stops() if not (stop.replaced or stop.dismounted))
     return {
         "replacements": schedule.replacements,
         "only_dismounted": schedule.only_dismounted,
         "occasions": schedule.occasions,
+        "dates": None if (days := schedule.dates) is None else [*map(str, days)],
+        "without_work": [*idle],
         "overdue": _overdue(schedule),
     }
+
+
+def settings_data(instance: Instance) -> dict[str, object]:
+    """What a plan's reader must know of the instance."""
+    calendar = instance.calendar
+    return {
+        "calendar": calendar
+        and {
+            "start": str(calendar.start),
+            "step": calendar.step,
+            "until": str(calendar.date_of(instance.horizon)),
+        },
+        "rounded": instance.rounded,
+        "variants": variant_texts(instance),
+        "closed_steps": instance.closed_steps,
+        "fixed_steps": instance.fixed_steps,
+    }
+
+
+def add_roundings(page: Page, instance: Instance) -> None:
+    page.listing("Rounded to whole steps", instance.rounded, _MOST_ROUNDINGS_SHOWN)
 
 
 def _overdue(schedule: Schedule) -> dict[str, int]:
@@ -25,12 +54,17 @@ def _overdue(schedule: Schedule) -> dict[str, int]:
 
 
 def add_stops(page: Page, heading: str, schedule: Schedule) -> None:
-    header = ["step", "cost", "replace", *["only dismount"] * schedule.instance.has_dismounting]
-    rows = (
-        [step, number(cost), ", ".join(replaced), ", ".join(dismounted)][: len(header)]
-        for step, cost, replaced, dismounted in schedule.stops()
-    )
-    page.table(heading, header, rows)
+    instance, stops = schedule.instance, schedule.stops()
+    columns: dict[str, Sequence[object]] = {"step": [stop.step for stop in stops]}
+    if calendar := instance.calendar:
+        columns["date"] = [calendar.date_of(stop.step) for stop in stops]
+    columns["cost"] = [number(stop.cost) for stop in stops]
+    columns["replace"] = [", ".join(stop.replaced) for stop in stops]
+    if instance.has_dismounting:
+        columns["only dismount"] = [", ".join(stop.dismounted) for stop in stops]
+    if any(notes := [occasion_note(schedule, stop) for stop in stops]):
+        columns["note"] = notes
+    page.table(heading, [*columns], zip(*columns.values(), strict=True))
     _add_overdue(page, schedule)
 
 
@@ -39,7 +73,9 @@ def _add_overdue(page: Page, schedule: Schedule) -> None:
         f"{name}: overdue by {counted(steps, 'step')}" if steps else f"{name}: overdue as of today"
         for name, steps in _overdue(schedule).items()
     )
-    page.listing("Overdue, and so due at step 1", lines)
+    calendar = schedule.instance.calendar
+    day = f", {calendar.date_of(1)}" if calendar else ""
+    page.listing(f"Overdue, and so due at step 1{day}", lines)
 
 
 def _solution_data(solution: Solution) -> dict[str, object]:
@@ -62,7 +98,8 @@ def _saving(solution: Solution) -> str:
 def solution_page(solution: Solution) -> Page:
     schedule = solution.schedule
     kind = "Optimal plan (proved)" if solution.is_optimal else "Best plan found"
-    page = Page(f"{kind} for {schedule.instance}", _solution_data(solution))
+    data = _solution_data(solution) | settings_data(schedule.instance)
+    page = Page(f"{kind} for {schedule.instance}", data)
     page.mark(solution.status, solution.is_optimal)
     add_stops(page, "", schedule)
     facts = {"cost": f"{number(solution.cost)} in {counted(len(schedule.occasions), 'occasion')}"}
@@ -72,7 +109,15 @@ def solution_page(solution: Solution) -> Page:
     facts["saving"] += baseline_proviso(solution)
     facts["method"] = f"{solution.method}, {solution.seconds:.2f} s"
     page.facts("", facts)
+    add_roundings(page, schedule.instance)
     return page
+
+
+def dates_text(schedule: Schedule, at_most: int = 8) -> str:
+    """The first dates of a plan, for a table with one row for each plan."""
+    dates = [*map(str, schedule.dates or ())]
+    more = f" and {len(dates) - at_most:,} more" * (len(dates) > at_most)
+    return ", ".join(dates[:at_most]) + more
 
 
 def sweep_page(sweep: Sweep) -> Page:
@@ -89,5 +134,12 @@ def sweep_page(sweep: Sweep) -> Page:
     header = ["occasion cost", "total", "occasions", "replacements", "saving", "status"]
     page.table("", header, (row(*pair) for pair in pairs))
     for solution in [*sweep.solutions.values()][:1]:
+        instance = solution.schedule.instance
+        page.data |= settings_data(instance)
+        if instance.calendar:
+            dates = ((number(cost), dates_text(own.schedule)) for cost, own in pairs)
+            page.table("", ["occasion cost", "dates"], dates)
+        page.listing("Variants", variant_texts(instance))
         _add_overdue(page, solution.schedule)
+        add_roundings(page, instance)
     return page

@@ -1,9 +1,13 @@
 """Plans as charts."""
 
+from datetime import UTC, datetime, time
+
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, num2date
 from matplotlib.figure import Figure
 
 from polyrep.analysis.sweep import Sweep
+from polyrep.problem.calendar import Calendar, position
 from polyrep.problem.schedule import Schedule
 from polyrep.report.layout import counted, number
 from polyrep.report.plots import BLUE, GREY, ORANGE, chart, tidy, whole_ticks
@@ -49,9 +53,35 @@ def _draw(axes: Axes, schedule: Schedule, title: str = "") -> None:
     names = [name if len(name) <= 32 else name[:31] + "…" for name in schedule.replacements]
     axes.set_yticks(range(rows), names, parse_math=False)
     axes.set(xlim=(0, instance.horizon + 1), ylim=(rows - 0.4, -0.6))
-    whole_ticks(axes)
+    _shade_closed_steps(axes, instance.closed_steps)
+    if instance.calendar:
+        _date_ticks(axes, instance.calendar, instance.horizon)
+    else:
+        whole_ticks(axes)
     axes.grid(axis="y", color="#eef0f3")
     axes.set_axisbelow(True)
     summary = f"total {number(schedule.cost)}, {counted(len(schedule.occasions), 'occasion')}"
     axes.set_title(f"{title}: {summary}" if title else summary.capitalize(), loc="left")
-    tidy(axes, "step")
+    shaded = "; closed steps are shaded" * bool(instance.closed_steps)
+    tidy(axes, ("date" if instance.calendar else "step") + shaded)
+
+
+def _shade_closed_steps(axes: Axes, steps: tuple[int, ...]) -> None:
+    if steps:
+        spans, height = [(step - 0.5, 1) for step in steps], axes.get_xaxis_transform()
+        axes.broken_barh(spans, (0, 1), transform=height, facecolor="#f6e7d8", antialiased=False)
+
+
+def _date_ticks(axes: Axes, calendar: Calendar, horizon: int) -> None:
+    """The axis counts steps, so each round date is placed by its position among them."""
+    last = calendar.date_of(horizon)
+    first, end = (datetime.combine(day, time(), UTC) for day in (calendar.start, last))
+    ticks = AutoDateLocator(UTC, minticks=3, maxticks=9).tick_values(first, end)
+    days = sorted(
+        {day for tick in ticks if calendar.start <= (day := num2date(tick, UTC).date()) <= last}
+    )
+    style = "%Y-%m-%d" if any(day.day > 1 for day in days) else "%Y-%m"
+    if all((day.month, day.day) == (1, 1) for day in days):
+        style = "%Y"
+    places = [float(position(calendar, day.toordinal())) for day in days]
+    axes.set_xticks(places, [f"{day:{style}}" for day in days])

@@ -1,7 +1,7 @@
 """Steps whose occasion is decided beforehand: closed ones have none, and fixed ones have one."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import groupby
 
 from polyrep.geometry.inequality import Inequality
@@ -88,14 +88,16 @@ def _runs(key: str, entry: object) -> Iterator[range]:
         yield range(first, last + 1)
 
 
-def steps_text(steps: Iterable[int]) -> str:
-    """The inverse of `listed_steps`.
+def steps_text(steps: Iterable[int], name: Callable[[int], object] | None = None) -> str:
+    """The inverse of `listed_steps`. With a `name` for each step, such as its date, it shows those.
 
     >>> steps_text([3, 7, 8, 9])
     '3,7-9'
     """
     grouped = groupby(enumerate(steps), key=lambda pair: pair[1] - pair[0])
     runs = ([step for _, step in group] for _, group in grouped)
+    if name:
+        return ", ".join(f"{name(run[0])}" + f"..{name(run[-1])}" * bool(run[1:]) for run in runs)
     return ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 

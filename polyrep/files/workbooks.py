@@ -1,0 +1,124 @@
+"""Writes sheets as a workbook that is ready to print, or as CSV. Text never becomes a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from math import ceil
+from typing import Any
+
+from polyrep.geometry.numbers import exact_text
+from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
+
+Value = str | int | float | Fraction | date
+Sheet = list[list[Value]]
+
+_WIDEST_COLUMN = 60
+# A landscape page at about 55%, in characters and rows. Any smaller is hard to read.
+_PAGE_WIDTH, _PAGE_ROWS = 240, 52
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Print:
+    """How a sheet is laid out. A grid has narrow columns, and its first one on every page."""
+
+    footer: str = ""
+    has_total: bool = False
+    is_grid: bool = False
+
+
+def write_sheets(path: PathLike, sheets: Mapping[str, tuple[Sheet, Print]]) -> None:
+    """Write a workbook, or the first sheet alone as CSV."""
+    if checked_suffix(path, (".csv", ".xlsx")) == ".xlsx":
+        write_atomically(path, _workbook(sheets))
+        return
+    text, (rows, _) = io.StringIO(), next(iter(sheets.values()))
+    csv.writer(text).writerows([*map(_csv_cell, row)] for row in rows)
+    # Without the mark, Excel reads UTF-8 as a Windows code page.
+    write_atomically(path, text.getvalue().encode("utf-8-sig"))
+
+
+def _csv_cell(value: Value) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if re.match(r"\s*[-+=@]|[\t\r]", value) else value
+    if isinstance(value, float | date):
+        return str(value)
+    text = exact_text(value)
+    return repr(float(value)) if "/" in text else text  # a spreadsheet takes 1/3 for a date
+
+
+def _workbook(sheets: Mapping[str, tuple[Sheet, Print]]) -> bytes:
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, (rows, layout) in sheets.items():
+        sheet = book.create_sheet(title)
+        _fill(sheet, rows, layout)
+        _emphasize(sheet, rows, layout)
+        _set_up_pages(sheet, len(rows), layout)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _fill(sheet: Any, rows: Sheet, layout: Print) -> None:
+    from openpyxl.styles import Alignment
+    from openpyxl.utils import get_column_letter
+
+    centred, wrapped = Alignment("center"), Alignment(vertical="top", wrap_text=True)
+    widths = [1] * max(map(len, rows))
+    for r, row in enumerate(rows):
+        for c, value in enumerate(row):
+            cell = sheet.cell(r + 1, c + 1)
+            if isinstance(value, str):
+                cell.value, cell.data_type = _NOT_IN_XML.sub(" ", value), "s"
+            elif isinstance(value, date):
+                cell.value, cell.number_format = value, "yyyy-mm-dd"
+            else:
+                cell.value = int(value) if value == int(value) else float(value)
+            width = len(str(round(cell.value, 2) if type(cell.value) is float else cell.value))
+            if layout.is_grid and c:
+                cell.alignment = centred
+                width *= not (isinstance(value, date) or r == 0)  # these headings are turned
+            elif width > _WIDEST_COLUMN:
+                cell.alignment = wrapped
+            widths[c] = max(widths[c], width)
+    for c, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(c)].width = min(_WIDEST_COLUMN, width * 1.1 + 2)
+
+
+def _emphasize(sheet: Any, rows: Sheet, layout: Print) -> None:
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    bold, shade = Font(name="Calibri", size=11, bold=True), PatternFill("solid", fgColor="E8EDF3")
+    for cell in [*sheet[1], *(sheet[len(rows)] if layout.has_total else ())]:
+        cell.font, cell.fill = bold, shade
+    for cell, below in zip(sheet[1], rows[1] if rows[1:] else rows[0], strict=False):
+        if layout.is_grid and cell.column > 1:
+            cell.alignment = Alignment("center", text_rotation=90)
+        elif not isinstance(below, str):
+            cell.alignment = Alignment("right")
+    if layout.is_grid:
+        sheet.row_dimensions[1].height = 68
+    sheet.freeze_panes = "B2" if layout.is_grid else "A2"
+
+
+def _set_up_pages(sheet: Any, row_count: int, layout: Print) -> None:
+    setup = sheet.page_setup
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    setup.paperSize, setup.fitToWidth, setup.fitToHeight = sheet.PAPERSIZE_A4, 1, 0
+    sheet.print_options.gridLines = True
+    sheet.print_title_rows = "1:1"
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
+    sheet.oddHeader.left.text = "&A"
+    sheet.oddFooter.left.text, sheet.oddFooter.right.text = layout.footer, "page &P of &N"
+    if layout.is_grid:
+        names, *others = (column.width for column in sheet.column_dimensions.values())
+        setup.orientation, sheet.print_title_cols = "landscape", "A:A"
+        setup.fitToWidth = ceil(sum(others) / (_PAGE_WIDTH - names))
+        setup.fitToHeight = ceil(row_count / _PAGE_ROWS)
