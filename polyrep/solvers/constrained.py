@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from operator import mul
 
 from polyrep.labeling.constrained.bound import RowBound
-from polyrep.labeling.constrained.conflict import feasible_point
+from polyrep.labeling.constrained.conflict import any_point, feasible_point
 from polyrep.labeling.constrained.passes import COST, Pass
 from polyrep.labeling.constrained.program import program_of
 from polyrep.labeling.constrained.search import RowSearch, widths
@@ -39,8 +39,10 @@ def solve_with_rows(instance: Instance, budget: Budget, memory: int) -> Solution
     if found.bound < found.cost and stop.reason != "interrupted":
         with stoppable() as stop:
             budget.check(f"bound {float(found.bound * unit):.10g} without the further rows")
-            for _ in found.rounds(budget, memory):
+            for passes, _ in enumerate(found.rounds(budget, memory), 1):
                 if found.point is None and not is_kept:
+                    if passes == 1:  # the next one has the LP's multipliers
+                        continue
                     found.offer(feasible_point(instance, budget, lp_multipliers))
                 cost, bound = float(found.cost * unit), float(found.bound * unit)
                 budget.check(f"best plan {cost:.10g}, bound {bound:.10g}")
@@ -100,9 +102,11 @@ class RowFrontSearch:
             self._budget.check(f"points so far: {len(self.plans):,}")
             fewer = instance.changed(constraints=[*instance.constraints, f"z[*] <= {most}"])
             found = RowSearch(program_of(fewer), costs, lp_multipliers)
-            found.run(self._budget, self._memory)
-            if found.point is None:
+            if (point := any_point(program_of(fewer), self._budget, lp_multipliers)) is None:
                 return
+            found.offer(point)
+            found.run(self._budget, self._memory)
+            assert found.point is not None
             weight, occasions = divmod(found.cost, horizon + 1)
             self.plans[weight, occasions] = schedule_at(instance, found.point)
             self._proved_below, most = weight + 1, occasions - 1

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import cycle
 from weakref import WeakKeyDictionary
 
 from polyrep.labeling.constrained.program import Program, program_of
@@ -32,7 +33,7 @@ def feasible_point(instance: Instance, budget: Budget, propose: Proposer | None 
         require_schedule(instance)
         budget.check("looking for a schedule that keeps the further rows")
         program = program_of(instance)
-        point = _any_point(program, budget, propose, DEFAULT_MEMORY)
+        point = any_point(program, budget, propose)
         _known[instance] = _explained(instance, budget, propose) if point is None else point
     if isinstance(known := _known[instance], str):
         raise InputError(known)
@@ -49,11 +50,19 @@ def cheapest_point(instance: Instance, objective: Mapping[int, int], budget: Bud
     return search.point
 
 
-def _any_point(
-    program: Program, budget: Budget, propose: Proposer | None, memory: int
+def any_point(
+    program: Program, budget: Budget, propose: Proposer | None, memory: int = DEFAULT_MEMORY
 ) -> int | None:
-    search = RowSearch(program, [0] * program.size, propose)
-    search.run(budget, memory)
+    """A point; None proves that there is none.
+
+    Two searches take turns. Costs of 0 suit that proof, and costs of 1 lead to frugal points.
+    """
+    searches = [RowSearch(program, [cost] * program.size, propose) for cost in (0, 1)]
+    turns = [(search, search.rounds(budget, memory)) for search in searches]
+    for search, rounds in cycle(turns):
+        next(rounds, None)
+        if search.point is not None or search.bound >= search.cost:
+            break
     return search.point
 
 
@@ -75,7 +84,7 @@ def conflict(
             others, has_point = causes[:start] + causes[start + length :], None
             with suppress(LimitReached):
                 budget.check(f"there is no schedule; {len(causes):,} rows and parts may be why")
-                point = _any_point(_only(program, others), budget, propose, _TRIAL_MEMORY)
+                point = any_point(_only(program, others), budget, propose, _TRIAL_MEMORY)
                 has_point = point is not None
             if has_point is False:
                 causes = others

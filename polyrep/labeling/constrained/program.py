@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from polyrep.problem.component import Component
 from polyrep.problem.instance import Instance, layout_of
-from polyrep.problem.model import Model
+from polyrep.problem.model import Model, z_at
 from polyrep.problem.plans import deadline_after
 from polyrep.problem.variants.variant import Row
 
@@ -114,7 +114,11 @@ def program_of(instance: Instance) -> Program:
         for t in instance.steps
         if lower != upper
     ]
-    rows += [
-        SparseRow(model.sparse(r.inequality), r.inequality.rhs, r) for r in layout.further_rows
-    ]
+    for row in layout.further_rows:
+        left, rhs = model.sparse(row.inequality), row.inequality.rhs
+        if rhs < 0 and len(positions := {column % instance.horizon for column in left}) == 1:
+            # Without an occasion the left side is 0, so `left >= rhs z` holds, with a better bound.
+            z = model.column[z_at(positions.pop() + 1)]
+            left, rhs = {c: v for c, v in (left | {z: left.get(z, 0) - rhs}).items() if v}, 0
+        rows.append(SparseRow(left, rhs, row))
     return Program(instance.components, instance.horizon, layout.block_count, rows)

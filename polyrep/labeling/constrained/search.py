@@ -60,11 +60,12 @@ class RowSearch:
             pass
 
     def rounds(self, budget: Budget, memory: int) -> Iterator[None]:
-        """As `run`, with a pause after each beam that leaves a gap."""
+        """As `run`, with a pause after each pass that leaves a gap."""
         bound, propose = RowBound(self._program, self._costs), self._propose
         for width in widths(self._program, memory):
             self._pass(bound, width, budget)
             if propose and self.bound < self.cost:
+                yield
                 multipliers, propose = propose(self._program, self._costs, budget), None
                 bound = RowBound(self._program, self._costs, multipliers)
                 self._pass(bound, width, budget)
