@@ -66,8 +66,7 @@ class LagrangianBound:
         costs = self._costs[self._lasts].astype(float)
         equal = np.repeat(costs / sizes, sizes, axis=1)
         self._split = Split(costs, np.append(0, np.cumsum(sizes)), members.copy(), equal)
-        longest = (network.renewed.max(axis=1) - network.stage_start).max()
-        self.ahead: Array = np.zeros((parts, longest + 1), kind)
+        self.ahead: Array = np.zeros((parts, network.span + 1), kind)
         self._pairs = PairBound(network, self._lasts)
         self._evaluate()
 

@@ -25,9 +25,8 @@ from polyrep.runtime.kernels import LANES, Kernel, lanes
 
 def layout(network: Network) -> tuple[Array, Array, type]:
     """An empty state, the parts' columns in it, and the type in which labels compare."""
-    span = int((network.renewed.max(axis=1) - network.stage_start).max())
-    size = max(span, int((network.prices.sum(axis=1) + network.setups.costs[:, 0]).max()))
-    state = np.zeros(len(network.renewed[0]), np.uint8 if span < 2**8 else np.int32)
+    size = max(network.span, int((network.prices.sum(axis=1) + network.setups.costs[:, 0]).max()))
+    state = np.zeros(len(network.renewed[0]), np.uint8 if network.span < 2**8 else np.int32)
     lane_type = np.int16 if size < 2**14 else np.int32 if size < 2**30 else np.int64
     return state, np.arange(len(state) + 1), lane_type
 
@@ -99,24 +98,23 @@ def extend(network: Network, labels: Labels, candidates: Array, first: int) -> i
 
 
 def is_dominated(
-    network: Network, labels: Labels, kept: Kept, slot: int, first: int, last: int
+    network: Network, labels: Labels, kept: Kept, slot: int, cost: int, blocks: int
 ) -> bool:
     """Whether a kept label, no earlier, can buy each part that it is behind in and cost no more."""
     narrow, state, node = kept.blocks.dtype.type, labels.states[slot], labels.nodes[slot]
-    cost, prices = min(labels.costs[slot] - kept.base[0], kept.cap - 1), network.prices[node]
-    own_cost, own_node = narrow(max(cost, -kept.cap - 1)), narrow(node - network.stage_start[node])
-    totals = lanes(kept.blocks)
-    for number in range(first, last):
+    own_cost, own_node = narrow(cost), narrow(node - network.stage_start[node])
+    totals, prices, cap = lanes(kept.blocks), network.prices[node], narrow(kept.cap)
+    for number in range(blocks - 1, -1, -1):
         block = kept.blocks[number]
         for lane in range(LANES):
-            totals[lane] = block[COST_ROW, lane] if block[NODE_ROW, lane] >= own_node else kept.cap
+            totals[lane] = max(block[COST_ROW, lane], cap if block[NODE_ROW, lane] < own_node else narrow(-cap))
         for i in range(len(state)):
             deadline, price, theirs = narrow(state[i]), narrow(prices[i]), block[STATE_ROW + i]
             for lane in range(LANES):
                 totals[lane] += price if theirs[lane] < deadline else 0
-        found = False
+        least = cap
         for lane in range(LANES):
-            found |= totals[lane] <= own_cost
-        if found:
+            least = min(least, totals[lane])
+        if least <= own_cost:
             return True
     return False

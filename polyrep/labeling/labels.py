@@ -16,6 +16,8 @@ from polyrep.runtime.kernels import LANES, Kernel
 BOUND, PARENT, NODE, MADE = range(4)
 WORD_BITS = 31
 
+_BOUND_BITS = 10  # of a sort key
+
 # The first rows of a block of kept labels. The state's entries follow.
 COST_ROW, NODE_ROW, STATE_ROW = range(3)
 
@@ -59,24 +61,41 @@ class Candidates(NamedTuple):
 
 
 class Kept(NamedTuple):
-    """Copies of a stage's labels in blocks of `LANES`, so that one instruction compares many.
+    """Copies of undominated labels in blocks of `LANES`, so that one instruction compares many.
 
     Attributes
     ----------
     blocks
-        By block, row and lane. Once all are full, the last block takes the newest labels.
-    base
-        Its one entry is taken off all costs, which lets them fit narrow integers.
+        By block, row and lane. Block 0 has the first labels, and the others take turns.
     cap
-        Costs are cut off at this size, always to the disadvantage of dominance.
+        Costs count from that of the first label, so that they fit narrow integers. They are cut
+        off at this size, always to the disadvantage of dominance.
     """
 
     blocks: Array
-    base: Array
     cap: int
 
 
-# Whether a label, given by its slot, is dominated by one in a range of blocks.
+class Ranking(NamedTuple):
+    """What labels are sorted by, so that those which may dominate one come just before it.
+
+    Attributes
+    ----------
+    columns
+        Entries of the state: the deadlines of the parts, the dearest first.
+    shift, bits
+        Deadlines lose so many low bits, and then have at most so many.
+    is_absolute
+        Whether the states count deadlines from the start, and not from their stage.
+    """
+
+    columns: Array
+    shift: int
+    bits: int
+    is_absolute: bool
+
+
+# Whether the label in a slot, with this cost, is dominated by one in the first so many blocks.
 DominanceTest = Callable[[Network, Labels, Kept, int, int, int], bool]
 
 
@@ -87,67 +106,93 @@ def is_made(row: Array, setup: int) -> bool:
 
 
 @Kernel
+def fill_keys(
+    labels: Labels, ranking: Ranking, candidates: Array, keys: Array, first: int, start: int, good: int
+) -> int:
+    """Sort keys for the candidates, which are made from the slot `first` on, and end in their index.
+
+    Those with a bound below `good` come first. The others follow by falling deadlines. Ties go
+    by bound. `start` is the first node of the stage.
+    """
+    low = high = candidates[0, BOUND]
+    for k in range(len(keys)):
+        low, high = min(low, candidates[k, BOUND]), max(high, candidates[k, BOUND])
+    index_bits, origin = bits_for(len(keys)), start * ranking.is_absolute
+    parts = min(len(ranking.columns), (62 - _BOUND_BITS - index_bits) // ranking.bits)
+    unit, most = ((high - low) >> _BOUND_BITS) + 1, (1 << ranking.bits) - 1
+    for k in range(len(keys)):
+        state, key = labels.states[first + k], int(candidates[k, BOUND] >= good)
+        for column in ranking.columns[: parts * key]:
+            key = key << ranking.bits | most - (int(state[column] - origin) >> ranking.shift)
+        keys[k] = (key << _BOUND_BITS | (candidates[k, BOUND] - low) // unit) << index_bits | k
+    return (1 << index_bits) - 1
+
+
+def bits_for(count: int) -> int:
+    """The bits that an index below `count` needs."""
+    bits = 0
+    while 1 << bits < count:
+        bits += 1
+    return bits
+
+
+@Kernel
 def mark_dominated(
     test: DominanceTest,
     network: Network,
     labels: Labels,
     kept: Kept,
+    order: Array,
     first: int,
-    last: int,
-    blocks: int,
+    begin: int,
+    end: int,
 ) -> int:
-    """Test a range of slots against the first blocks. Ranges are independent of each other."""
-    for slot in range(first, last):
-        if test(network, labels, kept, slot, 0, blocks):
+    """Test the labels in the slots `first + order[begin:end]` against those just before them.
+
+    Each range starts with the first `LANES` of the whole order, but marks only its own labels.
+    So ranges are independent of each other.
+    """
+    count, blocks, base, head = 0, kept.blocks, labels.costs[first + order[0]], min(begin, LANES)
+    for k in range(begin - head, end):
+        slot = first + order[k if k >= begin else begin - 1 - k]
+        number, lane = divmod(count, LANES)
+        cost = max(-kept.cap - 1, min(labels.costs[slot] - base, kept.cap))
+        filled = min(number + int(lane > 0), len(blocks))
+        if k >= begin and test(network, labels, kept, slot, min(cost, kept.cap - 1), filled):
             labels.upcoming[slot] = 0
+            continue
+        block, state = blocks[number and 1 + (number - 1) % (len(blocks) - 1)], labels.states[slot]
+        if lane == 0 and number < len(blocks):
+            block[COST_ROW, :] = kept.cap
+        block[COST_ROW, lane] = max(-kept.cap, cost)
+        block[NODE_ROW, lane] = labels.nodes[slot] - network.stage_start[labels.nodes[slot]]
+        for entry in range(len(state)):
+            block[STATE_ROW + entry, lane] = state[entry]
+        count += 1
     return 0
 
 
 @Kernel
 def keep_undominated(
-    test: DominanceTest,
-    network: Network,
-    labels: Labels,
-    kept: Kept,
-    trail: Array,
-    candidates: Array,
-    first: int,
-    in_stage: int,
-    tested: int,
-    room: int,
-    offset: int,
+    labels: Labels, trail: Array, candidates: Array, order: Array, first: int, to: int, offset: int
 ) -> int:
-    """Close up the undominated labels, up to `room` of them, and return their number.
+    """Copy the unmarked labels, in order, to the slots from `to` on, and return their number.
 
-    The `candidates` have been made from the slot `first` on, and tested against so many blocks.
-    The stage has `in_stage` labels so far. Each label's row of the trail is its slot plus `offset`.
-    The candidates' bounds are closed up too.
+    The `candidates` were made from the slot `first` on. A slot's row in the trail is it plus `offset`.
     """
-    count, blocks = 0, kept.blocks
-    for k in range(len(candidates)):
-        slot, target = first + k, first + count
-        filled = min((in_stage + count + LANES - 1) // LANES, len(blocks))
-        if not labels.upcoming[slot] or test(network, labels, kept, slot, tested, filled):
-            continue
-        number, lane = divmod(in_stage + count, LANES)
-        block = blocks[min(number, len(blocks) - 1)]
-        if lane == 0 and number < len(blocks):
-            block[COST_ROW, :] = kept.cap
-        block[COST_ROW, lane] = max(-kept.cap, min(labels.costs[slot] - kept.base[0], kept.cap))
-        block[NODE_ROW, lane] = labels.nodes[slot] - network.stage_start[labels.nodes[slot]]
-        source, copy = labels.states[slot], labels.states[target]
-        for entry in range(len(source)):
-            block[STATE_ROW + entry, lane] = copy[entry] = source[entry]
-        labels.costs[target], labels.nodes[target] = labels.costs[slot], labels.nodes[slot]
-        labels.upcoming[target] = labels.upcoming[slot]
-        for column in range(PARENT, candidates.shape[1]):
-            trail[offset + target, column - PARENT] = candidates[k, column]
-        trail[offset + target, 0] += offset
-        candidates[count, BOUND] = candidates[k, BOUND]
-        count += 1
-        if count == room:
-            break
-    return count
+    target = to
+    for k in order:
+        if labels.upcoming[first + k]:
+            source, copy, row = labels.states[first + k], labels.states[target], trail[offset + target]
+            for entry in range(len(source)):
+                copy[entry] = source[entry]
+            labels.costs[target], labels.nodes[target] = labels.costs[first + k], labels.nodes[first + k]
+            labels.upcoming[target] = labels.upcoming[first + k]
+            for column in range(len(row)):
+                row[column] = candidates[k, PARENT + column]
+            row[0] += offset
+            target += 1
+    return target - to
 
 
 @Kernel

@@ -80,6 +80,8 @@ class Network(NamedTuple):
         The first barrier after each node, and the last before it. The start and end are barriers.
     stage, stage_start, stage_end
         The number of each node's stage, and its first and last node.
+    span
+        The most nodes from the start of a stage to a deadline that is set in it.
     setups
         The costs that parts share.
     counts_occasions
@@ -104,6 +106,7 @@ class Network(NamedTuple):
     stage: Array
     stage_start: Array
     stage_end: Array
+    span: int
     setups: Setups
     counts_occasions: bool
     once_at_end: bool
@@ -150,6 +153,7 @@ def network_of(
     is_last[:-1] |= cells[:-1] < cells[1:]
     lasts = np.flatnonzero(is_last)
     stage = np.searchsorted(lasts, nodes)
+    stage_start = np.append(0, lasts + 1)[stage]
 
     total = sum(map(sum, weights.rows)) + 1
     dearest = total * (horizon + 3 if counts_occasions else 1)
@@ -169,8 +173,9 @@ def network_of(
         next_barrier=np.append(stops, end + 1)[np.searchsorted(stops, nodes, "right")],
         last_barrier=stops[np.searchsorted(stops, nodes) - 1],
         stage=np.append(stage, stage[-1] + np.arange(1, len(steps) - end)),
-        stage_start=np.append(0, lasts + 1)[stage],
+        stage_start=stage_start,
         stage_end=lasts[stage],
+        span=int((renewed.max(axis=1) - stage_start).max()),
         setups=setups,
         counts_occasions=counts_occasions,
         once_at_end=once_at_end,

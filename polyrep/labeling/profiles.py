@@ -212,19 +212,19 @@ def extend(network: Network, labels: Labels, candidates: Array, first: int) -> i
 
 
 def is_dominated(
-    network: Network, labels: Labels, kept: Kept, slot: int, first: int, last: int
+    network: Network, labels: Labels, kept: Kept, slot: int, cost: int, blocks: int
 ) -> bool:
     """Whether a kept label, no earlier, can match each option of this one and cost no more.
 
     It may use an option of its own, or make a setup now and replace the part.
     """
     narrow, state, node = kept.blocks.dtype.type, labels.states[slot], labels.nodes[slot]
-    cost, cap = min(labels.costs[slot] - kept.base[0], kept.cap - 1), narrow(kept.cap)
-    own_cost, own_node = narrow(max(cost, -kept.cap - 1)), narrow(node - network.stage_start[node])
+    cap = narrow(kept.cap)
+    own_cost, own_node = narrow(cost), narrow(node - network.stage_start[node])
     setups, columns, end = network.setups, labels.columns, narrow(network.end)
     totals, without, with_it = lanes(kept.blocks), lanes(kept.blocks), lanes(kept.blocks)
     matching, behind, renewing = lanes(kept.blocks), lanes(kept.blocks), lanes(kept.blocks)
-    for number in range(first, last):
+    for number in range(blocks - 1, -1, -1):
         block, is_possible = kept.blocks[number], True
         theirs = block[STATE_ROW:]
         for lane in range(LANES):

@@ -3,12 +3,14 @@
 import numpy as np
 
 from polyrep.labeling import deadlines, labels, profiles
-from polyrep.labeling.labels import MADE, NODE, PARENT, STATE_ROW, WORD_BITS, Kept, Labels, is_made
+from polyrep.labeling.labels import MADE, NODE, PARENT, STATE_ROW, WORD_BITS, Kept, Labels, Ranking, is_made
 from polyrep.labeling.network import Network
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.kernels import LANES
 
+_BLOCKS = 4  # more find few further dominated labels
+_KEY_BITS = 6  # for each deadline
 _FIRST_SLOTS = 4096
 _KEPT_ROWS = 2**16  # a shorter trail is not worth compacting
 _MAX_ROWS = 2**31 - 1
@@ -26,17 +28,15 @@ class Store:
     trail, offset
         Each label has a row with its parent's row, for as long as it leads to a live label. The
         row of a live one is its slot plus `offset`.
-    kept
-        The current stage's labels, for the dominance test.
     memory
         The limit in bytes.
-    find, extend, mark, keep
+    find, extend, fill_keys, mark, keep
         The kernels, with the network and the arrays above given. They change as these move.
     """
 
     def __init__(self, network: Network, memory: int) -> None:
         self.network, self.memory = network, memory
-        parts, numbers = network.prices.shape[1], network.prices.dtype
+        numbers = network.prices.dtype
         is_plain = len(network.setups.parents) == 1 and network.next_barrier[0] == network.end
         is_plain &= not (network.counts_occasions or numbers.hasobject)
         self.kind = deadlines if is_plain else profiles
@@ -47,21 +47,26 @@ class Store:
         self.labels = Labels(states, np.zeros(slots, numbers), nodes, upcoming, columns)
         words = -((1 - len(network.setups.parents)) // WORD_BITS)
         self.trail = np.zeros((4 * slots, MADE - PARENT + words), np.int32)
-        # With many parts few labels dominate another, and looking for one soon stops paying.
-        compared = 2 ** max(8, min(24 - parts, 14)) if is_plain else 1024
-        blocks = min(compared, memory // 256 // parts) // LANES + 1
-        is_exact = np.dtype(lane_type).hasobject
-        cap = 4 * network.total + len(network.steps) if is_exact else np.iinfo(lane_type).max // 2
-        shape = 2 if is_exact else blocks, STATE_ROW + len(state), LANES
-        self.kept = Kept(np.zeros(shape, lane_type), np.zeros(1, numbers), cap)
+        self._lane_type, is_exact = lane_type, np.dtype(lane_type).hasobject
+        self._cap = 4 * network.total + len(network.steps) if is_exact else np.iinfo(lane_type).max // 2
+        self._dearest_first = np.argsort(-network.prices.sum(axis=0), kind="stable")
         self._bind()
         self.restart()
 
     def _bind(self) -> None:
         kind, known = self.kind, (self.network, self.labels)
         self.find, self.extend = kind.find_candidates.given(*known), kind.extend.given(*known)
-        self.mark = labels.mark_dominated.given(kind.is_dominated, *known, self.kept)
-        self.keep = labels.keep_undominated.given(kind.is_dominated, *known, self.kept, self.trail)
+        self.mark = labels.mark_dominated.given(kind.is_dominated, *known)
+        self.keep = labels.keep_undominated.given(self.labels, self.trail)
+        bits = self.network.span.bit_length()
+        shift, columns = max(0, bits - _KEY_BITS), self.labels.columns[self._dearest_first]
+        ranking = Ranking(columns, shift, bits - shift, kind is profiles)
+        self.fill_keys = labels.fill_keys.given(self.labels, ranking)
+
+    def new_blocks(self) -> Kept:
+        """Room for the labels that one thread compares with."""
+        shape = _BLOCKS, STATE_ROW + self.labels.states.shape[1], LANES
+        return Kept(np.zeros(shape, self._lane_type), self._cap)
 
     def restart(self) -> None:
         """Hold nothing but the label at the start."""
@@ -70,6 +75,10 @@ class Store:
         states[0], costs[0], nodes[0] = 0, self.network.prepaid, 0
         states[0, columns[:-1]] = self.network.renewed[0]
         upcoming[0] = self.kind.next_child(self.network, states[0], 0, 0)
+
+    def next_node(self) -> int:
+        """The first node at which a live label has a child still to try."""
+        return int(np.minimum.reduce(self.labels.upcoming[self.first : self.count]))
 
     def reserve(self, slots: int, other_bytes: int) -> int:
         """Make room for so many more labels, and return by how much the slots have shifted down."""
@@ -91,7 +100,7 @@ class Store:
         return shift
 
     def _grow(self, arrays: tuple[Array, ...], needed: int, other_bytes: int) -> None:
-        held = sum(array.nbytes for array in (*self.labels, self.trail, self.kept.blocks))
+        held = sum(array.nbytes for array in (*self.labels, self.trail))
         length = len(arrays[0])
         spare = (self.memory - held - other_bytes) * length // sum(a.nbytes for a in arrays)
         most = min(length + max(spare, 0), _MAX_ROWS)
@@ -109,9 +118,9 @@ class Store:
         if 2 * states.nbytes > self.memory:
             raise LimitReached("memory limit")
         columns[columns >= column] += 2
-        self.labels = self.labels._replace(states=_with_gap(states, column, self.count))
-        blocks = _with_gap(self.kept.blocks, STATE_ROW + column, len(self.kept.blocks))
-        self.kept = self.kept._replace(blocks=blocks)
+        wider, old = np.zeros((len(states), columns[-1]), states.dtype), states[: self.count]
+        wider[: self.count, :column], wider[: self.count, column + 2 :] = old[:, :column], old[:, column:]
+        self.labels = self.labels._replace(states=wider)
         self._bind()
 
     def chances(self, slot: int) -> list[list[int]]:
@@ -127,9 +136,3 @@ class Store:
             for setup in range(len(setups.parents))
         ]
         return [steps[setup] for setup in setups.of_part]
-
-
-def _with_gap(array: Array, column: int, used: int) -> Array:
-    wider = np.zeros((len(array), array.shape[1] + 2, *array.shape[2:]), array.dtype)
-    wider[:used, :column], wider[:used, column + 2 :] = np.split(array[:used], [column], axis=1)
-    return wider
