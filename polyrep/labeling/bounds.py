@@ -7,6 +7,7 @@ Prices are integers, `SCALE` to a weight, and are rounded down, so the bounds st
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
+from math import inf
 
 import numpy as np
 
@@ -74,24 +75,33 @@ class LagrangianBound:
         """Fill `ahead` for the stage of this node."""
         self._fill(int(self.network.stage_start[node]), int(self.network.stage_end[node]))
 
-    def tighten(self, effort: float, memory: int, budget: Budget) -> None:
-        """Take each further step that costs no more than `effort`, in nanoseconds by a fixed model.
+    def next_effort(self, memory: int) -> float:
+        """What `tighten` would cost, in nanoseconds by a fixed model. It is infinite at the end."""
+        return min(self._efforts(memory))
 
-        The first round of smoothing is always taken. The pairs get at most half of `memory`.
+    def _efforts(self, memory: int) -> tuple[float, float]:
+        """Those of the next round of smoothing and of the pairs. Only one is finite."""
+        of_pairs = self._pairs.next_effort(memory // 2)
+        if self._rounds < len(_ROUNDS) and not self.nbytes:
+            own = _ROUNDS[self._rounds][0] * self._split.multipliers.size * _NANOSECONDS_TO_SMOOTH
+            # The pairs replace the occasion's multipliers, but build on those of other setups.
+            if not self._rounds or len(self.network.setups.parents) > 1 or 8 * own < of_pairs:
+                return own, inf
+        return inf, of_pairs
+
+    def tighten(self, memory: int, budget: Budget, ceiling: int | None = None) -> None:
+        """Take the next step to a better bound. The pairs get at most half of `memory`.
+
+        With a `ceiling`, the bounds need hold only for the plans that are priced no higher.
         """
-        per_pass = _NANOSECONDS_TO_SMOOTH * self._split.multipliers.size
-        if not self._rounds:
+        of_smoothing, of_pairs = self._efforts(memory)
+        if of_smoothing < inf:
             self._smooth(budget)
-        if not self._pairs.is_affordable(memory // 2) or len(self.network.setups.parents) > 1:
-            if self._rounds == 1 and effort >= per_pass * _ROUNDS[1][0]:
-                self._smooth(budget)
-            if self._rounds == 1 or not self._pairs.is_affordable(memory // 2):
-                return
-        while self._pairs.next_effort <= effort:
-            self._pairs.improve(self._prices, self._costs[:, 0], self.endings, budget)
+        elif of_pairs < inf:
+            self.nbytes = self._pairs.nbytes
+            self._pairs.improve(self._prices, self._costs[:, 0], self.endings, ceiling, budget)
             if self._pairs.value >= self.value:
                 self.value, self._fill = self._pairs.value, partial(self._pairs.fill, self.ahead)
-                self.nbytes = self._pairs.nbytes
 
     def _smooth(self, budget: Budget) -> None:
         network, split, lasts = self.network, self._split, self._lasts

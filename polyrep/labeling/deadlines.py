@@ -107,7 +107,9 @@ def is_dominated(
     for number in range(blocks - 1, -1, -1):
         block = kept.blocks[number]
         for lane in range(LANES):
-            totals[lane] = max(block[COST_ROW, lane], cap if block[NODE_ROW, lane] < own_node else narrow(-cap))
+            totals[lane] = max(
+                block[COST_ROW, lane], cap if block[NODE_ROW, lane] < own_node else narrow(-cap)
+            )
         for i in range(len(state)):
             deadline, price, theirs = narrow(state[i]), narrow(prices[i]), block[STATE_ROW + i]
             for lane in range(LANES):

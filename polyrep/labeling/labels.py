@@ -107,7 +107,13 @@ def is_made(row: Array, setup: int) -> bool:
 
 @Kernel
 def fill_keys(
-    labels: Labels, ranking: Ranking, candidates: Array, keys: Array, first: int, start: int, good: int
+    labels: Labels,
+    ranking: Ranking,
+    candidates: Array,
+    keys: Array,
+    first: int,
+    start: int,
+    good: int,
 ) -> int:
     """Sort keys for the candidates, which are made from the slot `first` on, and end in their index.
 
@@ -183,10 +189,17 @@ def keep_undominated(
     target = to
     for k in order:
         if labels.upcoming[first + k]:
-            source, copy, row = labels.states[first + k], labels.states[target], trail[offset + target]
+            source, copy, row = (
+                labels.states[first + k],
+                labels.states[target],
+                trail[offset + target],
+            )
             for entry in range(len(source)):
                 copy[entry] = source[entry]
-            labels.costs[target], labels.nodes[target] = labels.costs[first + k], labels.nodes[first + k]
+            labels.costs[target], labels.nodes[target] = (
+                labels.costs[first + k],
+                labels.nodes[first + k],
+            )
             labels.upcoming[target] = labels.upcoming[first + k]
             for column in range(len(row)):
                 row[column] = candidates[k, PARENT + column]

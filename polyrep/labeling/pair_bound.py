@@ -4,23 +4,21 @@ A stage counts as one node, with the costs and the reach of its last. That only 
 no more cost, so the bounds hold, and the work does not grow with finer steps (proofs/search.md).
 """
 
-from typing import TYPE_CHECKING
+from math import inf
 
 import numpy as np
 
 from polyrep.labeling.cost_split import SCALE
 from polyrep.labeling.network import Network
 from polyrep.labeling.pairs.graph import Nodes, PairGraph
+from polyrep.labeling.pairs.relaxation import PairRelaxation
 from polyrep.problem.costs import Weights
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.limits import Budget
 
-if TYPE_CHECKING:
-    from polyrep.labeling.pairs.relaxation import PairRelaxation
-
-_PASSES = (12, 24, 72, 216, 648)
+_PASSES = (20, 60, 180, 540)
+_PASSES_TO_SET_UP = 4
 _NANOSECONDS_PER_WORK = 7
-_NANOSECONDS_TO_LOAD = 30_000_000
 
 
 class PairBound:
@@ -40,26 +38,32 @@ class PairBound:
         self._nodes = Nodes(numbers, network.stage[network.renewed[lasts]] - numbers[:, None])
         self._relaxation: PairRelaxation | None = None
         self.value, self.nbytes = -1, self._nodes.memory
+        self._work = self._nodes.work
+        self._is_possible = self._nodes.spans[:-1].all() and not network.prices.dtype.hasobject
 
-    def is_affordable(self, memory: int) -> bool:
-        """Whether the tables fit in this memory, and their entries in 64 bits."""
-        has_a_path = bool(self._nodes.spans[:-1].all())
-        return self.nbytes <= memory and not self._network.prices.dtype.hasobject and has_a_path
+    def next_effort(self, memory: int) -> float:
+        """What the next round costs, in nanoseconds by a fixed model.
 
-    @property
-    def next_effort(self) -> float:
-        """What the next round costs, in nanoseconds by a fixed model."""
-        passes = _PASSES[self._rounds] if self._rounds < len(_PASSES) else np.inf
-        return max(passes * self._nodes.work * _NANOSECONDS_PER_WORK, _NANOSECONDS_TO_LOAD)
+        It is infinite if the tables do not fit in this memory, or their entries in 64 bits.
+        """
+        fits = self.nbytes <= memory or self._relaxation
+        if not (fits and self._is_possible and self._rounds < len(_PASSES)):
+            return inf
+        return (_PASSES[self._rounds] + _PASSES_TO_SET_UP) * self._work * _NANOSECONDS_PER_WORK
 
-    def improve(self, prices: Array, costs: Array, endings: Array, budget: Budget) -> None:
-        """Run the next round, for these prices of parts, of occasions and at the end."""
-        from polyrep.labeling.pairs.relaxation import PairRelaxation
+    def improve(
+        self, prices: Array, costs: Array, endings: Array, ceiling: int | None, budget: Budget
+    ) -> None:
+        """Run the next round, for these prices of parts, of occasions and at the end.
 
+        Before a later round, the pairs go that no plan priced up to the `ceiling` can use.
+        """
         if not self._relaxation:
             inner = self._lasts[1:-1]
             weights = Weights(prices[inner].T.tolist(), costs[inner].tolist())
             self._relaxation = PairRelaxation(PairGraph.of(self._nodes), weights, endings)
+        elif ceiling is not None:
+            self._relaxation.remove_pairs(ceiling + 1 - self._network.prepaid * SCALE)
         self._relaxation.improve(_PASSES[self._rounds], budget)
         self._rounds += 1
         shift, never = self._relaxation.costs.shift, self._network.never

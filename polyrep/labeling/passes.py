@@ -26,15 +26,6 @@ PIECE = 2048  # labels that one thread takes at a time
 _PIECES_AT_ONCE = 8
 
 
-def widths() -> Iterator[int]:
-    """The beams of successive passes."""
-    yield 1
-    width = 16
-    while True:
-        yield width
-        width *= 4
-
-
 class Pass:
     """A search for the plans priced at most `ceiling`, but for those that others dominate.
 
@@ -57,8 +48,8 @@ class Pass:
         At any moment, no plan is priced below this.
     complete_below
         After `run`, each plan priced below this is matched by a label at the end.
-    label_count, work
-        The labels kept so far, and those made.
+    label_count
+        The labels kept so far.
     """
 
     def __init__(
@@ -72,7 +63,7 @@ class Pass:
         self._store, self._network, self._bound = store, store.network, bound
         self._width, self._ceiling, self._report = width, ceiling, report
         self.complete_below, self.proved, self.label_count = ceiling + 1, 0, 0
-        self.work = self._start = self._wanted = 0
+        self._made = self._start = self._wanted = 0
         self._piece = 16 if store.network.prices.dtype.hasobject else PIECE
         self._threads = ThreadPoolExecutor(min(core_count(), _PIECES_AT_ONCE))
 
@@ -89,7 +80,10 @@ class Pass:
                     while stages[0][0] < node:
                         store.first += stages.popleft()[1]
                     self._bound.look_from(node)
-                    self._start, stage_end = int(network.stage_start[node]), int(network.stage_end[node])
+                    self._start, stage_end = (
+                        int(network.stage_start[node]),
+                        int(network.stage_end[node]),
+                    )
                 if (unreported := unreported + store.count - store.first + 256) > self._piece:
                     lowest, unreported = min([lowest for _, _, lowest in stages]), 0
                     self.proved = max(self.proved, min(self.complete_below, lowest))
@@ -100,6 +94,11 @@ class Pass:
                     stages.append((int(network.latest[stage_end]), count, lowest))
         at_end = range(store.count - count * (stage_end == network.end), store.count)
         return sorted(at_end, key=store.labels.costs.__getitem__)
+
+    @property
+    def effort(self) -> float:
+        """What the labels have cost so far, in nanoseconds by a fixed model."""
+        return self._made * self._store.label_effort
 
     def _each(self, work: Callable[[int, int], T], first: int, last: int, size: int) -> Iterator[T]:
         """The work's results on the pieces of a range, in order."""
@@ -127,13 +126,19 @@ class Pass:
         return rows
 
     def _listed(self, stage_end: int, first: int, last: int) -> tuple[Array, int]:
-        store, setups, kind = self._store, len(self._network.setups.parents), self._network.prices.dtype
+        store, setups, kind = (
+            self._store,
+            len(self._network.setups.parents),
+            self._network.prices.dtype,
+        )
         room = (last - first) * min(stage_end + 1 - self._start, store.labels.states.shape[1] + 2)
         if setups > 1:
             room = min(room << setups - 1, 4 * self._width + 16, store.memory // 1024)
         rows = np.empty((room + 1, PARENT + store.trail.shape[1]), kind)
         found = Candidates(rows, np.array([self._wanted], kind), np.empty((5, setups), kind))
-        count = store.find(self._bound.ahead, self._bound.per_occasion, found, first, last, stage_end)
+        count = store.find(
+            self._bound.ahead, self._bound.per_occasion, found, first, last, stage_end
+        )
         return rows[:count].copy(), int(found.ceiling[0])
 
     def _best(self, found: list[Array]) -> Array:
@@ -153,16 +158,22 @@ class Pass:
         if shift := store.reserve(2 * size, rows.nbytes + 8 * size):
             rows[:, PARENT] -= shift
         first, bounds = store.count + size, rows[:, BOUND]
-        while column := max(self._each(lambda a, b: store.extend(rows[a:b], first + a), 0, size, piece)):
+        while column := max(
+            self._each(lambda a, b: store.extend(rows[a:b], first + a), 0, size, piece)
+        ):
             store.widen(column)
         good = int(np.partition(bounds, LANES)[LANES]) if size > 2 * LANES else self._ceiling + 1
         order = np.empty(size, np.int64)
         mask = store.fill_keys(rows, order, first, self._start, good)
         order.sort()
         order &= mask
-        sum(self._each(lambda a, b: store.mark(store.new_blocks(), order, first, a, b), 0, size, piece))
+        sum(
+            self._each(
+                lambda a, b: store.mark(store.new_blocks(), order, first, a, b), 0, size, piece
+            )
+        )
         count = store.keep(rows, order, first, store.count, store.offset)
         store.count += count
         self.label_count += count
-        self.work += size
+        self._made += size
         return count, int(bounds.min())

@@ -3,7 +3,17 @@
 import numpy as np
 
 from polyrep.labeling import deadlines, labels, profiles
-from polyrep.labeling.labels import MADE, NODE, PARENT, STATE_ROW, WORD_BITS, Kept, Labels, Ranking, is_made
+from polyrep.labeling.labels import (
+    MADE,
+    NODE,
+    PARENT,
+    STATE_ROW,
+    WORD_BITS,
+    Kept,
+    Labels,
+    Ranking,
+    is_made,
+)
 from polyrep.labeling.network import Network
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
@@ -48,10 +58,18 @@ class Store:
         words = -((1 - len(network.setups.parents)) // WORD_BITS)
         self.trail = np.zeros((4 * slots, MADE - PARENT + words), np.int32)
         self._lane_type, is_exact = lane_type, np.dtype(lane_type).hasobject
-        self._cap = 4 * network.total + len(network.steps) if is_exact else np.iinfo(lane_type).max // 2
+        self._cap = (
+            4 * network.total + len(network.steps) if is_exact else np.iinfo(lane_type).max // 2
+        )
         self._dearest_first = np.argsort(-network.prices.sum(axis=0), kind="stable")
         self._bind()
         self.restart()
+
+    @property
+    def label_effort(self) -> int:
+        """What it costs to make one label, in nanoseconds by a fixed model."""
+        entries, is_exact = self.labels.states.shape[1], self.labels.states.dtype.hasobject
+        return 250 + 15 * entries if self.kind is deadlines else 30 * entries * 300**is_exact
 
     def _bind(self) -> None:
         kind, known = self.kind, (self.network, self.labels)
@@ -119,7 +137,10 @@ class Store:
             raise LimitReached("memory limit")
         columns[columns >= column] += 2
         wider, old = np.zeros((len(states), columns[-1]), states.dtype), states[: self.count]
-        wider[: self.count, :column], wider[: self.count, column + 2 :] = old[:, :column], old[:, column:]
+        wider[: self.count, :column], wider[: self.count, column + 2 :] = (
+            old[:, :column],
+            old[:, column:],
+        )
         self.labels = self.labels._replace(states=wider)
         self._bind()
 

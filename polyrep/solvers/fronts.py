@@ -7,7 +7,7 @@ cost and loss. A pass at any rate between the two clears every corner whose pric
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import count, pairwise
 from math import floor
 from operator import getitem
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from polyrep.labeling.bounds import LagrangianBound
 from polyrep.labeling.cost_split import SCALE
 from polyrep.labeling.labels import Labels
 from polyrep.labeling.network import cheapest_plans, network_of
-from polyrep.labeling.passes import Pass, widths
+from polyrep.labeling.passes import Pass
 from polyrep.labeling.store import Store
 from polyrep.problem.component import Component
 from polyrep.problem.costs import Weights
@@ -28,6 +28,8 @@ from polyrep.problem.plans import greedy_plan, latest_steps
 from polyrep.problem.schedule import Schedule
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.limits import Budget
+
+_PATIENCE = 8  # a bound is tightened for up to so many times the effort of the last pass
 
 
 class Outcome(NamedTuple):
@@ -155,7 +157,7 @@ class FrontSearch:
         return {outcome for k, outcome in enumerate(self._outcomes) if not any(is_open[k : k + 2])}
 
     def run(self) -> None:
-        for self._width in widths():
+        for self._width in (4 * 8**k for k in count()):
             tried: set[Fraction] = set()
             while True:
                 corners = list(self._open_corners())
@@ -178,13 +180,15 @@ class FrontSearch:
             edges = {slope for slope, _ in self._corners()}
             self._bounds = {r: bound for r, bound in self._bounds.items() if r in edges}
             self._bounds[rate] = LagrangianBound(self._network, per_occasion, endings)
+            self._bounds[rate].tighten(self._memory, self._budget)
         return self._bounds[rate]
 
     def _pass(self, rate: Fraction, ceiling: int) -> None:
         bound = self._bound(rate)
         memory = self._memory - sum(other.nbytes for other in self._bounds.values())
-        bound.tighten(self._width * len(self._network.steps) * 1000, memory, self._budget)
-        self._store.memory = memory
+        while bound.next_effort(memory) <= _PATIENCE * self._efforts.get(rate, 0):
+            bound.tighten(memory, self._budget)
+        self._store.memory = self._memory - sum(other.nbytes for other in self._bounds.values())
         current = Pass(self._store, bound, self._width, ceiling, self._report)
         for slot in current.run():
             self._report()
@@ -193,6 +197,7 @@ class FrontSearch:
                     chances = self._store.chances(slot)
                     plans = cheapest_plans(self._instance, self._network, chances, steps_left)
                     self._offer(Schedule(self._instance, plans))
+        self._efforts[rate] = current.effort
         self._proved[rate] = max(self._proved.get(rate, 0), current.complete_below)
 
     def _front_of(self, labels: Labels, slot: int) -> Iterator[tuple[Outcome, list[int] | None]]:

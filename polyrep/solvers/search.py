@@ -1,23 +1,18 @@
-"""The exact search: passes of label setting with wider beams, until one proves the incumbent.
+"""The exact search by label setting: in Python for small instances, and otherwise compiled.
 
 What runs depends on the instance alone, so the same call gives the same plan (proofs/search.md).
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from math import inf
-from typing import TYPE_CHECKING
 
-from polyrep.labeling.cost_split import SCALE
 from polyrep.labeling.label_setting import LabelSetting
 from polyrep.problem.costs import Weights
 from polyrep.problem.reductions import decision_steps, is_easier_backwards
 from polyrep.problem.variants import Dismounting
 from polyrep.runtime.errors import LimitReached
 from polyrep.solvers.solution import Incumbent
-
-if TYPE_CHECKING:
-    from polyrep.labeling.bounds import LagrangianBound
 
 # Python goes first up to so many pairs of a part and a step, and gives up after so many labels.
 PYTHON_SIZE = 400
@@ -70,12 +65,13 @@ def search(incumbent: Incumbent, memory: int) -> None:
     incumbent.check()
     from polyrep.labeling.bounds import LagrangianBound
     from polyrep.labeling.network import largest_total, network_of
+    from polyrep.solvers.beams import widen
 
     # Weights past 64 bits are rounded down. That leaves a sliver of a gap, which Python closes.
     shift = (sum(map(sum, weights.rows)) // (largest_total(parts) - 1)).bit_length()
     *rows, costs = ([w >> shift for w in row] if shift else row for row in weights.rows)
     bound = LagrangianBound(network_of(instance, Weights(rows, costs), among=steps))
-    _widen(incumbent, bound, memory, lambda chances: offer(chances[0]), shift)
+    widen(incumbent, bound, memory, lambda chances: offer(chances[0]), shift)
     if not incumbent.is_closed:
         multipliers = [[m << shift for m in row] for row in bound.multipliers[:-1].T.tolist()]
         in_python(memory // (200 + 150 * parts), multipliers)
@@ -87,6 +83,7 @@ def search_nested(
     """With dismounting: make the incumbent optimal, or optimal among the plans on `steps`."""
     from polyrep.labeling.bounds import LagrangianBound
     from polyrep.labeling.network import cheapest_plans, network_of
+    from polyrep.solvers.beams import widen
 
     instance = incumbent.instance
     network = network_of(instance, incumbent.weights, among=steps)
@@ -94,50 +91,4 @@ def search_nested(
     def offer(chances: list[list[int]]) -> None:
         incumbent.offer_plans(cheapest_plans(instance, network, chances))
 
-    _widen(incumbent, LagrangianBound(network), memory, offer, 0 if steps is None else None, widest)
-
-
-def _widen(
-    incumbent: Incumbent,
-    bound: "LagrangianBound",
-    memory: int,
-    offer: Callable[[list[list[int]]], None],
-    shift: int | None,
-    widest: float = inf,
-) -> None:
-    """Run passes until the network's optimum is known, or the next beam is past `widest`.
-
-    Its weights are the incumbent's less `shift` bits. If that is None, it lacks some plans.
-    """
-    from polyrep.labeling.passes import Pass
-    from polyrep.labeling.store import Store
-
-    best = -(-incumbent.weight >> (shift or 0))  # only a lower weight is of use
-    proved, earlier_labels = 0, incumbent.nodes
-
-    def publish(price: int) -> None:
-        if shift is not None:
-            incumbent.raise_bound(min(-(-price // SCALE), best) << shift)
-
-    def report() -> None:
-        publish(current.proved)
-        incumbent.nodes = earlier_labels + current.label_count * (shift is not None)
-        incumbent.check()
-
-    store, width, effort = Store(bound.network, memory), 16, 0.0
-    while width <= widest:
-        publish(bound.value)
-        bound.tighten(effort, memory, incumbent.budget)
-        publish(proved := max(proved, bound.value))
-        if proved > (best - 1) * SCALE:
-            return
-        store.memory = memory - bound.nbytes
-        current = Pass(store, bound, width, (best - 1) * SCALE, report)
-        for slot in current.run()[:1]:
-            best = int(store.labels.costs[slot])
-            offer(store.chances(slot))
-        publish(proved := max(proved, current.complete_below))
-        if proved > (best - 1) * SCALE:
-            return
-        earlier_labels = incumbent.nodes
-        width, effort = width * 8, current.label_count * 8 * 400
+    widen(incumbent, LagrangianBound(network), memory, offer, 0 if steps is None else None, widest)

@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from math import inf
 from unittest.mock import patch
 
 import pytest
@@ -23,12 +24,8 @@ from tests.strategies import SHAPES, instances, nested_instances, varied
 
 MEMORY = 2**30
 FORCED = {
-    "nothing": [],
-    "pairs": [
-        (pair_bound, "_NANOSECONDS_TO_LOAD", 0),
-        (pair_bound, "_NANOSECONDS_PER_WORK", 0),
-        (pair_bound, "_PASSES", (8,)),
-    ],
+    "nothing": [(pair_bound, "_PASSES", ())],
+    "pairs": [(pair_bound, "_NANOSECONDS_PER_WORK", 0), (pair_bound, "_PASSES", (8, 8))],
     "wide stages": [(network, "MAX_UNGROUPED_NODES", 0), (network, "STAGES_PER_LIFE", 1)],
     "small pieces": [(passes, "PIECE", 2), (store, "_FIRST_SLOTS", 1), (store, "_KEPT_ROWS", 0)],
 }
@@ -55,7 +52,8 @@ def one_pass(instance, width, ceiling):
     """The bound at the start, the least weight found and what the pass proves, all in weights."""
     graph = network.network_of(instance, Weights.of(instance))
     bound, labels = LagrangianBound(graph), store.Store(graph, MEMORY)
-    bound.tighten(0, MEMORY, Budget())
+    while bound.next_effort(MEMORY) < inf:
+        bound.tighten(MEMORY, Budget(), ceiling * SCALE)
     current = passes.Pass(labels, bound, width, ceiling * SCALE, lambda: None)
     found = [int(labels.labels.costs[slot]) for slot in current.run()[:1]]
     return bound.value / SCALE, found, max(current.proved, current.complete_below) / SCALE

@@ -9,7 +9,7 @@ import numpy as np
 
 from polyrep.labeling.pairs.graph import PairGraph
 from polyrep.runtime.arrays import Array
-from polyrep.runtime.compiling import compiled
+from polyrep.runtime.kernels import Kernel
 
 NEVER = 2**61
 COST_BITS = 58  # the costs of a path of each part add up to less than 2 ** COST_BITS, in size
@@ -23,15 +23,20 @@ class Charges(NamedTuple):
     multipliers: Array  # by pair and part
 
 
-@compiled
 def costs_to_go(graph: PairGraph, charges: Charges) -> Array:
     """The least cost from each node on, with the choice of a replacement there still open.
 
     The start allows no replacement. Entries past a part's reach repeat the one at its reach.
     """
-    nodes, parts = graph.reach.shape
-    table = np.empty((nodes, parts, graph.reach.max() + 1), np.int64)
+    table = np.empty((*graph.reach.shape, graph.reach.max() + 1), np.int64)
     table[-1] = charges.endings
+    _fill_to_go(graph, charges, table)
+    return table
+
+
+@Kernel
+def _fill_to_go(graph: PairGraph, charges: Charges, table: Array) -> int:
+    nodes, parts = graph.reach.shape
     for node in range(nodes - 2, -1, -1):
         for part in range(parts):
             row, reach = table[node, part], graph.reach[node, part]
@@ -43,14 +48,19 @@ def costs_to_go(graph: PairGraph, charges: Charges) -> Array:
             replaced = min(row[reach] + charges.prices[node, part], NEVER) if node else NEVER
             for left in range(len(row)):
                 row[left] = min(row[min(left, reach)], replaced)
+    return 0
+
+
+def costs_so_far(graph: PairGraph, charges: Charges) -> Array:
+    """The least cost up to and with each node, of leaving it with at least so many nodes left."""
+    table = np.full((*graph.reach.shape, graph.reach.max() + 1), NEVER, np.int64)
+    _fill_so_far(graph, charges, table)
     return table
 
 
-@compiled
-def costs_so_far(graph: PairGraph, charges: Charges) -> Array:
-    """The least cost up to and with each node, of leaving it with at least so many nodes left."""
+@Kernel
+def _fill_so_far(graph: PairGraph, charges: Charges, table: Array) -> int:
     nodes, parts = graph.reach.shape
-    table = np.full((nodes, parts, graph.reach.max() + 1), NEVER, np.int64)
     for part in range(parts):
         table[0, part, : graph.reach[0, part] + 1] = 0
     for node in range(1, nodes):
@@ -62,24 +72,35 @@ def costs_so_far(graph: PairGraph, charges: Charges) -> Array:
                 _relax(row[: len(earlier)], earlier, charges.multipliers[pair, part])
             if node < nodes - 1:
                 _replace(row, graph.reach[node, part], charges.prices[node, part])
-    return table
+    return 0
 
 
-@compiled
 def pair_bounds(graph: PairGraph, charges: Charges, so_far: Array, to_go: Array) -> Array:
     """For each pair, the sum over the parts of the shortest path through it."""
     bounds = np.empty(len(graph.tails), np.int64)
-    for pair in range(len(bounds)):
-        bounds[pair] = _through(graph, charges, pair, so_far[graph.tails[pair]], to_go)
+    _fill_bounds(graph, charges, so_far, to_go, bounds)
     return bounds
 
 
-@compiled
+@Kernel
+def _fill_bounds(
+    graph: PairGraph, charges: Charges, so_far: Array, to_go: Array, bounds: Array
+) -> int:
+    for pair in range(len(bounds)):
+        bounds[pair] = _through(graph, charges, pair, so_far[graph.tails[pair]], to_go)
+    return 0
+
+
 def dive(graph: PairGraph, charges: Charges, to_go: Array) -> Array:
     """Mark the nodes of a path that always takes the pair with the least bound, given the past."""
-    nodes, parts = graph.reach.shape
-    is_used, node = np.zeros(nodes, np.bool_), 0
-    so_far = np.full(to_go.shape[1:], NEVER, np.int64)
+    is_used = np.zeros(len(graph.steps), bool)
+    _dive(graph, charges, to_go, np.full(to_go.shape[1:], NEVER, np.int64), is_used)
+    return is_used
+
+
+@Kernel
+def _dive(graph: PairGraph, charges: Charges, to_go: Array, so_far: Array, is_used: Array) -> int:
+    (nodes, parts), node = graph.reach.shape, 0
     for part in range(parts):
         so_far[part, : graph.reach[0, part] + 1] = 0
     while node < nodes - 1:
@@ -96,23 +117,20 @@ def dive(graph: PairGraph, charges: Charges, to_go: Array) -> Array:
                 row[left] = row[left + head - node] + multiplier if lasts else NEVER
             _replace(row, graph.reach[head, part], charges.prices[head, part])
         node, is_used[head] = head, True
-    return is_used
+    return 0
 
 
-@compiled
 def _relax(target: Array, source: Array, multiplier: int) -> None:
     for k in range(len(target)):
         target[k] = min(target[k], source[k] + multiplier)
 
 
-@compiled
 def _replace(so_far: Array, reach: int, price: int) -> None:
     replaced = so_far[0] + price
     for left in range(reach + 1):
         so_far[left] = min(so_far[left], replaced)
 
 
-@compiled
 def _through(graph: PairGraph, charges: Charges, pair: int, so_far: Array, to_go: Array) -> int:
     tail, head, bound = graph.tails[pair], graph.heads[pair], 0
     for part in range(len(so_far)):

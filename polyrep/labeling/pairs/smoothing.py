@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from polyrep.labeling.pairs.graph import LANES, PairGraph
-from polyrep.labeling.pairs.lanes import exp2, lesser, load, log2, spread, store, total
+from polyrep.labeling.pairs.lanes import Vector, exp2, lesser, load, log2, spread, store, total
 from polyrep.runtime.arrays import Array
-from polyrep.runtime.compiling import compiled
+from polyrep.runtime.kernels import Kernel
 
 _NEVER = 1e30
 _STEP = 0.9  # the share of the way to agreement that an update goes; past 1, momentum is unstable
@@ -97,6 +97,7 @@ def passes(
     """Run one pass at each temperature, and pause before each."""
     moving = state.multipliers, state.potentials
     earlier = [array.copy() for array in moving]
+    visit = _visit_nodes.given(graph, blocks, state, np.arange(len(graph.tails)))
     for k, temperature in enumerate(temperatures):
         yield
         has_momentum = _SETTLING_PASSES < k < len(temperatures) - _SETTLING_PASSES
@@ -106,36 +107,38 @@ def passes(
             if has_momentum:
                 array += move * (k / (k + _MOMENTUM_DELAY))
         if has_momentum or not k:
-            _backwards(graph, blocks, state, temperature, False)
-        _forwards(graph, blocks, state, temperature)
-        _backwards(graph, blocks, state, temperature, True)
+            visit(temperature, False, False)
+        visit(temperature, True, True)
+        visit(temperature, False, True)
 
 
-@compiled
-def _forwards(graph: PairGraph, blocks: Blocks, state: Smoothed, temperature: float) -> None:
-    for node in range(1, len(graph.steps)):
-        pairs = graph.by_head[graph.entering[node] : graph.entering[node + 1]]
-        if len(pairs):
+@Kernel
+def _visit_nodes(
+    graph: PairGraph,
+    blocks: Blocks,
+    state: Smoothed,
+    by_tail: Array,
+    temperature: float,
+    forwards: bool,
+    equalises: bool,
+) -> int:
+    for k in range(1, len(graph.steps)):
+        node = k if forwards else len(graph.steps) - 1 - k
+        pairs = by_tail[graph.leaving[node] : graph.leaving[node + 1]]
+        if forwards:
+            pairs = graph.by_head[graph.entering[node] : graph.entering[node + 1]]
+        if not len(pairs):
+            continue
+        if equalises:
             _equalise(graph, blocks, state, pairs, temperature)
-            _combine(graph, blocks, state, pairs, temperature, np.bool_(True))
+        _combine(graph, blocks, state, pairs, temperature, forwards)
+        if forwards:
             _replace_forwards(blocks, state, node, temperature)
-
-
-@compiled
-def _backwards(
-    graph: PairGraph, blocks: Blocks, state: Smoothed, temperature: float, equalises: bool
-) -> None:
-    numbers = np.arange(len(graph.tails))
-    for node in range(len(graph.steps) - 2, -1, -1):
-        pairs = numbers[graph.leaving[node] : graph.leaving[node + 1]]
-        if len(pairs):
-            if equalises:
-                _equalise(graph, blocks, state, pairs, temperature)
-            _combine(graph, blocks, state, pairs, temperature, np.bool_(False))
+        else:
             _replace_backwards(graph, blocks, state, node, temperature)
+    return 0
 
 
-@compiled
 def _equalise(
     graph: PairGraph, blocks: Blocks, state: Smoothed, pairs: Array, temperature: float
 ) -> None:
@@ -166,14 +169,13 @@ def _equalise(
             store(multipliers, pair * count + block, load(state.through, block) + rest)
 
 
-@compiled
 def _combine(
     graph: PairGraph,
     blocks: Blocks,
     state: Smoothed,
     pairs: Array,
     temperature: float,
-    forwards: np.bool_,  # not a literal, for which numba would compile twice
+    forwards: bool,
 ) -> None:
     """Fill the rows of the node that the pairs share with the smoothed minimum over them."""
     count, rows = blocks.heights.shape[1], blocks.first_rows[-1]
@@ -203,7 +205,6 @@ def _combine(
             store(table, own + left, load(table, own + left) - warmth * log2(load(sums, left)))
 
 
-@compiled
 def _replace_forwards(blocks: Blocks, state: Smoothed, node: int, temperature: float) -> None:
     """Let each part be replaced at the node, whatever life it arrives with."""
     warmth, cold, so_far = spread(temperature), spread(1 / temperature), state.so_far
@@ -224,7 +225,6 @@ def _replace_forwards(blocks: Blocks, state: Smoothed, node: int, temperature: f
             so_far[node, first + blocks.reach[node, block * LANES + lane], lane] = lanes[lane]
 
 
-@compiled
 def _replace_backwards(
     graph: PairGraph, blocks: Blocks, state: Smoothed, node: int, temperature: float
 ) -> None:
@@ -248,8 +248,6 @@ def _replace_backwards(
         state.potentials[node] += total(potential * load(blocks.counted, block))
 
 
-@compiled
-def _smooth_min(a: Array, b: Array, warmth: Array, cold: Array) -> Array:
+def _smooth_min(a: Vector, b: Vector, warmth: Vector, cold: Vector) -> Vector:
     least = lesser(a, b)
-    smoothed: Array = least - warmth * log2(spread(1) + exp2(lesser(a - b, b - a) * cold))
-    return smoothed
+    return least - warmth * log2(spread(1) + exp2(lesser(a - b, b - a) * cold))

@@ -1,0 +1,86 @@
+"""Passes of compiled label setting with wider beams and tighter bounds, until one proves the plan.
+
+What a pass proves grows about as the logarithm of its beam. That predicts the beam and the effort
+of a proof, and the bound is tightened whenever that is the cheaper way. Efforts come from counts
+and never from the clock, so the same call gives the same plan.
+"""
+
+from collections.abc import Callable
+from math import inf
+
+from polyrep.labeling.bounds import LagrangianBound
+from polyrep.labeling.cost_split import SCALE
+from polyrep.labeling.passes import Pass
+from polyrep.labeling.store import Store
+from polyrep.solvers.solution import Incumbent
+
+_NANOSECONDS_PER_STAGE = 80_000  # beside its labels, so a first beam that costs as much is cheap
+_GROWTH = 8
+_MARGIN = 32  # on a predicted beam, as one that is too wide costs nothing
+_EXPONENT = 0.42  # fitted: labels thin out before the bound is reached
+_PATIENCE = 100  # no tightening costs more than so many times all the work before it
+
+
+def widen(
+    incumbent: Incumbent,
+    bound: LagrangianBound,
+    memory: int,
+    offer: Callable[[list[list[int]]], None],
+    shift: int | None,
+    widest: float = inf,
+) -> None:
+    """Run passes until the network's optimum is known, or the next beam is past `widest`.
+
+    Parameters
+    ----------
+    incumbent, memory
+        The plan to beat, and the limit in bytes.
+    bound
+        The network with its bound.
+    offer
+        Takes the steps at which each part may be replaced in a better plan.
+    shift
+        The network's weights are the incumbent's less so many bits. None means that it holds only
+        some of the plans, so that its bounds are not the incumbent's.
+    """
+    best = -(-incumbent.weight >> (shift or 0))  # only a lower weight is of use
+    store, stages = Store(bound.network, memory), int(bound.network.stage[bound.network.end])
+    width = min(max(4, _NANOSECONDS_PER_STAGE // store.label_effort), widest)
+    labels_before, proved, spent = incumbent.nodes, 0, 0.0
+
+    def is_proved(price: int) -> bool:
+        nonlocal proved
+        proved = max(proved, min(-(-price // SCALE), best))
+        if shift is not None:
+            incumbent.raise_bound(proved << shift)
+        return proved >= best
+
+    def report() -> None:
+        is_proved(current.proved)
+        incumbent.nodes = labels_before + current.label_count * (shift is not None)
+        incumbent.check()
+
+    tightens, saving = True, 1.6  # the share of a proof's effort that the next tightening may save
+    while width <= widest and not is_proved(bound.value):
+        if tightens:
+            incumbent.check()
+            spent, saving = spent + bound.next_effort(memory), saving / 2
+            bound.tighten(memory, incumbent.budget, (best - 1) * SCALE)
+            if is_proved(bound.value):
+                return
+        store.memory = memory - bound.nbytes
+        current = Pass(store, bound, int(width), (best - 1) * SCALE, report)
+        for slot in current.run()[:1]:
+            best = int(store.labels.costs[slot])
+            offer(store.chances(slot))
+        labels_before = incumbent.nodes = labels_before + current.label_count * (shift is not None)
+        if is_proved(current.complete_below):
+            return
+        spent += current.effort + stages * _NANOSECONDS_PER_STAGE
+        gain, gap = current.complete_below - bound.value, (best - 1) * SCALE - bound.value
+        factor = width ** (_EXPONENT * (min(gap, 20 * gain) / gain - 1)) if gain > 0 else inf
+        effort = bound.next_effort(memory)
+        if tightens := effort <= min(current.effort * factor * saving, _PATIENCE * spent):
+            width = max(width, min(effort // stages // store.label_effort, widest))
+        else:
+            width *= int(_MARGIN * factor) if factor <= _GROWTH**2 else _GROWTH
