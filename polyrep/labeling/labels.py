@@ -115,7 +115,7 @@ def fill_keys(
     start: int,
     good: int,
 ) -> int:
-    """Sort keys for the candidates, which are made from the slot `first` on, and end in their index.
+    """Sort keys for the candidates, made from the slot `first` on. Returns the mask of the index.
 
     Those with a bound below `good` come first. The others follow by falling deadlines. Ties go
     by bound. `start` is the first node of the stage.
@@ -184,7 +184,7 @@ def keep_undominated(
 ) -> int:
     """Copy the unmarked labels, in order, to the slots from `to` on, and return their number.
 
-    The `candidates` were made from the slot `first` on. A slot's row in the trail is it plus `offset`.
+    The `candidates` were made from the slot `first` on. The trail is shifted by `offset`.
     """
     target = to
     for k in order:

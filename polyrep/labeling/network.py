@@ -146,8 +146,9 @@ def network_of(
     renewed, nodes = node_at[deadlines], np.arange(end + 1)
     fixed = node_at[[*instance.fixed_steps, horizon + 1]]
     latest = np.minimum(renewed.min(axis=1), fixed[np.searchsorted(fixed[:-1], nodes, "right")])
-    stops = np.unique(node_at[[0, *barriers, horizon + 1]])
-    shortest, is_last = min(lives), np.isin(nodes, [*stops, *fixed, end - 1])
+    stops = np.array(sorted({*node_at[[0, *barriers, horizon + 1]].tolist()}))
+    shortest, is_last = min(lives), np.zeros(end + 1, bool)
+    is_last[stops] = is_last[fixed] = is_last[end - 1] = True
     is_dense = (latest - nodes).max() > MAX_UNGROUPED_NODES
     cells = steps[: end + 1] // (max(1, shortest // STAGES_PER_LIFE) if is_dense else 1)
     is_last[:-1] |= cells[:-1] < cells[1:]

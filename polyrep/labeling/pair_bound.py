@@ -5,16 +5,19 @@ no more cost, so the bounds hold, and the work does not grow with finer steps (p
 """
 
 from math import inf
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polyrep.labeling.cost_split import SCALE
 from polyrep.labeling.network import Network
 from polyrep.labeling.pairs.graph import Nodes, PairGraph
-from polyrep.labeling.pairs.relaxation import PairRelaxation
 from polyrep.problem.costs import Weights
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.limits import Budget
+
+if TYPE_CHECKING:
+    from polyrep.labeling.pairs.relaxation import PairRelaxation
 
 _PASSES = (20, 60, 180, 540)
 _PASSES_TO_SET_UP = 4
@@ -58,6 +61,8 @@ class PairBound:
 
         Before a later round, the pairs go that no plan priced up to the `ceiling` can use.
         """
+        from polyrep.labeling.pairs.relaxation import PairRelaxation
+
         if not self._relaxation:
             inner = self._lasts[1:-1]
             weights = Weights(prices[inner].T.tolist(), costs[inner].tolist())

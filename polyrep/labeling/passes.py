@@ -6,9 +6,9 @@ depend on the number of threads or on their timing.
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from typing import TypeVar
+from contextlib import ExitStack
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.kernels import LANES
 from polyrep.runtime.limits import core_count
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 T = TypeVar("T")
 
@@ -36,7 +39,7 @@ class Pass:
     bound
         The prices and their bounds.
     width
-        The most labels to make in a stage, before the dominance test. Those with the lowest bounds stay.
+        The most labels to make in a stage, before the dominance test: those of lowest bound.
     ceiling
         The highest price that is wanted.
     report
@@ -65,7 +68,7 @@ class Pass:
         self.complete_below, self.proved, self.label_count = ceiling + 1, 0, 0
         self._made = self._start = self._wanted = 0
         self._piece = 16 if store.network.prices.dtype.hasobject else PIECE
-        self._threads = ThreadPoolExecutor(min(core_count(), _PIECES_AT_ONCE))
+        self._cleanup = ExitStack()
 
     def run(self) -> list[int]:
         """The slots of the labels at the end, by rising cost."""
@@ -74,7 +77,7 @@ class Pass:
         stages = deque([(int(network.latest[0]), 1, self._bound.value)])
         stage_end = count = unreported = 0
         store.restart()
-        with self._threads:
+        with self._cleanup:
             while (node := store.next_node()) <= network.end:
                 if node > stage_end:
                     while stages[0][0] < node:
@@ -99,6 +102,12 @@ class Pass:
     def effort(self) -> float:
         """What the labels have cost so far, in nanoseconds by a fixed model."""
         return self._made * self._store.label_effort
+
+    @cached_property
+    def _threads(self) -> "Executor":
+        from concurrent.futures import ThreadPoolExecutor
+
+        return self._cleanup.enter_context(ThreadPoolExecutor(min(core_count(), _PIECES_AT_ONCE)))
 
     def _each(self, work: Callable[[int, int], T], first: int, last: int, size: int) -> Iterator[T]:
         """The work's results on the pieces of a range, in order."""

@@ -3,6 +3,7 @@
 Costs are only ever lowered, so a bound for the scaled costs holds for the true ones.
 """
 
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ class ScaledCosts(NamedTuple):
         up, down = max(shift, 0), max(-shift, 0)
         scaled = (costs << up >> down).astype(np.int64)
         occasion_costs, share = scaled[:, -1].copy(), max(known << up >> down, 1) / length
-        usual = float(np.median(occasion_costs[occasion_costs > 0])) if occasion_costs.any() else 0
+        usual = median(occasion_costs[occasion_costs > 0].tolist()) if occasion_costs.any() else 0
         unit = max(min(usual, share), share * _LEAST_UNIT)
         tables = scaled[:, :-1].copy(), occasion_costs, (last << up >> down).astype(np.int64)
         return ScaledCosts(*tables, shift, unit, limit << up >> down)
