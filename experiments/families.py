@@ -97,7 +97,8 @@ def family_rounds() -> str:
             shares.append(max(0, solution.bound * lp.unit - start) / (optimum - start))
         return [name, *(percent(share, 0) for share in shares)]
 
-    return table(["instance", *(f"`{name}`" for name in families)], map(row, TEN_PARTS + LARGER))
+    header = ["instance", *(f"`{name}`" for name in families)]
+    return table(header, map(row, TEN_PARTS + LARGER[:2]))
 
 
 def _large_members() -> Iterator[tuple[str, pr.Instance, dict[str, object]]]:

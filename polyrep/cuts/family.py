@@ -86,8 +86,8 @@ class Family:
         >>> print(*FAMILIES["chain"].on(Instance(lives=[2, 3], horizon=3)))
         z[1] + x[1,2] + x[2,2] + z[3] >= 2
         """
-        for kind in variants_in(instance) if self.supports is not None else ():
-            if kind not in (self.supports or ()):
+        for kind in variants_in(instance):
+            if self.supports is not None and kind not in self.supports:
                 warn(f"family {self.name!r}: with {kind.name}, a member need not be a facet")
         return self._members_on(instance)
 
