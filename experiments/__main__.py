@@ -4,6 +4,7 @@ import argparse
 import time
 
 from experiments import (
+    automaton,
     claims,
     cutting,
     diagrams,
@@ -24,6 +25,7 @@ EXPERIMENTS = {
     for module in (
         papers,
         hulls,
+        automaton,
         claims,
         families,
         cutting,

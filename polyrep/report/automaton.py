@@ -1,18 +1,11 @@
-"""The page and the picture of a `Description`."""
+"""The page of a `Description`."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from polyrep.polytope.automaton.description import Description
 from polyrep.report.layout import Page
-from polyrep.runtime.errors import LimitReached
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-MAX_STATES_DRAWN = 200
 
 _STATES_LISTED = 60
 _TERMS_SHOWN = 40
@@ -27,7 +20,7 @@ def description_page(found: Description) -> Page:
         "max_coefficient": found.max_coefficient,
         "seen": found.seen,
     }
-    page = Page(_title(found), data)
+    page = Page(title(found), data)
     if found.status in ("complete", "bounded"):
         page.mark(found.status, True)
         page.data |= _add_automaton(page, found, "")
@@ -41,7 +34,7 @@ def description_page(found: Description) -> Page:
     return page
 
 
-def _title(found: Description) -> str:
+def title(found: Description) -> str:
     lives = ", ".join(
         f"{life} ({left} left)" if left < life else str(life)
         for life, left in zip(found.lives, found.remaining_lives, strict=True)
@@ -102,7 +95,7 @@ def _add_automaton(page: Page, found: Description, heading: str) -> dict[str, ob
 
 def _state_row(graph: Any, state: int) -> list[object]:
     edges = sorted(graph.edges(state, data=True), key=lambda edge: edge[2]["column"])
-    moves = "   ".join(f"{_label(letter)} > {target}" for _, target, letter in edges)
+    moves = "   ".join(f"{label(letter)} > {target}" for _, target, letter in edges)
     return [state, "yes" * graph.nodes[state]["accepting"], moves]
 
 
@@ -110,7 +103,7 @@ def _column(column: Sequence[int]) -> str:
     return ("," if max(column) > 9 else "").join(map(str, column))
 
 
-def _label(letter: dict[str, Any]) -> str:
+def label(letter: dict[str, Any]) -> str:
     return _column(letter["column"]) + "+" * int(letter["gain"])
 
 
@@ -130,58 +123,3 @@ def _sum(terms: Iterable[tuple[int, str]]) -> str:
         if c
     )
     return " ".join(pieces).removeprefix("+ ") or "0"
-
-
-def description_chart(found: Description) -> "Figure":
-    """States as circles and transitions as arrows, placed by the method of Kamada and Kawai."""
-    import networkx as nx
-    from matplotlib.patches import FancyArrowPatch
-
-    from polyrep.report.plots import BLUE, GREEN, GREY, ORANGE, chart
-
-    if found.states > MAX_STATES_DRAWN:
-        cause = f"{found.states:,} states are too many to draw (the limit is {MAX_STATES_DRAWN})"
-        raise LimitReached("size limit", cause)
-    graph = found.graph()
-    place = nx.kamada_kawai_layout(nx.Graph(graph))
-    side = 3 + 1.3 * found.states**0.5
-    figure = chart(side * 1.15, side)
-    axes = figure.subplots()
-    labels = defaultdict(list)
-    for state, target, letter in graph.edges(data=True):
-        labels[state, target].append(_label(letter))
-    box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
-    for (state, target), texts in labels.items():
-        start, end = place[state], place[target]
-        if state == target:
-            axes.annotate(
-                "↻ " + " ".join(texts),
-                start,
-                (12, 10),
-                textcoords="offset points",
-                color=BLUE,
-                fontsize=9,
-            )
-            continue
-        bend = 0.15 * ((target, state) in labels)
-        style = {"connectionstyle": f"arc3,rad={bend}", "shrinkA": 12, "shrinkB": 12}
-        axes.add_patch(
-            FancyArrowPatch(start, end, arrowstyle="-|>", mutation_scale=13, color="grey", **style)
-        )
-        middle = (start + end) / 2 + bend / 2 * (end - start)[::-1] * (1, -1)
-        axes.text(
-            *middle, "\n".join(texts), ha="center", va="center", color=BLUE, fontsize=9, bbox=box
-        )
-    for state, accepts in graph.nodes(data="accepting"):
-        colour = GREEN if accepts else GREY if state else ORANGE
-        axes.scatter(*place[state], s=420, color=colour, zorder=3)
-        ink = "black" if colour == GREY else "white"
-        axes.text(*place[state], str(state), ha="center", va="center", color=ink, zorder=4)
-    axes.set_title(
-        f"{_title(found)}\nA facet is a path from 0 to a green state. "
-        "An arrow is one step's coefficients, z last; + adds 1 to the right side.",
-        fontsize=10,
-    )
-    axes.set_aspect("equal")
-    axes.set_axis_off()
-    return figure

@@ -34,7 +34,7 @@ _PAGES = {
 _CHARTS = {
     "Classification": "classes.classes_chart",
     "CrackTrack": "cracks.track_chart",
-    "Description": "automaton.description_chart",
+    "Description": "state_diagram.description_chart",
     "Fit": "fits.fit_chart",
     "Front": "fronts.front_chart",
     "Gap": "gap.gap_chart",

@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from polyrep.geometry.span import Vector, bits
-from polyrep.polytope.automaton.network import Layer, Network, Numbers, Move
+from polyrep.polytope.automaton.network import Layer, Move, Network, Numbers
 from polyrep.polytope.automaton.potentials import Basis, carried, intersection
 from polyrep.polytope.automaton.tally import Tally
 

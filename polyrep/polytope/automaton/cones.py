@@ -9,7 +9,7 @@ many linear maps give the moves of every facet, from the last to the first.
 from collections import defaultdict
 from heapq import heappop, heappush
 
-from polyrep.polytope.automaton.network import Layer, Network, Numbers, Move
+from polyrep.polytope.automaton.network import Layer, Move, Network, Numbers
 from polyrep.polytope.automaton.step_cone import InjectiveFace, Rays, StepCone, ValueCone
 from polyrep.polytope.automaton.tally import Tally
 

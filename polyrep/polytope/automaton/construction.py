@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 
 from polyrep.geometry.span import bits
 from polyrep.polytope.automaton.cones import AllMoves
-from polyrep.polytope.automaton.network import Arc, Layer, Network, Numbers, Move
+from polyrep.polytope.automaton.network import Arc, Layer, Move, Network, Numbers
 from polyrep.polytope.automaton.potentials import Basis, carried
 from polyrep.polytope.automaton.tally import Tally
 from polyrep.polytope.automaton.words import Automaton, Letter, minimised

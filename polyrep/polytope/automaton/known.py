@@ -13,7 +13,7 @@ Lives = tuple[int, ...]
 # Where the construction closes within seconds, however worn the parts are.
 _CLOSING = {(2, 2), (2, 3), (2, 4)}
 
-_built: dict[tuple[Lives, Lives, int | None], Automaton] = {}
+BUILT: dict[tuple[Lives, Lives, int | None], Automaton] = {}
 
 
 def closes(lives: Sequence[int]) -> bool:
@@ -23,7 +23,7 @@ def closes(lives: Sequence[int]) -> bool:
 def automaton_of(
     lives: Lives, remaining_lives: Lives, budget: Budget, bound: int | None = None
 ) -> Automaton:
-    if (key := (lives, remaining_lives, bound)) not in _built:
+    if (key := (lives, remaining_lives, bound)) not in BUILT:
         tally = Tally(budget, {"cones": MAX_CONES, "states": MAX_STATES})
-        _built[key] = facet_automaton(Network.of(lives, remaining_lives), tally, bound)
-    return _built[key]
+        BUILT[key] = facet_automaton(Network.of(lives, remaining_lives), tally, bound)
+    return BUILT[key]

@@ -13,7 +13,7 @@ from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import DualCone, dual_cone, maximal_sets
 from polyrep.geometry.numbers import primitive
 from polyrep.geometry.span import Vector, bits, echelon, reduced
-from polyrep.polytope.automaton.network import Layer, Numbers, Move, vanishing_at
+from polyrep.polytope.automaton.network import Layer, Move, Numbers, vanishing_at
 from polyrep.runtime.limits import Budget
 
 Rays = frozenset[Vector]
