@@ -1,5 +1,7 @@
 """The `polyrep` command."""
 
+import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -27,7 +29,20 @@ def build_parser() -> Parser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    """Run a command. Without `arguments`, it is the process's own."""
+    if arguments is not None:
+        return _transcribed(list(arguments))
+    # Most commands are over in a blink. Starting BLAS's threads, and searching the imported
+    # modules for garbage, now and at the exit, would be a good part of it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
+    try:
+        return _transcribed(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def _transcribed(words: list[str]) -> int:
     transcript.reset()
     with warnings_to(transcript.warn):
         return transcript.finish(_run(words))

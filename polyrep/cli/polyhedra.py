@@ -21,7 +21,6 @@ from polyrep.cli.output import deliver, progress, show, show_page
 from polyrep.files import POLYHEDRON_SUFFIXES
 from polyrep.polytope.hull.engines import ENGINES
 from polyrep.runtime.errors import warn
-from polyrep.runtime.limits import Budget
 from polyrep.runtime.storage import checked_suffix, write_atomically
 
 _USED_WITH_A_FILE = ("json", "encoding", "engine", "cross_check", "time_limit", "output")
@@ -51,6 +50,8 @@ def hull(options: Namespace) -> int:
 
 def classes(options: Namespace) -> int:
     """the new facets by symmetry, with their family, rank and effect on the LP gap"""
+    from polyrep.runtime.limits import Budget
+
     budget = Budget(**limits_of(options))
     found = pr.classify(
         pr.hull(instance_of(options), **_hull_options(options)), **budget.as_options()

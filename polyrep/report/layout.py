@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from html import escape
 from math import isfinite
 from typing import Any
 from unicodedata import east_asian_width
@@ -144,5 +143,7 @@ def _width(cell: str) -> int:
 
 
 def _html(text: str) -> str:
+    from html import escape
+
     # Notebooks would take text between dollar signs for mathematics.
     return escape(text).replace("$", "<span>$</span>")
