@@ -172,9 +172,8 @@ def _overridden(
     kept = {key: value for key, value in own.items() if not (has_other_end and key in ends)}
     settings = in_steps(kept | given, conversion)
     # The file's own horizon goes first, as its cost lists must match that one.
-    first = {
-        key: value for key, value in settings.items() if key not in (*VARIANT_KEYS, "final_life")
-    }
+    later = (*VARIANT_KEYS, "final_life")
+    first = {key: value for key, value in settings.items() if key not in later}
     first |= {key: own[key] for key in ("horizon", "occasion_cost") if own.get(key) is not None}
     if conversion and "until" in own and "horizon" not in own:
         first["horizon"] = conversion.last_step(own["until"])

@@ -48,13 +48,16 @@ class PartTimes:
             law_in_cell = as_distribution(cell.text) if cell.key == "life" else None
         return Time(law_in_cell or self._table.number(cell), unit)
 
-    def converted(self, keys: dict[str, Any], index: int, has_scale: bool) -> dict[str, Any]:
+    def converted(
+        self, keys: dict[str, Any], index: int, has_scale: bool, is_life_given: bool
+    ) -> dict[str, Any]:
         """The part's keys in steps. If it `has_scale`, its law is from the table's columns."""
         table = self._table
         cells = {key: table.cell(key, index) for key in table.values}
         if has_scale and (unit := self._units["scale"][index]):
             keys["life"], cells["life"] = Time(keys["life"], unit), cells["scale"]
-        self._refuse_bare_numbers(keys, cells)
+        own = {key: cell for key, cell in cells.items() if not (is_life_given and key == "life")}
+        self._refuse_bare_numbers(keys, own)
         more = {"last_replaced": self._days[index], "use_per_year": self._uses[index]}
         keys |= {key: value for key, value in more.items() if value}
         places = {"life": cells["name"].place} | {key: cell.place for key, cell in cells.items()}

@@ -23,8 +23,11 @@ def note_lacking_calendar(table: Table) -> None:
     for heading in table.unused:
         if DATED_PARTS.key_of(heading) in CALENDAR_COLUMNS:
             table.notes.append(f"column {heading} needs a calendar; give --start and --step")
+    headed = [table.headings[key].unit for key in _STEPS if key in table]
+    # Several columns that are headed with one unit have declared it as the step.
+    is_declared = len(headed) > 1 and len(set(headed)) == 1
     for cell in table.cells("life") if "life" in table else ():
-        unit = split_unit(cell.text)[1] or table.headings["life"].unit
+        unit = split_unit(cell.text)[1] or (None if is_declared else table.headings["life"].unit)
         if unit not in (None, "steps") and cell.text[:1].isdecimal():
             table.notes.append(
                 f"{cell.place}: without a calendar, {unit} count as steps; "

@@ -131,7 +131,7 @@ def _component(
         cause = "the cell is empty" if cell.key == "life" else "this part has no life"
         raise cell.error(cause)
     if times:
-        keys = times.converted(keys, index, "scale" in law)
+        keys = times.converted(keys, index, "scale" in law, is_life_given=bool(life))
     with located(record.get("remaining_life", record["name"]).place):
         return Component(**keys)
 
@@ -144,7 +144,7 @@ def _value(table: Table, cell: Cell, names: Collection[str]) -> object:
     if cell.key == "remaining_life" and cell.word in ("new", ""):
         return None
     if cell.key == "final_life" and cell.is_missing:
-        return 1
+        return 0
     with located(cell.place):
         if cell.key == "requires":
             return _listed_names(cell.text, names)

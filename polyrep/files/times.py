@@ -68,10 +68,8 @@ def stretched(law: Distribution, factor: Fraction) -> Distribution:
     """The law of a life that is `factor` times as long."""
     if factor == 1:
         return law
-    given = {"scale": 1.0} | law.parameters if "scale" not in law.parameters else law.parameters
-    changed = {
-        key: value * float(factor) for key, value in given.items() if key in ("loc", "scale")
-    }
+    given = law.parameters | {"scale": law.parameters.get("scale", 1.0)}
+    changed = {key: given[key] * float(factor) for key in ("loc", "scale") if key in given}
     try:
         return Distribution(law.family, **given | changed)
     except InputError:

@@ -17,6 +17,7 @@ Value = str | int | float | Fraction | date
 Sheet = list[list[Value]]
 
 _WIDEST_COLUMN = 60
+_TURNED_HEIGHT = 88  # in points, for a date that reads upwards
 # A landscape page at about 55%, in characters and rows. Any smaller is hard to read.
 _PAGE_WIDTH, _PAGE_ROWS = 240, 52
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -71,6 +72,7 @@ def _fill(sheet: Any, rows: Sheet, layout: Print) -> None:
     from openpyxl.utils import get_column_letter
 
     centred, wrapped = Alignment("center"), Alignment(vertical="top", wrap_text=True)
+    turned = Alignment("center", text_rotation=90)
     widths = [1] * max(map(len, rows))
     for r, row in enumerate(rows):
         for c, value in enumerate(row):
@@ -83,10 +85,15 @@ def _fill(sheet: Any, rows: Sheet, layout: Print) -> None:
                 cell.value = int(value) if value == int(value) else float(value)
             width = len(str(round(cell.value, 2) if type(cell.value) is float else cell.value))
             if layout.is_grid and c:
-                cell.alignment = centred
-                width *= not (isinstance(value, date) or r == 0)  # these headings are turned
+                is_turned = r == 0 or (isinstance(value, str) and width > 1)
+                cell.alignment, width = (turned, 1) if is_turned else (centred, width)
+                if is_turned:
+                    sheet.row_dimensions[r + 1].height = _TURNED_HEIGHT
             elif width > _WIDEST_COLUMN:
                 cell.alignment = wrapped
+                sheet.row_dimensions[r + 1].height = min(400, 15 * ceil(width / 50))
+            elif isinstance(value, date):
+                cell.alignment = centred
             widths[c] = max(widths[c], width)
     for c, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(c)].width = min(_WIDEST_COLUMN, width * 1.1 + 2)
@@ -99,12 +106,8 @@ def _emphasize(sheet: Any, rows: Sheet, layout: Print) -> None:
     for cell in [*sheet[1], *(sheet[len(rows)] if layout.has_total else ())]:
         cell.font, cell.fill = bold, shade
     for cell, below in zip(sheet[1], rows[1] if rows[1:] else rows[0], strict=False):
-        if layout.is_grid and cell.column > 1:
-            cell.alignment = Alignment("center", text_rotation=90)
-        elif not isinstance(below, str):
-            cell.alignment = Alignment("right")
-    if layout.is_grid:
-        sheet.row_dimensions[1].height = 68
+        if not (layout.is_grid or isinstance(below, str)):
+            cell.alignment = Alignment("center" if isinstance(below, date) else "right")
     sheet.freeze_panes = "B2" if layout.is_grid else "A2"
 
 

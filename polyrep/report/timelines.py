@@ -77,9 +77,8 @@ def _date_ticks(axes: Axes, calendar: Calendar, horizon: int) -> None:
     last = calendar.date_of(horizon)
     first, end = (datetime.combine(day, time(), UTC) for day in (calendar.start, last))
     ticks = AutoDateLocator(UTC, minticks=3, maxticks=9).tick_values(first, end)
-    days = sorted(
-        {day for tick in ticks if calendar.start <= (day := num2date(tick, UTC).date()) <= last}
-    )
+    days = sorted({num2date(tick, UTC).date() for tick in ticks})
+    days = [day for day in days if calendar.start <= day <= last]
     style = "%Y-%m-%d" if any(day.day > 1 for day in days) else "%Y-%m"
     if all((day.month, day.day) == (1, 1) for day in days):
         style = "%Y"
