@@ -18,6 +18,7 @@ from experiments import (
     relaxations,
     solving,
     two_stage,
+    worst_gaps,
 )
 from experiments.harness import publish
 
@@ -31,6 +32,7 @@ EXPERIMENTS = {
         families,
         cutting,
         relaxations,
+        worst_gaps,
         solving,
         fronts,
         planning,

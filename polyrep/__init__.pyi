@@ -10,12 +10,16 @@ from .analysis.study import Study as Study
 from .analysis.study import study as study
 from .analysis.sweep import Sweep as Sweep
 from .analysis.sweep import sweep as sweep
+from .analysis.vertices import Vertices as Vertices
+from .analysis.vertices import vertices as vertices
+from .analysis.worst_gap import WorstGap as WorstGap
+from .analysis.worst_gap import worst_gap as worst_gap
 from .cuts.derivation import Derivation as Derivation
 from .cuts.explanation import Explanation as Explanation
 from .cuts.explanation import explain as explain
 from .cuts.families import FAMILIES as FAMILIES
 from .cuts.family import Family as Family
-from .cuts.rank_one import derive as derive
+from .cuts.rounds import derive as derive
 from .cuts.separation import separate as separate
 from .cuts.separator import InvalidCut as InvalidCut
 from .cuts.separator import Point as Point

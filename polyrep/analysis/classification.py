@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from polyrep.cuts.explanation import explanation_of
-from polyrep.cuts.rank_one import derive
+from polyrep.cuts.rounds import derive
 from polyrep.geometry.inequality import Inequality
 from polyrep.lp.relaxation import Relaxation
 from polyrep.polytope.classes import FacetClass

@@ -30,10 +30,13 @@ def lift(options: Namespace) -> int:
 
 
 def derive(options: Namespace) -> int:
-    """derive an inequality by one Chvátal-Gomory rounding of the model's rows"""
-    found = pr.derive(instance_of(options), options.inequality, time_limit=options.time_limit)
-    if found:
+    """derive an inequality by Chvátal-Gomory rounding of the model's rows"""
+    chosen = {"max_rank": options.max_rank} | limits_of(options)
+    if found := pr.derive(instance_of(options), options.inequality, **chosen):
         _present(found, options)
+    elif options.max_rank > 1:
+        text = "No derivation exists (proved): it is invalid, and `check` shows a counterexample."
+        _say(text, {"rank": None}, options)
     else:
         text = (
             "No derivation of rank 1 exists (proved): no single rounding of the model's rows gives "
@@ -101,6 +104,9 @@ def register(commands: Commands) -> None:
             parser.add_argument(
                 "inequality", metavar="INEQUALITY", help='as "z[1] + 2 x[2,3] >= 2"'
             )
+        if run is derive:
+            text = "the most roundings in a row; default: 1"
+            parser.add_argument("--max-rank", type=int, default=1, metavar="K", help=text)
         parser.add_argument("--certificate", type=writable(), metavar="FILE", help="save the proof")
         add_time_limit(parser)
     parser = command(commands, verify)

@@ -6,7 +6,16 @@ import sys
 from collections.abc import Sequence
 
 from polyrep import __version__
-from polyrep.cli import atlas, automaton, claims, fitting, planning, polyhedra, uncertainty
+from polyrep.cli import (
+    atlas,
+    automaton,
+    claims,
+    fitting,
+    planning,
+    polyhedra,
+    relaxation,
+    uncertainty,
+)
 from polyrep.cli.options import CommandParser, Parser
 from polyrep.cli.output import BAD_INPUT, CLAIM_FALSE, LIMIT, complain, transcript
 from polyrep.runtime.errors import CrossCheckError, InputError, LimitReached, warnings_to
@@ -23,7 +32,7 @@ def build_parser() -> Parser:
     commands = parser.add_subparsers(
         title="commands", metavar="COMMAND", required=True, parser_class=CommandParser
     )
-    for group in (polyhedra, automaton, claims, atlas, planning, uncertainty, fitting):
+    for group in (polyhedra, automaton, claims, relaxation, atlas, planning, uncertainty, fitting):
         group.register(commands)
     return parser
 

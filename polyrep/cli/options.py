@@ -63,7 +63,8 @@ class CommandParser(Parser):
 
 def command(commands: Commands, run: Callable[[Namespace], int]) -> Parser:
     """Add the command that the function `run` names and documents."""
-    parser: Parser = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+    name = run.__name__.replace("_", "-")
+    parser: Parser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.set_defaults(run=run_overseen, command=run, actions=parser._actions)
     return parser

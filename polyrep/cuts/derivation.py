@@ -36,7 +36,8 @@ class Derivation(Shown):
     """A Chvátal-Gomory derivation: rows times multipliers, summed, and rounded up.
 
     The result, `inequality`, is valid by construction. `rank` counts the roundings in a row, and
-    `certificate` holds the proof.
+    `certificate` holds the proof. `is_least_rank` says whether it is proved that no derivation has
+    fewer; for one that you build, that is known only at rank 1.
 
     Parameters
     ----------
@@ -78,6 +79,7 @@ class Derivation(Shown):
         self.inequality: Inequality = rounded_up(self.sum, self.sum_rhs)
         nested = (key.rank for key in self.multipliers if isinstance(key, Derivation))
         self.rank: int = 1 + max(nested, default=0)
+        self.is_least_rank: bool = self.rank == 1
 
     def _add(self, key: "str | Derivation", source: Inequality, multiplier: Fraction) -> None:
         if multiplier:

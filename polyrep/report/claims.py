@@ -72,7 +72,11 @@ def derivation_page(derivation: Derivation) -> Page:
         f"Chvátal-Gomory derivation of rank {derivation.rank} (proved): {derivation.inequality}",
         {"inequality": document["inequality"], "rank": derivation.rank, "steps": document["steps"]},
     )
+    page.data["is_least_rank"] = derivation.is_least_rank
     page.mark("complete", True)
+    if derivation.rank > 1:
+        least = "the least (proved)" if derivation.is_least_rank else "only an upper bound"
+        page.note(f"The rank {derivation.rank} is {least}.")
     for step, name in derivation.steps.items():
         rows: list[tuple[object, ...]] = [
             (multiplier, derivation.name_of(key), step.sources[key])

@@ -30,6 +30,8 @@ _PAGES = {
     "Polyhedron": "hull.polyhedron_page",
     "Hull": "hull.hull_page",
     "Study": "study.study_page",
+    "Vertices": "relaxation.vertices_page",
+    "WorstGap": "relaxation.worst_gap_page",
 }
 _CHARTS = {
     "Classification": "classes.classes_chart",

@@ -72,6 +72,11 @@ def is_right(command, data, instance):
         ),
         "derive": lambda: data["rank"] == 1 and is_valid(CLAIM),
         "gap": lambda: data["lp_bound"] <= data["cut_bound"] <= data["optimum"] == best,
+        "vertices": lambda: data["vertex_count"] - data["fractional_count"] == len(points),
+        "worst-gap": lambda: (
+            data["optimum"]
+            == min(sum(c * p.point.get(v, 0) for v, c in data["costs"].items()) for p in points)
+        ),
         "bound": lambda: data["bound"] <= best,
         "solve": lambda: data["cost"] == best,
         "sweep": lambda: data["plans"][0]["cost"] == best,

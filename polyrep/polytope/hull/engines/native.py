@@ -15,14 +15,19 @@ from polyrep.runtime.limits import Budget
 MOST_SCHEDULES_INTERPRETED = 110
 
 
-def _facets(instance: Instance, budget: Budget) -> Cone:
-    dominant = Dominant(instance, budget)
+def dominant_facets(dominant: Dominant, budget: Budget) -> Cone:
+    """The dominant's facets from which no row `x <= z` can be subtracted."""
     if len(dominant.points) > MOST_SCHEDULES_INTERPRETED:
         from polyrep.polytope.hull.insertion import facets_by_insertion
 
         with suppress(OverflowError):  # Python's integers are unbounded
-            return dominant.polytope(facets_by_insertion(dominant, budget))
-    return dominant.polytope(facets_interpreted(dominant, budget))
+            return facets_by_insertion(dominant, budget)
+    return facets_interpreted(dominant, budget)
+
+
+def _facets(instance: Instance, budget: Budget) -> Cone:
+    dominant = Dominant(instance, budget)
+    return dominant.polytope(dominant_facets(dominant, budget))
 
 
 ENGINE = Engine(

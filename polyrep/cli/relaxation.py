@@ -1,0 +1,40 @@
+"""The commands that look at the LP relaxation itself."""
+
+from argparse import Namespace
+
+import polyrep as pr
+from polyrep.cli.options import (
+    Commands,
+    add_instance,
+    add_output,
+    add_time_limit,
+    command,
+    instance_of,
+    limits_of,
+)
+from polyrep.cli.output import show
+
+
+def vertices(options: Namespace) -> int:
+    """the LP relaxation's vertices, and a facet that cuts off each fractional one"""
+    found = pr.vertices(instance_of(options), force=options.force, **limits_of(options))
+    return show(found, options)
+
+
+def worst_gap(options: Namespace) -> int:
+    """the largest ratio of optimum to LP over all costs, and costs that reach it"""
+    found = pr.worst_gap(instance_of(options), force=options.force, **limits_of(options))
+    status = show(found, options)
+    if options.output:
+        pr.save(found.instance, options.output)
+    return status
+
+
+def register(commands: Commands) -> None:
+    for run in (vertices, worst_gap):
+        parser = command(commands, run)
+        add_instance(parser)
+        parser.add_argument("--force", action="store_true", help="try it past the size limits")
+        add_time_limit(parser)
+        if run is worst_gap:
+            add_output(parser, ".toml", ".json")
