@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from fractions import Fraction
 
+from polyrep.files.plan_texts import occasion_note
 from polyrep.files.workbooks import Print, Sheet, Value
 from polyrep.problem.schedule import Schedule, Stop
 from polyrep.runtime.errors import warn
@@ -28,12 +29,6 @@ def handout(schedule: Schedule, status: str) -> dict[str, tuple[Sheet, Print]]:
     if calendar:
         sheets["Cost by year"] = _years(schedule, stops), Print(status, has_total=True)
     return sheets
-
-
-def occasion_note(schedule: Schedule, stop: Stop) -> str:
-    """What sets an occasion apart, or nothing."""
-    notes = ["fixed"] * (stop.step in schedule.instance.fixed_steps)
-    return ", ".join(notes + ["no work"] * (not stop.replaced and not stop.dismounted))
 
 
 def _grid(schedule: Schedule, stops: list[Stop], times: list[Value]) -> Sheet:

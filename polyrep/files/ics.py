@@ -4,7 +4,7 @@ import uuid
 from datetime import UTC, datetime, timedelta
 
 from polyrep import __version__
-from polyrep.files.handout import occasion_note
+from polyrep.files.plan_texts import occasion_note
 from polyrep.geometry.numbers import exact_text
 from polyrep.problem.schedule import Schedule
 from polyrep.runtime.errors import InputError, warn

@@ -8,12 +8,10 @@ from itertools import zip_longest
 
 from polyrep.files.handout import handout
 from polyrep.files.ics import save_events
+from polyrep.files.plan_texts import baseline_proviso, variant_texts
 from polyrep.files.workbooks import Print, Sheet, Value, write_sheets
-from polyrep.problem.instance import Instance, layout_of
-from polyrep.problem.plans import at_limits
+from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
-from polyrep.problem.variants import FinalLives
-from polyrep.problem.variants.steps import steps_text
 from polyrep.runtime.storage import PathLike, checked_suffix
 from polyrep.solvers.pareto import Front
 from polyrep.solvers.solution import Solution
@@ -68,17 +66,6 @@ def _settings(instance: Instance) -> Sheet:
     return [*rows, *(["rounded", text] for text in instance.rounded)]
 
 
-def variant_texts(instance: Instance) -> list[str]:
-    """Each variant in words. With a calendar, closed and fixed steps have their dates too."""
-    texts = []
-    for variant in layout_of(instance).variants:
-        steps = getattr(instance, variant.keys[0]) if variant.keys[0].endswith("_steps") else ()
-        calendar = instance.calendar
-        dates = steps_text(steps, calendar.date_of) if calendar else ""
-        texts.append(f"{variant} ({dates})" if dates else str(variant))
-    return texts
-
-
 def _save_plan(schedule: Schedule, status: str, summary: Sheet, path: PathLike) -> None:
     suffix = checked_suffix(path, (".csv", ".xlsx", ".ics"))
     is_plain = status in ("optimal", "feasible", "infeasible")
@@ -89,7 +76,7 @@ def _save_plan(schedule: Schedule, status: str, summary: Sheet, path: PathLike) 
     rows = _extended(_stamped([[*_PLAN_COLUMNS], *_plan_rows(schedule)], status), schedule)
     sheets = {"Plan": (rows, Print())}
     if suffix == ".xlsx":
-        sheets["Summary"] = [*summary, *_settings(schedule.instance)], Print()
+        sheets["Summary"] = [*summary, *_settings(schedule.instance)], Print(is_list=True)
         sheets |= handout(schedule, in_words)
     write_sheets(path, sheets)
 
@@ -97,21 +84,6 @@ def _save_plan(schedule: Schedule, status: str, summary: Sheet, path: PathLike) 
 def save_schedule(schedule: Schedule, path: PathLike) -> None:
     status = "feasible" if schedule.is_feasible else "infeasible"
     _save_plan(schedule, status, [["status", status], ["cost", schedule.cost]], path)
-
-
-def baseline_proviso(solution: Solution) -> str:
-    """What must be added to `at the limits` to describe this solution's baseline."""
-    instance = solution.schedule.instance
-    latest = at_limits(instance).steps
-    causes = []
-    if instance.closed_steps and latest != at_limits(instance.changed(closed_steps=())).steps:
-        causes.append("a closed step")
-    if solution.baseline.steps != latest:
-        causes.append("a step whose cost is prohibitive")
-    text = f", or before {' or '.join(causes)}" if causes else ""
-    if FinalLives.occurs_in(instance) and latest != at_limits(instance.changed(final_life=1)).steps:
-        text += ", and at the end for its final life"
-    return text + ", beside the fixed occasions" * bool(instance.fixed_steps)
 
 
 def save_solution(solution: Solution, path: PathLike) -> None:
@@ -136,7 +108,7 @@ def save_front(front: Front, path: PathLike) -> None:
     if front.points:
         plans = _extended(plans, front.points[0].schedule)
     status = front.status if front.status == "complete" else f"partial ({front.status})"
-    sheets = {"Front": _stamped(points, status), "Plans": plans}
+    sheets = {"Front": (_stamped(points, status), Print()), "Plans": (plans, Print())}
     if settings := _settings(front.instance):
-        sheets["Summary"] = [["status", status], *settings]
-    write_sheets(path, {title: (rows, Print()) for title, rows in sheets.items()})
+        sheets["Summary"] = [["status", status], *settings], Print(is_list=True)
+    write_sheets(path, sheets)

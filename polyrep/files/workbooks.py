@@ -25,11 +25,16 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 @dataclass(frozen=True)
 class Print:
-    """How a sheet is laid out. A grid has narrow columns, and its first one on every page."""
+    """How a sheet is laid out.
+
+    A grid has narrow columns, and its first one on every page. A list has a label and a value in
+    each row.
+    """
 
     footer: str = ""
     has_total: bool = False
     is_grid: bool = False
+    is_list: bool = False
 
 
 def write_sheets(path: PathLike, sheets: Mapping[str, tuple[Sheet, Print]]) -> None:
@@ -71,7 +76,7 @@ def _fill(sheet: Any, rows: Sheet, layout: Print) -> None:
     from openpyxl.styles import Alignment
     from openpyxl.utils import get_column_letter
 
-    centred, wrapped = Alignment("center"), Alignment(vertical="top", wrap_text=True)
+    centred, wrapped = Alignment("center"), Alignment("left", "top", wrap_text=True)
     turned = Alignment("center", text_rotation=90)
     widths = [1] * max(map(len, rows))
     for r, row in enumerate(rows):
@@ -89,9 +94,9 @@ def _fill(sheet: Any, rows: Sheet, layout: Print) -> None:
                 cell.alignment, width = (turned, 1) if is_turned else (centred, width)
                 if is_turned:
                     sheet.row_dimensions[r + 1].height = _TURNED_HEIGHT
-            elif width > _WIDEST_COLUMN:
-                cell.alignment = wrapped
-                sheet.row_dimensions[r + 1].height = min(400, 15 * ceil(width / 50))
+            elif width > _WIDEST_COLUMN or layout.is_list:
+                cell.alignment, line = wrapped, sheet.row_dimensions[r + 1]
+                line.height = max(line.height or 15, min(400, 15 * ceil(width / 55)))
             elif isinstance(value, date):
                 cell.alignment = centred
             widths[c] = max(widths[c], width)
@@ -106,7 +111,7 @@ def _emphasize(sheet: Any, rows: Sheet, layout: Print) -> None:
     for cell in [*sheet[1], *(sheet[len(rows)] if layout.has_total else ())]:
         cell.font, cell.fill = bold, shade
     for cell, below in zip(sheet[1], rows[1] if rows[1:] else rows[0], strict=False):
-        if not (layout.is_grid or isinstance(below, str)):
+        if not (layout.is_grid or layout.is_list or isinstance(below, str)):
             cell.alignment = Alignment("center" if isinstance(below, date) else "right")
     sheet.freeze_panes = "B2" if layout.is_grid else "A2"
 

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from polyrep.analysis.sweep import Sweep
-from polyrep.files.handout import occasion_note
-from polyrep.files.plans import baseline_proviso, variant_texts
+from polyrep.files.plan_texts import baseline_proviso, occasion_note, variant_texts
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
 from polyrep.report.layout import Page, counted, json_exact, json_number, number, percent

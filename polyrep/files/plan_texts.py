@@ -1,0 +1,39 @@
+"""The words about a plan that its page and its files share."""
+
+from polyrep.problem.instance import Instance, layout_of
+from polyrep.problem.plans import at_limits
+from polyrep.problem.schedule import Schedule, Stop
+from polyrep.problem.variants import ClosedSteps, FinalLives, FixedSteps
+from polyrep.problem.variants.steps import steps_text
+from polyrep.solvers.solution import Solution
+
+
+def occasion_note(schedule: Schedule, stop: Stop) -> str:
+    """What sets an occasion apart, or nothing."""
+    notes = ["fixed"] * (stop.step in schedule.instance.fixed_steps)
+    return ", ".join(notes + ["no work"] * (not stop.replaced and not stop.dismounted))
+
+
+def variant_texts(instance: Instance) -> list[str]:
+    """Each variant in words. With a calendar, closed and fixed steps have their dates too."""
+    listed = {ClosedSteps: instance.closed_steps, FixedSteps: instance.fixed_steps}
+    texts, calendar = [], instance.calendar
+    for variant in layout_of(instance).variants:
+        dates = steps_text(listed.get(type(variant), ()), calendar.date_of) if calendar else ""
+        texts.append(f"{variant} ({dates})" if dates else str(variant))
+    return texts
+
+
+def baseline_proviso(solution: Solution) -> str:
+    """What must be added to `at the limits` to describe this solution's baseline."""
+    instance = solution.schedule.instance
+    latest = at_limits(instance).steps
+    causes = []
+    if instance.closed_steps and latest != at_limits(instance.changed(closed_steps=())).steps:
+        causes.append("a closed step")
+    if solution.baseline.steps != latest:
+        causes.append("a step whose cost is prohibitive")
+    text = f", or before {' or '.join(causes)}" if causes else ""
+    if FinalLives.occurs_in(instance) and latest != at_limits(instance.changed(final_life=1)).steps:
+        text += ", and at the end for its final life"
+    return text + ", beside the fixed occasions" * bool(instance.fixed_steps)
