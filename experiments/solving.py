@@ -1,4 +1,4 @@
-"""Whole solves against CBC, HiGHS and SCIP."""
+"""Whole solves against didppy, CBC, HiGHS and SCIP."""
 
 import random
 import tempfile
@@ -8,6 +8,7 @@ from functools import cache, partial
 from statistics import geometric_mean
 
 import polyrep as pr
+from experiments.dp_peer import didp
 from experiments.harness import (
     Run,
     benchmark_instance,
@@ -23,7 +24,6 @@ from experiments.mip_peers import PEERS, Outcome, cbc_with_callback
 
 PEER_LIMIT = 60
 HARD_LIMIT = 20
-PROOF_LIMIT = 300
 
 TEN_PARTS = ["course-t125", "constant-n10-t100", "discounted-n10-t100", "seasonal-n10-t100"]
 LARGER = ["course-t200", "constant-n20-t100", "constant-n20-t200", "course-t400"]
@@ -36,8 +36,9 @@ def solved(instance: pr.Instance, **options: object) -> Outcome:
 
 
 def warm_up() -> None:
-    for name in ("course-t200", "seasonal-n10-t100"):
+    for name in ("course-t200", "seasonal-n10-t100", "constant-n20-t100"):
         pr.solve(benchmark_instance(name))
+    pr.solve(pr.Instance(lives=[400, 901, 1703], horizon=9000))  # deadlines that need over a byte
     pr.solve(pr.load("example1"), method="branch-and-cut")
 
 
@@ -84,14 +85,21 @@ def search_speed() -> str:
 
     def row(name: str) -> list[object]:
         run, others = ours(benchmark_instance(name)), peers(name)
+        dynamic = limited(didp, name, PEER_LIMIT)
         if not name.startswith("seasonal"):
-            speedups.append(min(other.seconds for other in others) / run.seconds)
-        return [name, optimum([run, *others]), run, run.memory, *others, ratio(others, run)]
+            speedups.append(
+                [dynamic.seconds / run.seconds, min(o.seconds for o in others) / run.seconds]
+            )
+        cells = [run, run.memory, dynamic, ratio([dynamic], run), *others, ratio(others, run)]
+        return [name, optimum([run, dynamic, *others]), *cells]
 
-    header = ["instance", "optimum", "search", "memory", *PEERS, "against the best"]
-    text = table(header, map(row, TEN_PARTS + LARGER))
-    mean = times(geometric_mean(speedups))
-    return f"{text}\n\nGeometric mean over the {len(speedups)} with monotone costs: **{mean}**."
+    header = ["instance", "optimum", "search", "memory", "didppy", "against it", *PEERS]
+    text = table([*header, "against the best MIP"], map(row, TEN_PARTS + LARGER))
+    dynamic, mip = (times(geometric_mean(column)) for column in zip(*speedups, strict=True))
+    return (
+        f"{text}\n\nGeometric mean over the {len(speedups)} with monotone costs: **{dynamic}** "
+        f"against didppy, and **{mip}** against the best MIP solver."
+    )
 
 
 def command_speed() -> str:
@@ -116,11 +124,11 @@ def gap_text(run: Run) -> str:
 def hard_instances() -> str:
     def row(name: str) -> list[object]:
         instance = benchmark_instance(name)
-        short, long = (ours(instance, time_limit=limit) for limit in (HARD_LIMIT, PROOF_LIMIT))
-        return [name, *map(gap_text, [*peers(name, HARD_LIMIT), short, long]), long.memory]
+        run = ours(instance, time_limit=HARD_LIMIT)
+        return [name, *map(gap_text, [*peers(name, HARD_LIMIT), run]), run.memory]
 
-    short = (f"{solver}, {HARD_LIMIT} s" for solver in [*PEERS, "search"])
-    return table(["instance", *short, f"search, {PROOF_LIMIT} s", "memory"], map(row, HARD))
+    limited_to = (f"{solver}, {HARD_LIMIT} s" for solver in [*PEERS, "search"])
+    return table(["instance", *limited_to, "memory"], map(row, HARD))
 
 
 def huge_instance() -> str:

@@ -9,8 +9,18 @@ from operator import mul
 from polyrep.labeling.pairs.graph import Nodes, PairGraph
 from polyrep.lp.relaxation import MAX_LP_ENTRIES, lp_bound, lp_entries
 from polyrep.problem.costs import Weights
+from polyrep.problem.feasibility import require_schedule
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import KEEP_DEADLINES, Constraints, refuse_unsupported, supports
+from polyrep.problem.variants import (
+    KEEP_DEADLINES,
+    ClosedSteps,
+    Constraints,
+    FinalLives,
+    FixedSteps,
+    refuse_unsupported,
+    supports,
+    variants_in,
+)
 from polyrep.runtime.errors import LimitReached, unknown
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.runtime.shown import Shown
@@ -18,6 +28,7 @@ from polyrep.solvers.search import simple_bound
 from polyrep.solvers.solution import Incumbent
 
 RELAXATIONS = ("lp", "pairs")
+PAIR_VARIANTS = (ClosedSteps, FixedSteps, FinalLives)
 DEFAULT_MEMORY_LIMIT = 1500
 
 # Stages triple in length. Past the usual ones, another is run only if the last one's relative
@@ -131,7 +142,8 @@ def bound(
 
 def pair_nodes(instance: Instance, memory: int) -> Nodes:
     """The nodes of the pair relaxation, or a refusal if it does not apply or does not fit."""
-    refuse_unsupported(instance, (), "the pair relaxation")
+    refuse_unsupported(instance, PAIR_VARIANTS, "the pair relaxation")
+    require_schedule(instance)
     nodes = Nodes.of(instance)
     if nodes.memory > memory:
         need = f"the {nodes.pair_count:,} pairs need about {ceil(nodes.memory / 2**20):,} MB"
@@ -144,8 +156,8 @@ def raise_by_pairs(found: Bound, nodes: Nodes, budget: Budget) -> None:
     budget.check("loading the kernels")
     from polyrep.labeling.pairs.relaxation import PairRelaxation
 
-    weights = Weights.of(found.instance)
-    pairs, passes = PairRelaxation(PairGraph.of(nodes), weights), _FIRST_STAGE
+    weights, graph = Weights.of(found.instance), PairGraph.of(nodes, found.instance.fixed_steps)
+    pairs, passes = PairRelaxation(graph, weights), _FIRST_STAGE
     while True:
         before = pairs.value
         try:
@@ -164,7 +176,8 @@ def _needs_lp(found: Bound) -> bool:
     """Whether the LP is quick, or is within its limit and may be above the bound."""
     entries = lp_entries(found.instance)
     return entries <= _QUICK_LP_ENTRIES or (
-        entries <= MAX_LP_ENTRIES and found.bound < even_cost(found.instance)
+        entries <= MAX_LP_ENTRIES
+        and (bool(variants_in(found.instance)) or found.bound < even_cost(found.instance))
     )
 
 

@@ -4,7 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from polyrep.analysis.bounds import DEFAULT_MEMORY_LIMIT, Bound, pair_nodes, raise_by_pairs
+from polyrep.analysis.bounds import (
+    DEFAULT_MEMORY_LIMIT,
+    PAIR_VARIANTS,
+    Bound,
+    pair_nodes,
+    raise_by_pairs,
+)
 from polyrep.cuts.pool import CutPool, NamedSeparator, named
 from polyrep.cuts.separator import Separator
 from polyrep.geometry.inequality import Inequality
@@ -188,7 +194,7 @@ def _cut(
 
 
 def _bound_by_pairs(found: Gap, lp_bound: Fraction, budget: Budget) -> None:
-    if variants_in(found.instance):
+    if not {*variants_in(found.instance)} <= {*PAIR_VARIANTS}:
         return
     with stoppable() as stop:
         nodes = pair_nodes(found.instance, memory_bytes(DEFAULT_MEMORY_LIMIT))

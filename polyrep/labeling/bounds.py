@@ -45,6 +45,8 @@ class LagrangianBound:
         if its deadline is d nodes after the stage's first.
     multipliers
         The parts' shares of the occasion's price, by node and part.
+    saving
+        A guess at the share of a search's labels that `tighten` would save.
     nbytes
         The memory that the pairs take.
     """
@@ -53,6 +55,7 @@ class LagrangianBound:
         self, network: Network, per_occasion: int = 0, endings: Array | None = None
     ) -> None:
         self.network, self.per_occasion, self._rounds, self.nbytes = network, per_occasion, 0, 0
+        self.saving = 1.6
         setups, kind, parts = network.setups, network.prices.dtype, network.prices.shape[1]
         self.endings: Array = np.zeros((parts, len(network.steps) - network.end), kind)
         if endings is not None:
@@ -95,6 +98,7 @@ class LagrangianBound:
         With a `ceiling`, the bounds need hold only for the plans that are priced no higher.
         """
         of_smoothing, of_pairs = self._efforts(memory)
+        self.saving /= 2
         if of_smoothing < inf:
             self._smooth(budget)
         elif of_pairs < inf:
@@ -116,7 +120,7 @@ class LagrangianBound:
         renewed = np.maximum(renewed, np.arange(1, len(lasts) + 1)[:, None]).astype(np.int32)
         by_node, by_part = np.empty((2, *prices.T.shape)), np.empty((4, len(self.ahead)))
         sums = Sums(*by_node, by_part, np.empty(by_part.shape, int), np.empty(len(split.parts)))
-        paths = Paths(prices, renewed, self.endings.astype(float))
+        paths = Paths(prices, renewed, self.endings.astype(float), False)
         balance = multipliers.balance.given(paths, split, sums)
         for temperature in np.geomspace(first * usual_cost, last * usual_cost, passes).tolist():
             budget.check()
@@ -137,7 +141,7 @@ class LagrangianBound:
             prices[:, split.parts[first:last]] += whole[:, first:last]
         self.multipliers = whole[:, : len(self.ahead)].copy()
         self._prices = prices - self.multipliers
-        paths = Paths(prices, network.renewed, self.endings)
+        paths = Paths(prices, network.renewed, self.endings, network.once_at_end)
         to_go = np.full(prices.T.shape, network.never, prices.dtype)
         multipliers.costs_to_go(paths, network.never, np.empty(len(prices), np.int64), to_go)
         self._fill: Callable[[int, int], object]

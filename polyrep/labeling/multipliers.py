@@ -26,11 +26,14 @@ class Paths(NamedTuple):
         By node and part: what a replacement costs, and the deadline that it gives.
     endings
         Entry `[i, k]` is what it costs to end with a deadline k nodes past the last.
+    once_at_end
+        As in `Network`. `balance` ignores it.
     """
 
     prices: Array
     renewed: Array
     endings: Array
+    once_at_end: bool
 
 
 class Split(NamedTuple):
@@ -149,7 +152,8 @@ def costs_to_go(paths: Paths, never: int, queue: Array, to_go: Array) -> int:
             while head < tail and queue[head] > deadline:
                 head += 1
             best = paths.endings[i, deadline - end] if deadline >= end else never
-            best = min(best, to_go[i, queue[head]]) if head < tail else best
+            if head < tail and not (paths.once_at_end and deadline >= end):
+                best = min(best, to_go[i, queue[head]])
             to_go[i, node] = min(never, paths.prices[node, i] + best)
             while head < tail and to_go[i, queue[tail - 1]] >= to_go[i, node]:
                 tail -= 1
@@ -168,7 +172,8 @@ def fill_ahead(paths: Paths, to_go: Array, paid: Array, ahead: Array, first: int
         best = to_go[i, 0]  # infeasible
         for node in range(first, paths.renewed[last, i] + 1):
             if node >= end:
-                best = min(best, paths.endings[i, node - end])
+                ending = paths.endings[i, node - end]
+                best = ending if paths.once_at_end else min(best, ending)
             else:
                 best = min(best, to_go[i, node] - (paid[node, i] if node <= last else 0))
             ahead[i, node - first] = best

@@ -120,6 +120,20 @@ def largest_total(part_count: int) -> int:
     return 2**63 // (part_count + 2) // (4 * SCALE) - 1
 
 
+def deadline_table(instance: Instance, steps: Array) -> Array:
+    """`deadline_after` by step and part, for steps from 0 on, but counting on past the end.
+
+    A life counts as no longer than the horizon plus 1.
+    """
+    horizon = instance.horizon
+    deadlines = steps[:, None] + np.array([min(life, horizon + 1) for life in instance.lives])
+    for part, column in zip(instance.components, deadlines.T, strict=True):
+        too_early = steps < max(0, horizon + part.final_life - part.life)
+        column[too_early] = column[too_early].clip(max=horizon)
+        column[0] = deadline_after(part, 0, horizon)
+    return deadlines
+
+
 def network_of(
     instance: Instance,
     weights: Weights,
@@ -137,11 +151,8 @@ def network_of(
     inner = decision_steps(instance, barriers) if among is None else sorted(among)
     end = len(inner) + 1
     steps = np.array([0, *inner, *range(horizon + 1, horizon + 1 + max(lives) ** keeps_lives)])
-    deadlines = steps[: end + 1, None] + np.array(lives)
-    for i, part in enumerate(instance.components):
-        too_early = steps[: end + 1] < max(0, horizon + part.final_life - part.life)
-        deadlines[too_early, i] = deadlines[too_early, i].clip(max=horizon)
-        deadlines[0, i] = min(deadline_after(part, 0, horizon), horizon + 1 - once_at_end)
+    deadlines = deadline_table(instance, steps[: end + 1])
+    deadlines[0] = deadlines[0].clip(max=horizon + 1 - once_at_end)
     node_at = np.searchsorted(steps, np.arange(2 * horizon + 3), "right").astype(np.int32) - 1
     renewed, nodes = node_at[deadlines], np.arange(end + 1)
     fixed = node_at[[*instance.fixed_steps, horizon + 1]]

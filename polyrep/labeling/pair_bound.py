@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 _PASSES = (20, 60, 180, 540)
 _PASSES_TO_SET_UP = 4
-_NANOSECONDS_PER_WORK = 7
+_NANOSECONDS_PER_WORK = 6
+_WORK_PER_PAIR = 60
 
 
 class PairBound:
@@ -41,7 +42,7 @@ class PairBound:
         self._nodes = Nodes(numbers, network.stage[network.renewed[lasts]] - numbers[:, None])
         self._relaxation: PairRelaxation | None = None
         self.value, self.nbytes = -1, self._nodes.memory
-        self._work = self._nodes.work
+        self._work = self._nodes.work + _WORK_PER_PAIR * self._nodes.pair_count
         self._is_possible = self._nodes.spans[:-1].all() and not network.prices.dtype.hasobject
 
     def next_effort(self, memory: int) -> float:

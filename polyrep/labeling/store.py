@@ -19,7 +19,7 @@ from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.kernels import LANES
 
-_BLOCKS = 4  # more find few further dominated labels
+_BLOCKS = {deadlines: 4, profiles: 2}  # more find too few dominated labels to pay
 _KEY_BITS = 6  # for each deadline
 _FIRST_SLOTS = 4096
 _KEPT_ROWS = 2**16  # a shorter trail is not worth compacting
@@ -83,7 +83,7 @@ class Store:
 
     def new_blocks(self) -> Kept:
         """Room for the labels that one thread compares with."""
-        shape = _BLOCKS, STATE_ROW + self.labels.states.shape[1], LANES
+        shape = _BLOCKS[self.kind], STATE_ROW + self.labels.states.shape[1], LANES
         return Kept(np.zeros(shape, self._lane_type), self._cap)
 
     def restart(self) -> None:

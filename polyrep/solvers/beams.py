@@ -60,11 +60,11 @@ def widen(
         incumbent.nodes = labels_before + current.label_count * (shift is not None)
         incumbent.check()
 
-    tightens, saving = True, 1.6  # the share of a proof's effort that the next tightening may save
+    tightens = True
     while width <= widest and not is_proved(bound.value):
         if tightens:
             incumbent.check()
-            spent, saving = spent + bound.next_effort(memory), saving / 2
+            spent += bound.next_effort(memory)
             bound.tighten(memory, incumbent.budget, (best - 1) * SCALE)
             if is_proved(bound.value):
                 return
@@ -80,7 +80,7 @@ def widen(
         gain, gap = current.complete_below - bound.value, (best - 1) * SCALE - bound.value
         factor = width ** (_EXPONENT * (min(gap, 20 * gain) / gain - 1)) if gain > 0 else inf
         effort = bound.next_effort(memory)
-        if tightens := effort <= min(current.effort * factor * saving, _PATIENCE * spent):
+        if tightens := effort <= min(current.effort * factor * bound.saving, _PATIENCE * spent):
             width = max(width, min(effort // stages // store.label_effort, widest))
         else:
             width *= int(_MARGIN * factor) if factor <= _GROWTH**2 else _GROWTH

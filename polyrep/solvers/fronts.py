@@ -29,7 +29,7 @@ from polyrep.problem.schedule import Schedule
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.limits import Budget
 
-_PATIENCE = 8  # a bound is tightened for up to so many times the effort of the last pass
+_GROWTH = 8  # of the beam
 
 
 class Outcome(NamedTuple):
@@ -157,7 +157,7 @@ class FrontSearch:
         return {outcome for k, outcome in enumerate(self._outcomes) if not any(is_open[k : k + 2])}
 
     def run(self) -> None:
-        for self._width in (4 * 8**k for k in count()):
+        for self._width in (16 * _GROWTH**k for k in count()):
             tried: set[Fraction] = set()
             while True:
                 corners = list(self._open_corners())
@@ -186,7 +186,7 @@ class FrontSearch:
     def _pass(self, rate: Fraction, ceiling: int) -> None:
         bound = self._bound(rate)
         memory = self._memory - sum(other.nbytes for other in self._bounds.values())
-        while bound.next_effort(memory) <= _PATIENCE * self._efforts.get(rate, 0):
+        while bound.next_effort(memory) <= _GROWTH * self._efforts.get(rate, 0) * bound.saving:
             bound.tighten(memory, self._budget)
         self._store.memory = self._memory - sum(other.nbytes for other in self._bounds.values())
         current = Pass(self._store, bound, self._width, ceiling, self._report)

@@ -4,7 +4,7 @@ from math import inf
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polyrep as pr
@@ -80,3 +80,17 @@ def test_once_at_end_refuses_closed_steps_by_name():
 )
 def test_reference_optima(change, optimum):
     assert pr.solve(pr.load("course", horizon=100, **change)).cost == optimum
+
+
+@settings(max_examples=25)
+@given(FEASIBLE.filter(lambda instance: not instance.has_dismounting))
+def test_the_pair_bound_lies_between_the_lp_and_the_optimum(instance):
+    found = pr.bound(instance)
+    assert found.status == "complete"
+    assert found.lp_bound <= found.bound <= brute_force.optimum(instance)
+
+
+def test_the_pair_bound_gains_on_the_lp_with_every_variant():
+    instance = pr.load("course", horizon=100, closed_steps="30-37", fixed_steps=50, final_life=3)
+    found = pr.bound(instance)
+    assert found.lp_bound < found.bound <= pr.solve(instance).cost

@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polyrep.labeling.network import deadline_table
 from polyrep.problem.instance import Instance
+from polyrep.problem.reductions import decision_steps
 from polyrep.runtime.arrays import Array
 
 LANES = 8
@@ -34,11 +36,10 @@ class Nodes(NamedTuple):
 
     @staticmethod
     def of(instance: Instance, steps: Sequence[int] | None = None) -> "Nodes":
-        """The nodes for these rising candidate steps, by default for all."""
-        end = instance.horizon + 1
-        at = np.array([0, *(instance.steps if steps is None else steps), end])
-        deadlines = at[:, None] + np.array([min(life, end) for life in instance.lives])
-        deadlines[0] = [min(life, end) for life in instance.remaining_lives]
+        """The nodes for these rising candidate steps, by default for all that are open."""
+        steps = decision_steps(instance, instance.steps) if steps is None else steps
+        at = np.array([0, *steps, instance.horizon + 1])
+        deadlines = deadline_table(instance, at)
         last = np.searchsorted(at, deadlines, "right") - 1
         return Nodes(at, last - np.arange(len(at))[:, None])
 
@@ -97,13 +98,14 @@ class PairGraph(NamedTuple):
     by_head: Array
 
     @staticmethod
-    def of(nodes: Nodes) -> "PairGraph":
-        """All pairs that every part can span."""
+    def of(nodes: Nodes, fixed: Sequence[int] = ()) -> "PairGraph":
+        """All pairs that every part can span, and that skip none of the rising `fixed` steps."""
         counts = nodes.spans
         tails = np.repeat(np.arange(len(counts)), counts)
         heads = tails + 1 + np.arange(len(tails)) - (np.cumsum(counts) - counts)[tails]
         graph = _indexed(nodes, tails, heads)
-        return graph.restricted(np.ones(len(tails), bool))[0]
+        passed = np.searchsorted(fixed, nodes.steps[tails], "right")
+        return graph.restricted(passed >= np.searchsorted(fixed, nodes.steps[heads]))[0]
 
     def restricted(self, allowed: Array) -> tuple["PairGraph", Array]:
         """The graph of the allowed pairs that lie on a path of such pairs, and their mask."""
