@@ -19,6 +19,7 @@ from experiments import (
     release,
     solving,
     two_stage,
+    variants,
     worst_gaps,
 )
 from experiments.harness import publish
@@ -38,6 +39,7 @@ EXPERIMENTS = {
         release,
         fronts,
         planning,
+        variants,
         policies,
         two_stage,
         fitting,

@@ -1,4 +1,4 @@
-"""What the variants cost in time: against the plain instance, and for further rows against HiGHS."""
+"""The variants' times, against the plain instance and for further rows against HiGHS."""
 
 from functools import partial
 
@@ -8,7 +8,7 @@ from experiments.harness import agreed, measure, ratio, table, times
 
 LIMIT = 25
 
-SMALL = pr.Instance(lives=[3, 4], horizon=12)
+SMALL = pr.Instance(lives=[3, 4], horizon=10)
 ROWS = [(100, "x[*,t] <= 3"), (50, "x[*,t] <= 2"), (100, "z[t] + z[t+1] <= 1"), (100, "z[*] <= 9")]
 
 
@@ -27,7 +27,7 @@ def _optimum_by_highs(instance: pr.Instance) -> int:
 def variant_speed() -> str:
     """Hulls and solves with closed steps, fixed steps and final lives."""
     tasks = [
-        ("hull, lives 3, 4, horizon 12", _facet_count, SMALL, "6", 6, 2),
+        ("hull, lives 3, 4, horizon 10", _facet_count, SMALL, "6", 6, 2),
         ("solve, course, horizon 100", _optimum, pr.load("course", horizon=100), "30-37", 50, 6),
         ("solve, course, horizon 200", _optimum, pr.load("course", horizon=200), "30-37", 50, 6),
     ]

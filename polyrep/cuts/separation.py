@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from polyrep.cuts.separator import Point
+from polyrep.cuts.separator import Point, Separator
 from polyrep.cuts.separators import built_in
 from polyrep.cuts.separators.subsets import whole_polytope_cuts
 from polyrep.geometry.expression import Expression
@@ -103,9 +103,7 @@ def _within_relaxation(model: Model, point: ByVariable[Number]) -> dict[Variable
 
 
 def _cuts(point: Point) -> Iterator[list[Inequality]]:
-    for separator in (
-        *map(built_in, ("chain", "window", "zero-half", "subsets")),
-        whole_polytope_cuts,
-    ):
+    quick: Iterator[Separator] = map(built_in, ("chain", "window", "zero-half", "subsets"))
+    for separator in [*quick, whole_polytope_cuts]:
         point.budget.check("looking for a violated cut")
         yield [point.model.inequality(cut) for cut in separator(point)]

@@ -36,4 +36,7 @@ def baseline_proviso(solution: Solution) -> str:
     text = f", or before {' or '.join(causes)}" if causes else ""
     if FinalLives.occurs_in(instance) and latest != at_limits(instance.changed(final_life=1)).steps:
         text += ", and at the end for its final life"
-    return text + ", beside the fixed occasions" * bool(instance.fixed_steps)
+    text += ", beside the fixed occasions" * bool(instance.fixed_steps)
+    if instance.constraints and not solution.baseline.is_feasible:
+        text += ", which breaks the further rows"
+    return text

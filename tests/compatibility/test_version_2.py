@@ -14,6 +14,7 @@ FOLDER = Path(__file__).parent / "version-2"
     [
         ("facet", "facet: "),
         ("valid", "valid: its face has dimension -1"),
+        ("rows", "valid: its face has dimension 14 in a polytope of dimension 18"),
         ("invalid", "invalid: "),
         ("empty", "valid: the polytope is empty"),
         ("derived", "valid: a Chvátal-Gomory derivation of rank 1"),

@@ -24,10 +24,12 @@ class Multipliers(NamedTuple):
 
 
 class RowBound:
-    """What a label must still pay, in three parts.
+    """What a label must still pay.
 
     Attributes
     ----------
+    rows
+        The rows' multipliers.
     start
         The multipliers times the right sides, and the `gains`.
     gains
@@ -44,7 +46,8 @@ class RowBound:
         self, program: Program, costs: Sequence[int], multipliers: Multipliers | None = None
     ) -> None:
         horizon, count = program.horizon, len(program.parts)
-        self.rows, links = multipliers or ([0] * len(program.rows), [0] * count * horizon)
+        given = multipliers or Multipliers([0] * len(program.rows), [0] * count * horizon)
+        self.rows, links = given.rows, given.links
         pairs = zip(self.rows, program.norms, strict=True)
         largest = SCALE * sum(map(abs, costs)) + sum(u * norm for u, norm in pairs) + sum(links)
         self.never = 16 * largest + 1

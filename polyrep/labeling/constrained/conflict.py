@@ -1,7 +1,6 @@
 """Whether further rows leave a schedule. If not, a deletion filter finds a small conflict."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import cycle
 from weakref import WeakKeyDictionary
@@ -13,11 +12,11 @@ from polyrep.problem.feasibility import require_schedule
 from polyrep.problem.instance import Instance
 from polyrep.problem.variants.steps import steps_text
 from polyrep.problem.variants.variant import Row
-from polyrep.runtime.errors import InputError, LimitReached
-from polyrep.runtime.limits import Budget
+from polyrep.runtime.errors import InputError
+from polyrep.runtime.limits import Budget, stoppable
 
-MAX_TRIALS = 150
-
+_TRIAL_COLUMNS = 40_000  # in all trials together
+_FEWEST_TRIALS = 12
 _TRIAL_MEMORY = 32 * 2**20
 
 # A further row by its place in the program, or a part's life limit by the part's name.
@@ -75,17 +74,18 @@ def conflict(
     """
     causes: list[Cause] = [k for k, row in enumerate(program.rows) if row.source]
     causes += [part.name for part in sorted(program.parts, key=lambda part: -part.life)]
-    length, trials, is_irreducible = len(causes), 0, True
+    trials = max(_FEWEST_TRIALS, _TRIAL_COLUMNS // program.size)
+    length, is_irreducible = len(causes), True
     while length > 1:
         length, start = (length + 1) // 2, 0
         while start < len(causes):
-            if (trials := trials + 1) > MAX_TRIALS or not budget.remaining:
-                return causes, False
             others, has_point = causes[:start] + causes[start + length :], None
-            with suppress(LimitReached):
+            with stoppable() as stop:
                 budget.check(f"there is no schedule; {len(causes):,} rows and parts may be why")
                 point = any_point(_only(program, others), budget, propose, _TRIAL_MEMORY)
                 has_point = point is not None
+            if stop.reason in ("time limit", "interrupted") or (trials := trials - 1) < 0:
+                return causes, False
             if has_point is False:
                 causes = others
             else:

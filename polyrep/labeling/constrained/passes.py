@@ -168,7 +168,7 @@ class Pass:
         numbers[:, BOUND] = numbers[:, PAID] + rest.sum(axis=1)
 
     def _lasting(self, due: Array, t: int) -> Array:
-        return np.maximum(np.minimum(due, self._program.horizon + 1) - t, 0).astype(int)
+        return np.asarray(np.maximum(np.minimum(due, self._program.horizon + 1) - t, 0), int)
 
     def _within_beam(self, labels: Labels) -> Labels:
         alive, most = np.flatnonzero(labels.numbers[:, BOUND] <= self._ceiling), self._width
