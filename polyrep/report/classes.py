@@ -47,7 +47,8 @@ def _rows(found: Classification) -> list[tuple[list[str], Inequality]]:
 
 def _derivations(found: Classification) -> list[str]:
     """The derivation of each pattern's first class. Its other classes are shifts of that one."""
-    numbers, lines = _pattern_numbers(found), {}
+    numbers = _pattern_numbers(found)
+    lines: dict[int, str] = {}
     for profile in found.profiles:
         if profile.derivation:
             number = numbers[profile.facet_class.pattern]

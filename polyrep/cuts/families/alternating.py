@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations, permutations, product
 from typing import Self
 
-from polyrep.cuts.families.idle import AmongIdleParts
+from polyrep.cuts.families.idle import IDLE_CONDITION, AmongIdleParts
 from polyrep.cuts.families.links import HYPOTHESIS
 from polyrep.cuts.family import proved_family
 from polyrep.cuts.member import LeftSide
@@ -78,6 +78,6 @@ FAMILY = proved_family(
     "alternating",
     Alternating,
     parameters="parts of lives 2 and 3, a run of steps, and which of its two ends are long",
-    conditions=f"{HYPOTHESIS}; the run has at least {LEAST_LENGTH} steps",
+    conditions=f"{HYPOTHESIS}; the run has at least {LEAST_LENGTH} steps; {IDLE_CONDITION}",
     source="proofs/alternating.md",
 )
