@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 import polyrep as pr
 from polyrep.polytope.classes import symmetries
-from polyrep.polytope.hull.engines import native
 from polyrep.polytope.propositions import _on_open_steps
 from tests import brute_force
 from tests.strategies import claims, instances, nested_instances, varied
@@ -26,9 +25,7 @@ def test_the_hull_equals_that_of_all_points(instance):
 
 @given(varied(instances(variables=18, parts=2, min_life=2)))
 def test_the_compiled_engine_equals_ppl(instance):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(native, "MOST_SCHEDULES_INTERPRETED", 0)
-        assert pr.hull(instance, engine="native").facets == pr.hull(instance, engine="ppl").facets
+    assert pr.hull(instance, engine="native").facets == pr.hull(instance, engine="ppl").facets
 
 
 @given(st.data(), VARIED)

@@ -36,7 +36,7 @@ class Hull(Shown):
     --------
     >>> found = hull(Instance(lives=[3, 4], horizon=4))
     >>> len(found.facets), len(found.new_facets), found.engines
-    (24, 1, ('native',))
+    (24, 1, ('interpreted',))
     """
 
     instance: Instance

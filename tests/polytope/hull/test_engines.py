@@ -13,7 +13,7 @@ from polyrep.polytope.enumeration import count_minimal
 from polyrep.polytope.hull import insertion
 from polyrep.polytope.hull.dominant import Dominant
 from polyrep.polytope.hull.engine import Engine
-from polyrep.polytope.hull.engines import ENGINES, native
+from polyrep.polytope.hull.engines import ENGINES, interpreted
 from polyrep.polytope.hull.interpreted import facets_interpreted
 from polyrep.runtime.limits import Budget
 from tests.strategies import instances
@@ -43,12 +43,12 @@ def test_a_small_hull_names_one_engine_whatever_is_loaded():
         "import sys, polyrep as pr; print(*pr.hull(pr.load('example1')).engines); "
         "print(*{'numba', 'ppl'} & set(sys.modules))"
     )
-    assert fresh(code) == ["native"] == [*pr.hull(pr.load("example1")).engines]
+    assert fresh(code) == ["interpreted"] == [*pr.hull(pr.load("example1")).engines]
 
 
 def test_after_an_overflow_the_named_engine_is_the_one_that_ran(monkeypatch):
     monkeypatch.setattr(insertion, "MAX_COEFFICIENT", 1)
-    monkeypatch.setattr(native, "MOST_SCHEDULES_INTERPRETED", 0)
+    monkeypatch.setattr(interpreted, "MOST_SCHEDULES", 0)
     monkeypatch.setitem(sys.modules, "ppl", None)
     found = pr.hull(pr.load("example1"))
     assert (found.engines, len(found.facets)) == (("native",), 87)
@@ -64,7 +64,7 @@ for found in (pr.hull(small), pr.hull(small, all_points=True), pr.hull({NESTED})
     print(*found.engines, len(found.facets))
 """
     nested = str(len(pr.hull(eval(NESTED), engine="ppl").facets))
-    assert fresh(code) == ["native", "24", "python", "24", "python", nested, "python", "24"]
+    assert fresh(code) == ["interpreted", "24", "python", "24", "python", nested, "python", "24"]
 
 
 def test_ppl_leaves_the_signal_handlers_alone():
@@ -99,7 +99,7 @@ def box_engine(monkeypatch):
     monkeypatch.setitem(ENGINES, "box", "box_engine")
 
 
-@pytest.mark.parametrize(("horizon", "name"), [(2, "native"), (3, "box"), (70, "box")])
+@pytest.mark.parametrize(("horizon", "name"), [(2, "interpreted"), (3, "box"), (70, "box")])
 def test_a_new_engine_runs_where_it_is_fastest_or_alone_in_reach(box_engine, horizon, name):
     found = pr.hull(pr.Instance(lives=[100], horizon=horizon))
     assert (found.engines, len(found.facets)) == ((name,), 3 * horizon)

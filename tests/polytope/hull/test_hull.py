@@ -9,7 +9,7 @@ from polyrep.polytope.enumeration import count_minimal
 from polyrep.polytope.hull import insertion
 from polyrep.polytope.hull.dominant import Dominant
 from polyrep.polytope.hull.engine import Library, for_any_cone
-from polyrep.polytope.hull.engines import by_cdd, by_ppl, native
+from polyrep.polytope.hull.engines import by_cdd, by_ppl
 from polyrep.runtime.limits import Budget
 from tests.strategies import instances
 
@@ -45,8 +45,8 @@ def test_reference_hulls(horizon, lives, expected):
 @given(instances(variables=18).filter(lambda i: pr.count_feasible(i) <= 1000))
 def test_the_fast_hulls_equal_the_plain_hull(instance):
     plain = description(pr.hull(instance, all_points=True))
-    assert description(pr.hull(instance, engine="ppl")) == plain
-    assert description(pr.hull(instance, engine="native")) == plain
+    for engine in ("ppl", "native", "interpreted"):
+        assert description(pr.hull(instance, engine=engine)) == plain
 
 
 @given(instances(variables=24, parts=4).filter(lambda i: count_minimal(i) <= 100))
@@ -58,7 +58,6 @@ def test_the_native_engine_equals_ppl(instance):
 def test_an_overflow_is_detected_and_the_answer_stays_right(monkeypatch):
     instance = pr.load("example1")
     monkeypatch.setattr(insertion, "MAX_COEFFICIENT", 1)
-    monkeypatch.setattr(native, "MOST_SCHEDULES_INTERPRETED", 0)
     with pytest.raises(OverflowError):
         insertion.facets_by_insertion(Dominant(instance, Budget()), Budget())
     assert len(pr.hull(instance, engine="native").facets) == 87

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 ENGINES = {
     "native": "polyrep.polytope.hull.engines.native",
+    "interpreted": "polyrep.polytope.hull.engines.interpreted",
     "ppl": "polyrep.polytope.hull.engines.by_ppl",
     "cdd": "polyrep.polytope.hull.engines.by_cdd",
     "python": "polyrep.polytope.hull.engines.python",

@@ -1,4 +1,4 @@
-"""Double description modulo `x <= z` (proofs/hull.md), interpreted or compiled by size."""
+"""Double description modulo `x <= z` (proofs/hull.md), compiled."""
 
 from contextlib import suppress
 
@@ -11,18 +11,14 @@ from polyrep.problem.instance import Instance
 from polyrep.problem.variants import ClosedSteps, FinalLives, FixedSteps
 from polyrep.runtime.limits import Budget
 
-# Up to here, Python is done before the compiled kernels have loaded.
-MOST_SCHEDULES_INTERPRETED = 110
-
 
 def dominant_facets(dominant: Dominant, budget: Budget) -> Cone:
     """The dominant's facets from which no row `x <= z` can be subtracted."""
-    if len(dominant.points) > MOST_SCHEDULES_INTERPRETED:
-        from polyrep.polytope.hull.insertion import facets_by_insertion
+    from polyrep.polytope.hull.insertion import facets_by_insertion
 
-        with suppress(OverflowError):  # Python's integers are unbounded
-            return facets_by_insertion(dominant, budget)
-    return facets_interpreted(dominant, budget)
+    with suppress(OverflowError):
+        return facets_by_insertion(dominant, budget)
+    return facets_interpreted(dominant, budget)  # Python's integers are unbounded
 
 
 def _facets(instance: Instance, budget: Budget) -> Cone:
