@@ -39,7 +39,7 @@ def test_extreme_ages_and_chances():
     assert chances(pr.Component("a", stats.uniform(0, 4), age=9), [], horizon=1) == [1]
     assert chances(pr.Component("a", weibull(50, 2), age=10**9), [], horizon=1) == [1]
     instance = pr.Instance([pr.Component("a", weibull(2, 10**10))], horizon=1)
-    assert risk(pr.Schedule(instance, [[]])).failure_chance == pytest.approx(1e-20, abs=0)
+    assert risk(pr.Schedule(instance, [[]])).failure_chance == pytest.approx(1e-20, abs=1e-30)
 
 
 def test_a_failed_part_counts_from_its_replacement_and_a_fixed_life_not_at_all():
