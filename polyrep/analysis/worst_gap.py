@@ -29,7 +29,6 @@ from polyrep.polytope.hull.reach import (
     check_schedule_count,
     refuse_past,
 )
-from polyrep.problem.feasibility import require_schedule
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.variants import VARIANTS, Dismounting, supports, variants_in
@@ -116,9 +115,7 @@ def worst_gap(
     Fraction(4, 3)
     """
     model, budget = Model(instance), Budget(time_limit, progress)
-    require_schedule(instance)
-    if instance.constraints:
-        require_point(instance, budget)
+    require_point(instance, budget)
     rows = _dominant_facets(instance, force, budget)
     facets = sorted((Inequality.from_vector(r, model.variables) for r in rows), key=simplicity)
     leaders = [orbit[0] for orbit in orbits(facets, symmetries(instance)) if orbit[0].rhs > 0]
