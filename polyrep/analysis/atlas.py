@@ -2,16 +2,19 @@
 
 import re
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations_with_replacement, islice
 
+from polyrep.cuts.coverage import covered_by, listed_families
 from polyrep.cuts.explanation import explanation_of
+from polyrep.cuts.family import Family
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.polytope.hull.facets import hull
 from polyrep.problem.instance import Instance
 from polyrep.runtime.errors import InputError, LimitReached
+from polyrep.runtime.limits import Budget
 
 MAX_GRID = 100_000
 _PLAIN_SUM = re.compile(r"((\d+ )?[xz]\[[\d,]+\]( \+ |(?= >=)))+ >= \d+")
@@ -47,8 +50,35 @@ class Entry:
     @cached_property
     def explained_count(self) -> int:
         """How many of the new facets the proved families and operations explain."""
+        return self.new_count - len(self._beyond_theorems)
+
+    @cached_property
+    def _beyond_theorems(self) -> list[Inequality]:
         instance = self.instance
-        return sum(explanation_of(instance, facet) is not None for facet in self.new_facets)
+        return [facet for facet in self.new_facets if explanation_of(instance, facet) is None]
+
+    def unexplained(self, families: Family | Iterable[Family] = ()) -> list[Inequality]:
+        """List the new facets that no theorem explains and none of your families holds.
+
+        Parameters
+        ----------
+        families
+            Your own. One holds a facet if that is a member up to symmetry.
+
+        Returns
+        -------
+        list of Inequality
+
+        Examples
+        --------
+        >>> compute_entry(None, (4, (3, 4))).unexplained()
+        []
+        """
+        left = self._beyond_theorems
+        for family in listed_families(families):
+            covered = covered_by(family, self.instance, self.new_facets if left else (), Budget())
+            left = [facet for facet in left if facet not in covered]
+        return list(left)
 
 
 def _read_facet(line: str) -> Inequality:

@@ -1,9 +1,12 @@
 """What is known about each class of new facets."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from polyrep.cuts.coverage import covered_by, listed_families
 from polyrep.cuts.explanation import explanation_of
+from polyrep.cuts.family import Family
 from polyrep.cuts.rounds import derive
 from polyrep.geometry.inequality import Inequality
 from polyrep.lp.relaxation import Relaxation
@@ -27,7 +30,8 @@ class Profile:
     facet_class
         The facets, which are equal up to the polytope's symmetries.
     family
-        The proved family that their derivation starts from; None if there is no derivation.
+        The proved family that their derivation starts from, or else the first of the user's
+        families that holds one of them. None if they are unexplained.
     has_rank_one
         Whether they are Chvátal-Gomory cuts of the model's rows.
     gap_closed
@@ -55,6 +59,10 @@ class Classification(Shown, Plotted):
         A `Profile` for each class beyond the model; for some only, unless it is complete.
     status
         `complete`, or the limit that stopped the work.
+    family_counts
+        For each of the user's families, how many new facets it holds, up to symmetry.
+    only_unexplained, left_out
+        Whether only the unexplained classes were asked for, and how many facets that leaves out.
 
     Examples
     --------
@@ -66,6 +74,9 @@ class Classification(Shown, Plotted):
     hull: Hull
     profiles: list[Profile] = field(default_factory=list)
     status: str = "complete"
+    family_counts: dict[str, int] = field(default_factory=dict)
+    only_unexplained: bool = False
+    left_out: int = 0
 
     def latex(self) -> str:
         """Write the classes as a table.
@@ -86,7 +97,12 @@ class Classification(Shown, Plotted):
 
 @supports(*KEEP_DEADLINES, Constraints)
 def classify(
-    hull: Hull, *, time_limit: float | None = None, progress: Progress | None = None
+    hull: Hull,
+    *,
+    families: Family | Iterable[Family] = (),
+    unexplained: bool = False,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
 ) -> Classification:
     """Give each class of new facets its family, its Chvátal-Gomory rank and its effect.
 
@@ -94,6 +110,10 @@ def classify(
     ----------
     hull
         The result of `hull`.
+    families
+        Your own. One explains a class if it has a member in it, up to the polytope's equations.
+    unexplained
+        Give profiles only for the classes that no theorem and none of `families` explains.
     time_limit
         Seconds after which it returns the classes done so far.
     progress
@@ -111,10 +131,16 @@ def classify(
     >>> profile.family, profile.has_rank_one, profile.gap_closed
     ('chain', True, Fraction(1, 1))
     """
-    instance, budget, found = hull.instance, Budget(time_limit, progress), Classification(hull)
+    instance, budget = hull.instance, Budget(time_limit, progress)
+    found = Classification(hull, only_unexplained=unexplained)
     with stoppable() as stop:
         new = set(hull.new_facets)
         classes = [each for each in hull.classes if each.representative in new]
+        own = {
+            family.name: covered_by(family, instance, new, budget, hull.equations)
+            for family in listed_families(families)
+        }
+        found.family_counts = {name: len(facets) for name, facets in own.items()}
         if not classes:
             return found
         solution = solve(instance, **budget.as_options())
@@ -125,8 +151,12 @@ def classify(
         # A window that sticks out of a facet is met for free, so its place in time is immaterial.
         shifts_keep_rank = instance.starts_new and not variants_in(instance)
         rank_one: dict[Inequality, bool] = {}
-        for each in classes:
-            budget.check(f"class {len(found.profiles) + 1:,} of {len(classes):,}")
+        for number, each in enumerate(classes, 1):
+            budget.check(f"class {number:,} of {len(classes):,}")
+            family, derivation = _family_and_derivation(instance, each.representative, own)
+            if family is not None and unexplained:
+                found.left_out += each.size
+                continue
             bound = lp.value
             if not all(member.holds_at(lp.point) for member in each.members):
                 relaxation.add(each.members)
@@ -136,17 +166,16 @@ def classify(
             key = each.pattern if shifts_keep_rank else each.representative
             if key not in rank_one:
                 rank_one[key] = derive(instance, each.representative) is not None
-            family, derivation = _family_and_derivation(instance, each.representative)
             found.profiles.append(Profile(each, family, rank_one[key], share, derivation))
     found.status = stop.reason or "complete"
     return found
 
 
 def _family_and_derivation(
-    instance: Instance, facet: Inequality
+    instance: Instance, facet: Inequality, own: dict[str, set[Inequality]]
 ) -> tuple[str | None, tuple[str, ...]]:
     if (found := explanation_of(instance, facet)) is None:
-        return None, ()
+        return next((name for name, facets in own.items() if facet in facets), None), ()
     caveats = (
         f"with {kind.name}, this proves it valid only; the hull shows that it is a facet"
         for kind in variants_in(instance)

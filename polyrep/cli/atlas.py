@@ -3,6 +3,7 @@
 from argparse import ArgumentTypeError, Namespace
 
 import polyrep as pr
+from polyrep.cli.families import add_families, families_of
 from polyrep.cli.options import (
     Commands,
     add_time_limit,
@@ -21,7 +22,7 @@ def atlas(options: Namespace) -> int:
     """compute the hulls of a grid of instances into a store, or query it"""
     from polyrep.report.atlas import atlas_page
 
-    store, status = pr.Atlas(options.store), "complete"
+    store, status, families = pr.Atlas(options.store), "complete", families_of(options)
     grid = {k: v for k in ("horizons", "lives", "parts") if (v := getattr(options, k)) is not None}
     if options.query or not grid:
         keys = "retry", "seconds_each", "workers", "scheduler", "time_limit"
@@ -35,7 +36,8 @@ def atlas(options: Namespace) -> int:
             options
         )
         status = store.sweep(**grid, **chosen, **limits_of(options))
-    return show_page(atlas_page(store.entries(**grid), status, options.facets), options)
+    page = atlas_page(store.entries(**grid), status, options.facets, families, options.unexplained)
+    return show_page(page, options)
 
 
 def _numbers(text: str) -> list[int]:
@@ -58,6 +60,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--query", action="store_true", help="show what is stored; compute nothing")
     parser.add_argument("--facets", action="store_true", help="list the new facets too")
+    add_families(parser)
     parser.add_argument("--retry", action="store_true", help="try again what met a limit")
     parser.add_argument("--seconds-each", type=float, default=60, metavar="S", help="default: 60")
     add_workers(parser)

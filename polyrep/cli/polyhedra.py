@@ -4,6 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 import polyrep as pr
+from polyrep.cli.families import add_families, families_of
 from polyrep.cli.options import (
     Commands,
     Parser,
@@ -53,8 +54,9 @@ def classes(options: Namespace) -> int:
     from polyrep.runtime.limits import Budget
 
     budget = Budget(**limits_of(options))
+    chosen = {"families": families_of(options), "unexplained": options.unexplained}
     found = pr.classify(
-        pr.hull(instance_of(options), **_hull_options(options)), **budget.as_options()
+        pr.hull(instance_of(options), **_hull_options(options)), **chosen, **budget.as_options()
     )
     status = deliver(found, options)
     if options.latex:
@@ -105,6 +107,7 @@ def register(commands: Commands) -> None:
     )
     parser = command(commands, classes)
     _add_hull_options(parser)
+    add_families(parser)
     parser.add_argument("--latex", type=writable(), metavar="FILE", help="save the table as LaTeX")
     add_plot(parser)
     parser = command(commands, export)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
-from itertools import combinations_with_replacement
 from typing import Any, Literal
 
 from polyrep.cuts.member import Member
 from polyrep.cuts.separator import TOLERANCE, Point
+from polyrep.cuts.small_instances import range_text, small_instances, variant_names
 from polyrep.geometry.inequality import Inequality
+from polyrep.polytope.emptiness import is_empty
 from polyrep.polytope.faces import Face, face_of
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
@@ -145,6 +146,8 @@ class Family:
         *,
         max_horizon: int = 7,
         max_parts: int = 3,
+        worn: bool = False,
+        variants: bool | str | Iterable[str] = False,
         time_limit: float | None = None,
         progress: Progress | None = None,
     ) -> "Trial":
@@ -156,6 +159,11 @@ class Family:
         ----------
         max_horizon, max_parts
             The largest instances to try.
+        worn
+            Try every remaining life too.
+        variants
+            Try these too, one at a time: `closed steps`, `fixed steps`, `final lives`,
+            `dismounting`, `further rows`, or True for all. `Trial.covered` says in which forms.
         time_limit
             Seconds after which it stops, and says how far it got.
         progress
@@ -176,12 +184,15 @@ class Family:
             raise InputError(
                 "the search needs max_horizon of at least 2 and max_parts of at least 1"
             )
-        trial, budget = Trial(self, max_horizon, max_parts), Budget(time_limit, progress)
+        trial = Trial(self, max_horizon, max_parts, worn=worn, variants=variant_names(variants))
+        budget = Budget(time_limit, progress)
         with stoppable() as stop:
-            for instance in _small_instances(max_horizon, max_parts):
+            for instance in small_instances(max_horizon, max_parts, worn, trial.variants):
+                if is_empty(instance, budget):
+                    continue
                 model, seen = Model(instance), set()
                 budget.check(f"{instance}: {trial.members:,} members checked")
-                for member in self.on(instance):
+                for member in self._members_on(instance):
                     if member in seen:
                         continue
                     seen.add(member)
@@ -217,7 +228,7 @@ class Trial(Shown):
 
     Attributes
     ----------
-    family, max_horizon, max_parts
+    family, max_horizon, max_parts, worn, variants
         What was asked.
     status
         `refuted`, `checked` (on the whole range), `no members`, or the limit that stopped it.
@@ -234,10 +245,10 @@ class Trial(Shown):
     instances: int = 0
     members: int = 0
     counterexample: Face | None = None
+    worn: bool = False
+    variants: tuple[str, ...] = ()
 
-
-def _small_instances(max_horizon: int, max_parts: int) -> Iterator[Instance]:
-    sizes = [(t, n) for t in range(2, max_horizon + 1) for n in range(1, max_parts + 1)]
-    for horizon, count in sorted(sizes, key=lambda size: size[0] * (size[1] + 1)):
-        for lives in combinations_with_replacement(range(2, horizon + 1), count):
-            yield Instance(lives=lives, horizon=horizon)
+    @property
+    def covered(self) -> str:
+        """The range that was asked for, in words. `checked` means that all of it was tried."""
+        return range_text(self.max_horizon, self.max_parts, self.worn, self.variants)

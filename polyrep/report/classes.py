@@ -72,23 +72,38 @@ def classes_page(found: Classification) -> Page:
         }
         for p in found.profiles
     ]
-    page = Page(f"Classes of new facets for {hull.instance}", {"classes": classes})
+    explained = found.left_out + sum(p.facet_class.size for p in found.profiles if p.family)
+    data = {
+        "classes": classes,
+        "new_facet_count": len(hull.new_facets),
+        "explained_count": explained,
+        "family_counts": found.family_counts,
+    }
+    kind = "Unexplained classes" if found.only_unexplained else "Classes"
+    page = Page(f"{kind} of new facets for {hull.instance}", data)
     page.mark(found.status, found.status == "complete")
     if classes:
         page.table("", _HEADER, ([*cells, facet] for cells, facet in _rows(found)))
     page.listing("Derivations", _derivations(found))
+    if found.family_counts:
+        page.table("", ["your family", "new facets in it"], found.family_counts.items())
+    who = "Known families and yours" if found.family_counts else "Known families"
     verb = "prove the validity of" if variants_in(hull.instance) else "explain"
-    explained = sum(p.facet_class.size for p in found.profiles if p.family)
-    page.note(
-        f"{counted(len(hull.new_facets), 'new facet')}; "
-        f"{counted(len(classes), 'class', 'classes')} in {counted(len(numbers), 'pattern')}. "
-        f"Known families {verb} {explained:,}."
-    )
+    if found.family_counts and variants_in(hull.instance):
+        verb = "hold"
+    shown = f"{counted(len(classes), 'class', 'classes')} in {counted(len(numbers), 'pattern')}"
+    total = counted(len(hull.new_facets), "new facet")
+    if found.only_unexplained:
+        left = sum(p.facet_class.size for p in found.profiles)
+        page.note(f"{total}. {who} {verb} {explained:,}. Unexplained: {left:,}; {shown}.")
+    else:
+        page.note(f"{total}; {shown}. {who} {verb} {explained:,}.")
     return page
 
 
 def classes_latex(found: Classification) -> str:
-    footnote = f"Partial: {found.status}." * (found.status != "complete")
+    notes = ["Unexplained classes only."] * found.only_unexplained
+    footnote = " ".join(notes + [f"Partial: {found.status}."] * (found.status != "complete"))
     return inequality_table(_HEADER, _rows(found), str(found.hull.instance), footnote)
 
 
@@ -110,7 +125,8 @@ def classes_chart(found: Classification) -> "Figure":
         notes = [counted(facets[pattern], "facet"), *filter(None, [families[pattern]])]
         title = f"{numbers[pattern]}.  sum ≥ {pattern.rhs}  ({', '.join(notes)})"
         axes.set_title(title, loc="left", fontsize=10)
-    shown = f"{len(drawn)} of {counted(len(numbers), 'pattern')}"
+    noun = "unexplained pattern" if found.only_unexplained else "pattern"
+    shown = f"{len(drawn)} of {counted(len(numbers), noun)}"
     partial = f" (partial: {found.status})" * (found.status != "complete")
     figure.suptitle(f"{str(instance).capitalize()}: {shown}{partial}")
     return figure
@@ -139,6 +155,7 @@ def trial_page(trial: Trial) -> Page:
         "family": family.name,
         "instances": trial.instances,
         "members": trial.members,
+        "covered": trial.covered,
         "counterexample": inner.data if inner else None,
     }
     title = f"Family {family.name!r}: {trial.status}, after {counted(trial.members, 'member')}"
@@ -149,7 +166,7 @@ def trial_page(trial: Trial) -> Page:
         page.sections += inner.sections
     elif trial.status == "checked":
         page.note(
-            f"Each is {'a facet' if family.claim == 'facet' else 'valid'} on these cases: up to "
-            f"{trial.max_parts} new parts, horizons up to {trial.max_horizon}. That is no proof."
+            f"Each is {'a facet' if family.claim == 'facet' else 'valid'} on these cases: "
+            f"{trial.covered}. That is no proof."
         )
     return page
