@@ -57,6 +57,7 @@ from .polytope.faces import Face as Face
 from .polytope.faces import check as check
 from .polytope.hull.facets import Hull as Hull
 from .polytope.hull.facets import hull as hull
+from .polytope.state_graph import state_graph as state_graph
 from .polytope.tilting import lift as lift
 from .problem.calendar import Calendar as Calendar
 from .problem.component import Component as Component
@@ -67,6 +68,10 @@ from .problem.model import x as x
 from .problem.model import y as y
 from .problem.model import z as z
 from .problem.schedule import Schedule as Schedule
+from .report.conversion import from_sympy as from_sympy
+from .report.conversion import to_numpy as to_numpy
+from .report.conversion import to_pandas as to_pandas
+from .report.conversion import to_sympy as to_sympy
 from .runtime.errors import CrossCheckError as CrossCheckError
 from .runtime.errors import InputError as InputError
 from .runtime.errors import LimitReached as LimitReached
@@ -83,3 +88,5 @@ from .stochastic.simulation import simulate as simulate
 from .stochastic.system import Situation as Situation
 
 __version__: str
+from .lp.mip_model import to_mip as to_mip
+from .solvers.mip_cuts import cut_generator as cut_generator

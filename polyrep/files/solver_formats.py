@@ -8,13 +8,12 @@ from functools import cache
 
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact, exact_text
+from polyrep.lp.mip_model import check_entry_count, named_rows, solver_name
 from polyrep.lp.pair_formulation import PairFormulation
-from polyrep.problem.model import Model, windows
-from polyrep.runtime.errors import LimitReached
+from polyrep.problem.model import Model
 from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
 
 SUFFIXES = (".lp", ".mps")
-MAX_ENTRIES_WRITTEN = 10_000_000
 
 _VERSION = "polyrep format_version 1"
 _LINE_LENGTH = 200
@@ -24,31 +23,13 @@ Rows = Iterable[tuple[str, Inequality]]
 
 
 def save_model(model: Model, cuts: Iterable[Inequality], path: PathLike) -> None:
-    instance = model.instance
-    entries = 2 * instance.variable_count
-    for part in instance.components:
-        entries += sum(map(len, windows(part, instance.horizon)))
-        if entries > MAX_ENTRIES_WRITTEN:
-            raise LimitReached(
-                "size limit",
-                f"the model has over {MAX_ENTRIES_WRITTEN:,} entries, the most that files take",
-            )
-    save_rows(model, _named_rows(model, cuts), path)
+    check_entry_count(model.instance)
+    save_rows(model, named_rows(model, cuts), path)
 
 
 def save_rows(model: Model | PairFormulation, rows: Rows, path: PathLike) -> None:
     lines = _lp_lines if checked_suffix(path, SUFFIXES) == ".lp" else _mps_lines
     write_atomically(path, "\n".join(lines(model, rows)) + "\n")
-
-
-def _named_rows(model: Model, cuts: Iterable[Inequality]) -> Rows:
-    for row in model.structural_rows():
-        yield _name(Variable(row.kind, row.indices)), row.inequality
-    yield from ((f"cut_{number}", cut) for number, cut in enumerate(cuts, 1))
-
-
-def _name(variable: Variable) -> str:
-    return "_".join([variable.letter, *map(str, variable.indices)])
 
 
 def _number(value: Exact) -> str:
@@ -61,7 +42,7 @@ def _lp_lines(model: Model | PairFormulation, rows: Rows) -> Iterator[str]:
     @cache
     def text(term: tuple[Variable, Exact]) -> str:
         variable, value = term
-        return f"{'-' if value < 0 else '+'} {_number(max(value, -value))} {_name(variable)}"
+        return f"{'-' if value < 0 else '+'} {_number(max(value, -value))} {solver_name(variable)}"
 
     def wrapped(name: str, pieces: Iterable[str]) -> Iterator[str]:
         line = f" {name}:"
@@ -78,7 +59,11 @@ def _lp_lines(model: Model | PairFormulation, rows: Rows) -> Iterator[str]:
     for name, row in rows:
         relation = "=" if row.is_equation else ">="
         yield from wrapped(name, [*map(text, row.terms), f"{relation} {row.rhs}"])
-    yield from ("Binary", *(f" {_name(v)}" for v in model.variables if v.letter in _BINARY), "End")
+    yield from (
+        "Binary",
+        *(f" {solver_name(v)}" for v in model.variables if v.letter in _BINARY),
+        "End",
+    )
 
 
 def _mps_lines(model: Model | PairFormulation, rows: Rows) -> Iterator[str]:
@@ -96,8 +81,8 @@ def _mps_lines(model: Model | PairFormulation, rows: Rows) -> Iterator[str]:
         sides += [f" rhs {name} {row.rhs}"] * bool(row.rhs)
     yield "COLUMNS"
     for variable, column in columns.items():
-        start = f" {_name(variable)} "
+        start = f" {solver_name(variable)} "
         yield start + f"\n{start}".join(column)
     yield from ("RHS", *sides)
-    binaries = (f" BV bounds {_name(v)}" for v in columns if v.letter in _BINARY)
+    binaries = (f" BV bounds {solver_name(v)}" for v in columns if v.letter in _BINARY)
     yield from ("BOUNDS", *binaries, "ENDATA")

@@ -1,0 +1,81 @@
+"""The model as a python-mip `Model`, for users who go on from there."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.lp.cbc import linear, new_cbc_model
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model, windows
+from polyrep.problem.variants import VARIANTS, supports
+from polyrep.runtime.errors import LimitReached
+
+MAX_ENTRIES = 10_000_000
+
+
+@supports(*VARIANTS)
+def to_mip(
+    instance: Instance, cuts: Iterable[Inequality | str] = (), *, formulation: str = "strong"
+) -> Any:
+    """The model as a python-mip `Model` for CBC, with the rows of every variant.
+
+    Parameters
+    ----------
+    instance
+        The instance. Its model may have up to 10,000,000 entries.
+    cuts
+        More rows, such as the `new_facets` of a hull. They are added unchecked.
+    formulation
+        As for `Model`.
+
+    Returns
+    -------
+    mip.Model
+        Quiet, serial and without a gap. Its `vars` are binary, in the order of `Model.variables`.
+        Variables and rows are named as by `export`: `x_1_2`, `z_3` and `window_1_2`.
+
+    Examples
+    --------
+    >>> model = to_mip(Instance(lives=[2, 3], horizon=8))
+    >>> model += model.vars["z_1"] == 1
+    >>> model.optimize().name, model.objective_value
+    ('OPTIMAL', 11.0)
+    """
+    model = Model(instance, formulation)
+    check_entry_count(instance)
+    given = [cuts] if isinstance(cuts, str | Inequality) else cuts
+    rows = list(named_rows(model, [model.inequality(cut) for cut in given]))
+    solver = new_cbc_model()
+    solver.max_mip_gap = 0
+    columns = [
+        solver.add_var(solver_name(variable), var_type="B", obj=float(cost))
+        for variable, cost in zip(model.variables, model.costs, strict=True)
+    ]
+    for name, row in rows:
+        # python-mip drops a row without terms, even one that cannot hold.
+        left = model.sparse(row) or {0: 0}
+        sense = "=" if row.is_equation else ">"
+        solver.add_constr(
+            linear([columns[c] for c in left], [*left.values()], row.rhs, sense), name
+        )
+    return solver
+
+
+def solver_name(variable: Variable) -> str:
+    """A name that every solver's files take, such as `x_1_2`."""
+    return "_".join([variable.letter, *map(str, variable.indices)])
+
+
+def named_rows(model: Model, cuts: Iterable[Inequality]) -> Iterable[tuple[str, Inequality]]:
+    for row in model.structural_rows():
+        yield solver_name(Variable(row.kind, row.indices)), row.inequality
+    yield from ((f"cut_{number}", cut) for number, cut in enumerate(cuts, 1))
+
+
+def check_entry_count(instance: Instance) -> None:
+    entries = 2 * instance.variable_count
+    for part in instance.components:
+        entries += sum(map(len, windows(part, instance.horizon)))
+        if entries > MAX_ENTRIES:
+            detail = f"the model has over {MAX_ENTRIES:,} entries, the most that polyrep exports"
+            raise LimitReached("size limit", detail)
