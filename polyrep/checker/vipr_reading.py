@@ -26,7 +26,7 @@ class Constraint(NamedTuple):
 
 
 class Words:
-    """The words of a file in order, without the lines that start with %."""
+    """The words of a file in order, without the comments, which run from % to a line's end."""
 
     def __init__(self, lines: Iterable[str]) -> None:
         self._lines = iter(lines)
@@ -42,7 +42,7 @@ class Words:
             if (text := next(self._lines, None)) is None:
                 return None
             self.line += 1
-            self._words = [] if text.lstrip().startswith("%") else text.split()[::-1]
+            self._words = text.partition("%")[0].split()[::-1]
         return self._words[-1]
 
     def word(self, expected: str) -> str:

@@ -1,0 +1,1 @@
+"""Proofs of optimality in VIPR's format: a tree of LP bounds, and its text."""

@@ -1,0 +1,151 @@
+"""`certify`: a cheapest plan, with a proof that any VIPR checker can judge."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from polyrep import checker
+from polyrep.cuts.pool import named
+from polyrep.cuts.separator import Separator
+from polyrep.cuts.vipr import SUFFIX, refuse_if_too_large
+from polyrep.lp.relaxation import MAX_LP_ENTRIES, lp_entries
+from polyrep.problem.costs import Weights
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model
+from polyrep.problem.variants import VARIANTS, supports
+from polyrep.runtime.errors import CrossCheckError, LimitReached
+from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
+from polyrep.runtime.shown import Shown
+from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
+from polyrep.solvers.certifying.tree import Tree
+from polyrep.solvers.certifying.writing import tree_text
+from polyrep.solvers.methods import solve
+from polyrep.solvers.solution import Solution
+
+# Of the time limit for the search, and of the rest for the tree. Writing takes what is left.
+_SEARCH_SHARE, _TREE_SHARE = 0.5, 0.85
+
+
+@dataclass(frozen=True, repr=False)
+class CertifiedSolution(Shown):
+    """A plan, and a proof in VIPR's format that none costs less than a bound.
+
+    Attributes
+    ----------
+    solution
+        The plan. Its `bound` and `status` are those that the certificate proves.
+    search_bound
+        The bound of the search that found the plan. After a limit, it may be the higher one.
+    text
+        The file that `save` writes.
+    nodes, cuts
+        The nodes of the proof's tree, and the roundings in it.
+    detail
+        What stopped the proof early, or nothing.
+
+    Examples
+    --------
+    >>> certified = certify(Instance(lives=[2, 3], horizon=8))
+    >>> certified.verify().instance
+    'horizon 8; lives 2, 3; no dismounting; costs 1, 1; occasion cost 1'
+    """
+
+    solution: Solution
+    search_bound: Fraction
+    text: str
+    nodes: int
+    cuts: int
+    detail: str = ""
+
+    def save(self, path: PathLike) -> None:
+        """Write the certificate atomically, under a name that ends in `.vipr`."""
+        checked_suffix(path, (SUFFIX,))
+        write_atomically(path, self.text)
+
+    def verify(
+        self, *, time_limit: float | None = None, progress: Progress | None = None
+    ) -> checker.Verdict:
+        """Have the independent checker judge it, as `polyrep.verify` does for a file."""
+        return checker.verify_vipr(self.text, Budget(time_limit, progress).check)
+
+
+@supports(*VARIANTS)
+def certify(
+    instance: Instance,
+    *,
+    method: str = "auto",
+    separators: Iterable[str | Separator] | None = None,
+    time_limit: float | None = None,
+    memory_limit: float = 1500,
+    progress: Progress | None = None,
+) -> CertifiedSolution:
+    """Find a cheapest plan, and prove it optimal in VIPR's format.
+
+    `solve` finds the plan. A branch-and-bound tree over the LP then proves the bound anew, by
+    steps that the format can justify (docs/certificates.md).
+
+    Parameters
+    ----------
+    instance
+        The instance to be solved.
+    method
+        How `solve` finds the plan.
+    separators
+        Names or functions, as for `solve`. They also cut at the root of the proof's tree, which
+        keeps the cuts of Chvátal-Gomory rank 1. By default the proof has no cuts.
+    time_limit
+        In seconds, of which the search gets half at most.
+    memory_limit
+        In MB, for the search's data and then for the proof's.
+    progress
+        A function that is told how the work stands.
+
+    Returns
+    -------
+    CertifiedSolution
+        After a limit or Ctrl-C, the best plan found, with a proof of the bound that was reached.
+
+    Examples
+    --------
+    >>> certify(Instance(lives=[2, 3], horizon=8)).verify().reason
+    "optimal: the optimum is 11, and the file's solution reaches it"
+    """
+    budget, model = Budget(time_limit, progress), Model(instance)
+    refuse_if_too_large(model, [])
+    if (entries := lp_entries(instance)) > MAX_LP_ENTRIES:
+        detail = f"the model has {entries:,} entries; a certificate takes {MAX_LP_ENTRIES:,}"
+        raise LimitReached("size limit", detail)
+    unit = Weights.of(instance).unit
+    largest = max(model.costs) // unit
+    refuse_if_too_large(model, [unit, largest])
+    if isinstance(separators, Iterator):
+        separators = list(separators)
+    chosen = named(separators or (), instance)
+    found = solve(
+        instance,
+        method=method,
+        separators=separators,
+        memory_limit=memory_limit,
+        **budget.share(_SEARCH_SHARE).as_options(),
+    )
+    # A leaf lists about one multiplier for each variable, and half of the nodes are leaves.
+    node_bytes = len(model.variables) * (len(str(largest)) + 10) // 2 + 500
+    room, limit = min(
+        (checker.MAX_BYTES - 10 * entries, "size limit"),
+        (memory_bytes(memory_limit) // 6, "memory limit"),
+    )
+    tree = Tree(model, found.schedule, budget.share(_TREE_SHARE))
+    with stoppable() as stop:
+        if found.status == "interrupted":
+            raise LimitReached(found.status)
+        tree.grow(chosen, max(1, room // node_bytes), limit)
+    target = tree.root.proved(tree.weight)
+    text, nodes, cuts = tree_text(tree, target, Budget(None, progress))
+    status = "optimal" if target == tree.weight else stop.reason
+    if not status or tree.plan.cost < found.bound:
+        raise CrossCheckError("the certificate's tree and the search disagree")
+    solution = replace(
+        found, schedule=tree.plan, bound=target * unit, status=status, seconds=budget.elapsed
+    )
+    detail = stop.detail if status in ("size limit", "memory limit") else ""
+    return CertifiedSolution(solution, found.bound, text, nodes, cuts, detail)
