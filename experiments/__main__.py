@@ -5,6 +5,7 @@ import time
 
 from experiments import (
     automaton,
+    certifying,
     claims,
     cutting,
     diagrams,
@@ -31,6 +32,7 @@ EXPERIMENTS = {
         hulls,
         automaton,
         claims,
+        certifying,
         families,
         cutting,
         relaxations,

@@ -76,6 +76,8 @@ from .runtime.errors import CrossCheckError as CrossCheckError
 from .runtime.errors import InputError as InputError
 from .runtime.errors import LimitReached as LimitReached
 from .runtime.errors import PolyrepError as PolyrepError
+from .solvers.certifying.proof import CertifiedSolution as CertifiedSolution
+from .solvers.certifying.proof import certify as certify
 from .solvers.methods import solve as solve
 from .solvers.pareto import Front as Front
 from .solvers.pareto import pareto as pareto

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from functools import partial
+from typing import cast
 
 import polyrep as pr
 from polyrep.cli.options import (
@@ -14,10 +15,12 @@ from polyrep.cli.options import (
     writable,
 )
 from polyrep.cli.output import CLAIM_FALSE, DONE, progress, show, show_page
+from polyrep.runtime.storage import checked_suffix
 
 
 def check(options: Namespace) -> int:
     """decide whether an inequality is invalid, valid or a facet"""
+    _require_json_name(options)
     face = pr.check(instance_of(options), options.inequality, **limits_of(options))
     _present(face, options)
     return DONE if face.is_valid else CLAIM_FALSE
@@ -25,6 +28,7 @@ def check(options: Namespace) -> int:
 
 def lift(options: Namespace) -> int:
     """strengthen a valid inequality to a facet"""
+    _require_json_name(options)
     _present(pr.lift(instance_of(options), options.inequality, **limits_of(options)), options)
     return DONE
 
@@ -50,6 +54,7 @@ def separate(options: Namespace) -> int:
     """find a facet that cuts off the LP optimum or a given point, without the hull"""
     from polyrep.files.points import load_point
 
+    _require_json_name(options)
     instance = instance_of(options)
     point = load_point(options.point, pr.Model(instance).objection) if options.point else None
     if found := pr.separate(instance, point, **limits_of(options)):
@@ -61,8 +66,17 @@ def separate(options: Namespace) -> int:
 
 def _present(result: "pr.Face | pr.Derivation", options: Namespace) -> None:
     show(result, options)
-    if options.certificate:
+    if options.certificate and checked_suffix(options.certificate, ()) == ".vipr":
+        pr.save(cast("pr.Derivation", result), options.certificate)
+    elif options.certificate:
         result.certificate.save(options.certificate)
+
+
+def _require_json_name(options: Namespace) -> None:
+    from polyrep.polytope.certificate import require_json_name
+
+    if options.certificate:
+        require_json_name(options.certificate)
 
 
 def _say(text: str, data: dict[str, object], options: Namespace) -> None:
@@ -107,7 +121,8 @@ def register(commands: Commands) -> None:
         if run is derive:
             text = "the most roundings in a row; default: 1"
             parser.add_argument("--max-rank", type=int, default=1, metavar="K", help=text)
-        parser.add_argument("--certificate", type=writable(), metavar="FILE", help="save the proof")
+        text = "save the proof as JSON" + ", or as VIPR if FILE ends in .vipr" * (run is derive)
+        parser.add_argument("--certificate", type=writable(), metavar="FILE", help=text)
         add_time_limit(parser)
     parser = command(commands, verify)
     parser.add_argument("certificates", nargs="+", metavar="CERTIFICATE")

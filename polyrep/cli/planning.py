@@ -15,8 +15,9 @@ from polyrep.cli.options import (
     instance_of,
     limits_of,
     words,
+    writable,
 )
-from polyrep.cli.output import deliver, save_outputs, show_page
+from polyrep.cli.output import deliver, save_outputs, show, show_page
 from polyrep.cli.oversight import ignore
 from polyrep.cuts.separators import SEPARATORS
 from polyrep.runtime.errors import InputError
@@ -49,14 +50,15 @@ def gap(options: Namespace) -> int:
 
 def solve(options: Namespace) -> int:
     """the cheapest plan, with the bound that proves it"""
-    solution = pr.solve(
-        instance_of(options),
-        method=options.method,
-        separators=options.cuts,
-        memory_limit=options.memory_limit,
-        **limits_of(options),
-    )
-    return deliver(solution, options)
+    instance = instance_of(options)
+    chosen = {"method": options.method, "separators": options.cuts} | limits_of(options)
+    if not options.certificate:
+        return deliver(pr.solve(instance, memory_limit=options.memory_limit, **chosen), options)
+    certified = pr.certify(instance, memory_limit=options.memory_limit, **chosen)
+    status = show(certified, options)
+    certified.save(options.certificate)
+    save_outputs(certified.solution, options)
+    return status
 
 
 def sweep(options: Namespace) -> int:
@@ -110,6 +112,8 @@ def register(commands: Commands) -> None:
     add_formulation(gap_)
     gap_.add_argument("--rounds", type=int, metavar="K", help="default: until the gain tails off")
     solve_.add_argument("--method", choices=["auto", "search", "branch-and-cut"], default="auto")
+    text = "prove the bound in VIPR's format, which takes far longer than the search"
+    solve_.add_argument("--certificate", type=writable(".vipr"), metavar="FILE.vipr", help=text)
     for parser in (solve_, pareto_):
         add_memory_limit(parser)
         add_output(parser, ".csv", ".xlsx", ".ics")

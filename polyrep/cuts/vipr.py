@@ -15,6 +15,7 @@ from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.numbers import Exact
 from polyrep.problem.model import Model
 from polyrep.runtime.errors import LimitReached
+from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
 
 SUFFIX = ".vipr"
 
@@ -128,11 +129,19 @@ class ViprWriter:
             "",
         ]
         text, instance = "\n".join(lines), " ".join(str(self.model.instance).split())
+        instance = instance.encode("ascii", "backslashreplace").decode()
         return f"% Written by polyrep for {instance}\n{CHECKSUM_LINE}{text_checksum(text)}\n{text}"
 
 
 def _pairs(entries: Mapping[int, Exact]) -> str:
     return " ".join([str(len(entries)), *[f"{index} {value}" for index, value in entries.items()]])
+
+
+def save_derivation(derivation: Derivation, path: PathLike) -> None:
+    if checked_suffix(path, (SUFFIX, ".json")) == SUFFIX:
+        write_atomically(path, derivation_text(derivation))
+    else:
+        derivation.certificate.save(path)
 
 
 def derivation_text(derivation: Derivation) -> str:

@@ -1,6 +1,8 @@
 """`save`: one function for everything that polyrep writes."""
 
 from polyrep.analysis.gap import Gap
+from polyrep.cuts.derivation import Derivation
+from polyrep.cuts.vipr import save_derivation
 from polyrep.files import POLYHEDRON_SUFFIXES, plans, polyhedra, solver_formats
 from polyrep.files.instance_writing import save_instance
 from polyrep.geometry.polyhedron import Polyhedron
@@ -15,7 +17,18 @@ from polyrep.runtime.storage import PathLike, checked_suffix
 from polyrep.solvers.pareto import Front
 from polyrep.solvers.solution import Solution
 
-Savable = Instance | Model | PairFormulation | Schedule | Solution | Front | Hull | Polyhedron | Gap
+Savable = (
+    Instance
+    | Model
+    | PairFormulation
+    | Schedule
+    | Solution
+    | Front
+    | Hull
+    | Polyhedron
+    | Gap
+    | Derivation
+)
 
 
 @supports(*VARIANTS)
@@ -30,7 +43,7 @@ def save(thing: Savable, path: PathLike) -> None:
         `Gap`, with its cuts. A `Solution`, `Schedule` or `Front` goes to `.csv` or `.xlsx`, and
         the first two to `.ics` if they have a calendar. A
         `Polyhedron` goes to `.ine`, `.ieq`, `.ext` or `.poi`, and so does a `Hull`; as `.lp` or
-        `.mps` that is the model with the new facets.
+        `.mps` that is the model with the new facets. A `Derivation` goes to `.vipr` or `.json`.
     path
         The file. An old one stays as it was if writing fails.
 
@@ -55,6 +68,8 @@ def save(thing: Savable, path: PathLike) -> None:
         solver_formats.save_rows(thing, thing.rows.items(), path)
     elif isinstance(thing, Polyhedron):
         polyhedra.save_polyhedron(thing, path)
+    elif isinstance(thing, Derivation):
+        save_derivation(thing, path)
     elif isinstance(thing, Gap):
         solver_formats.save_model(Model(thing.instance, thing.formulation), thing.cuts, path)
     elif isinstance(thing, Hull):

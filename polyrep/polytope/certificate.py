@@ -19,8 +19,9 @@ from polyrep.problem.variants import (
     variants_in,
 )
 from polyrep.problem.variants.constraints import Pattern
+from polyrep.runtime.errors import InputError
 from polyrep.runtime.limits import Budget, Progress
-from polyrep.runtime.storage import PathLike, write_atomically
+from polyrep.runtime.storage import PathLike, checked_suffix, write_atomically
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,6 +82,7 @@ class Certificate:
 
     def save(self, path: PathLike) -> None:
         """Write it as JSON, with one point, equation or step to a line."""
+        require_json_name(path)
 
         def written(value: object) -> str:
             if isinstance(value, list) and value:
@@ -92,6 +94,15 @@ class Certificate:
 
     def __repr__(self) -> str:
         return f"Certificate({self.document['claim']}: {self.document['inequality']})"
+
+
+def require_json_name(path: PathLike) -> None:
+    """Refuse a name under which other checkers would expect VIPR's format."""
+    if checked_suffix(path, ()) == ".vipr":
+        raise InputError(
+            f"{path}: this certificate is JSON; VIPR's format is for solve and derive, "
+            "or in Python for certify and save(derivation, path)"
+        )
 
 
 def stored_points(model: Model, found: Sequence[Found]) -> list[dict[str, object]]:

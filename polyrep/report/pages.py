@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # By name, so that showing one result loads no other result's libraries.
 _PAGES = {
     "Bound": "bounds.bound_page",
+    "CertifiedSolution": "certified.certified_page",
     "Description": "automaton.description_page",
     "Derivation": "claims.derivation_page",
     "Face": "claims.face_page",
