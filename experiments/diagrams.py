@@ -1,13 +1,56 @@
-"""The diagram of the packages in docs/architecture.md."""
+"""The pictures of the problem and of the packages."""
 
 import tomllib
 from importlib import import_module
+from itertools import pairwise
 
+from matplotlib.axes import Axes
+
+import polyrep as pr
 from experiments.harness import DOCS, FIGURES
-from polyrep.report.plots import BLUE, GREY, ORANGE, chart, saved
+from polyrep.report.plots import BLUE, GREY, ORANGE, chart, saved, tidy
 
 _TO_A_FACET = ["cli", "files", "problem", "polytope", "labeling", "report"]
 _TO_A_PLAN = ["cli", "files", "problem", "solvers", "labeling", "report"]
+
+
+def problem() -> str:
+    pump = pr.Instance(lives=[4, 6, 9], costs=[2, 3, 5], occasion_cost=10, horizon=14)
+    at_limits = pr.Schedule(pump, [range(life, pump.horizon + 1, life) for life in pump.lives])
+    figure = chart(8.5, 4.8)
+    upper, lower = figure.subplots(2)
+    _draw_lives(upper, at_limits, "Each part at its limit")
+    _draw_lives(lower, pr.solve(pump).schedule, "The cheapest schedule")
+    upper.label_outer()
+    handles = dict(zip(*lower.get_legend_handles_labels()[::-1], strict=True))
+    figure.legend(handles.values(), handles, loc="outside lower center", ncols=4, frameon=False)
+    saved(figure, FIGURES / "problem.png")
+    return (
+        "![Three parts, replaced at their limits and at fewer, shared occasions]"
+        "(figures/problem.png)"
+    )
+
+
+def _draw_lives(axes: Axes, schedule: pr.Schedule, title: str) -> None:
+    """A bar for each individual's time in service, and a thin one for the life that it gives up."""
+    instance, end = schedule.instance, schedule.instance.horizon + 1
+    for t in schedule.occasions:
+        label = f"occasion, cost {instance.occasion_cost}"
+        axes.axvspan(t - 0.3, t + 0.3, color=ORANGE, alpha=0.25, lw=0, label=label)
+    for row, (life, steps) in enumerate(zip(instance.lives, schedule.steps, strict=True)):
+        for start, stop in pairwise([0, *steps, end]):
+            axes.plot([start, stop], [row, row], color=GREY, lw=5, label="in service")
+            if stop < min(start + life, end):
+                lost = [stop, min(start + life, end)]
+                axes.plot(lost, [row + 0.27] * 2, ":", color=BLUE, lw=2, label="life given up")
+        axes.plot(steps, [row] * len(steps), "o", color=BLUE, ms=9, label="replacement")
+    parts = enumerate(instance.components, 1)
+    names = [f"part {i}: life {part.life}, cost {part.cost}" for i, part in parts]
+    axes.set_yticks(range(len(names)), names)
+    axes.set(xticks=range(end), xlim=(0, end - 0.5), ylim=(len(names) - 0.4, -0.6))
+    summary = f"{len(schedule.occasions)} occasions, total cost {schedule.cost}"
+    axes.set_title(f"{title}: {summary}", loc="left")
+    tidy(axes, "step")
 
 
 def architecture() -> str:
@@ -36,4 +79,4 @@ def architecture() -> str:
     return "![The packages in layers, each with its job](figures/architecture.png)"
 
 
-EXPERIMENTS = [architecture]
+EXPERIMENTS = [problem, architecture]

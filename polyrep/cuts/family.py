@@ -16,12 +16,12 @@ from polyrep.problem.variants import Variant, refuse_unsupported, variants_in
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown, warn
 from polyrep.runtime.limits import Budget, Progress, stoppable
-from polyrep.runtime.shown import Shown
+from polyrep.runtime.shown import Displayed, Shown
 from polyrep.runtime.storage import located
 
 
 @dataclass(frozen=True)
-class Family:
+class Family(Displayed):
     """The claim that each inequality that `members(instance)` yields is a facet, or is valid.
 
     A family also works as a separator, which tries every member.

@@ -23,6 +23,7 @@ from polyrep.problem.model import Model, windows
 from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
+from polyrep.runtime.shown import Displayed
 
 MAX_LP_ENTRIES = 3_000_000
 
@@ -50,7 +51,7 @@ class LpSolution:
 
 
 @dataclass(frozen=True)
-class LpBound:
+class LpBound(Displayed):
     """The optimum of an LP relaxation, or a proved lower bound on it.
 
     Attributes

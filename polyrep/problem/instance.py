@@ -24,10 +24,11 @@ from polyrep.problem.variants.dismounting import Dismounting, Nesting
 from polyrep.problem.variants.steps import StepsLike, listed_steps
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown
+from polyrep.runtime.shown import Displayed
 
 
 @dataclass(frozen=True, init=False)
-class Instance:
+class Instance(Displayed):
     """Parts with life limits over the steps 1 to `horizon`, and the cost of an occasion.
 
     Give either `components`, or `lives` with optional `costs` and `remaining_lives`. A cost is one

@@ -17,7 +17,7 @@ from polyrep.problem.model import Model
 from polyrep.problem.values import assign
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError
-from polyrep.runtime.shown import Plotted
+from polyrep.runtime.shown import Displayed, Plotted
 
 Plans = tuple[tuple[int, ...], ...]
 
@@ -32,7 +32,7 @@ class Stop(NamedTuple):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Schedule(Plotted):
+class Schedule(Displayed, Plotted):
     """A plan: which part is replaced when. It need not be feasible; `is_feasible` says.
 
     Parameters

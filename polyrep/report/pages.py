@@ -33,6 +33,10 @@ _PAGES = {
     "Study": "study.study_page",
     "Vertices": "relaxation.vertices_page",
     "WorstGap": "relaxation.worst_gap_page",
+    "Instance": "values.instance_page",
+    "Schedule": "values.schedule_page",
+    "LpBound": "values.lp_page",
+    "Family": "values.family_page",
 }
 _CHARTS = {
     "Classification": "classes.classes_chart",
@@ -65,5 +69,6 @@ def latex(result: object) -> str:
 
 
 def _shown_by(functions: dict[str, str], result: object) -> Any:
-    module, function = functions[type(result).__name__].split(".")
+    name = next(kind.__name__ for kind in type(result).__mro__ if kind.__name__ in functions)
+    module, function = functions[name].split(".")
     return getattr(import_module(f"polyrep.report.{module}"), function)(result)

@@ -25,14 +25,18 @@ def presenter() -> Any:
     return import_module(_presenter_name)
 
 
-class Shown:
+class Displayed:
+    """Base of values that a notebook shows as a page, while a prompt shows their own `repr`."""
+
+    def _repr_html_(self) -> str:
+        return str(presenter().page(self).html())
+
+
+class Shown(Displayed):
     """Base of results that print as the commands print them."""
 
     def __repr__(self) -> str:
         return str(presenter().page(self).text())
-
-    def _repr_html_(self) -> str:
-        return str(presenter().page(self).html())
 
 
 class Plotted:
