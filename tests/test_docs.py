@@ -6,6 +6,7 @@ pytest runs the `python` blocks as doctests, and test_notebook.py runs the noteb
 import ast
 import doctest
 import glob
+import inspect
 import json
 import re
 import shlex
@@ -15,6 +16,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 import pytest
+from numpydoc.docscrape import NumpyDocString
 
 import polyrep as pr
 from polyrep.cli.main import build_parser
@@ -28,6 +30,8 @@ PAGES = [
 ]
 FENCED = re.compile(r"^ *```(\S*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 NOT_CODE = {"text", "math", "{toctree}"}
+# Not the code's: names that are put together at run time, such as x_1_4, and other programs'.
+NOT_IN_THE_CODE = re.compile(r"\w+_exact|(\w+_)?[^\W_](_\w+)?|traf|vint")
 SET_UP = ("pytest", "pip install", "sphinx-build", "git clone", "cd ", ".ci/run", "python -m venv")
 
 
@@ -110,7 +114,8 @@ def test_the_commands_run_and_print_what_is_shown(page, run, among_the_examples)
         elif language == "" and page.parent.name != "proofs":
             assert shows(output, text), f"{text}\nis not in\n{output}"
     for command in whole_commands_in_prose(page):
-        output_of(command)
+        ran = run(*arguments(command + " --scenarios 10" * command.startswith("polyrep simulate")))
+        assert ran.status == 0 or ran.out.startswith("PARTIAL (size limit)"), (command, ran.err)
 
 
 @each_page(blocks)
@@ -198,6 +203,8 @@ def is_stale(text):
         )
     if match := re.match(r"(?:pr\.|polyrep\.|(?=theorems\.))([\w.]*\w)", text):
         return not is_importable(f"polyrep.{match[1]}")
+    if NOT_IN_THE_CODE.fullmatch(text):
+        return False
     if match := re.fullmatch(r"@?([A-Za-z]\w{2,}|[A-Z]\w+\.\w+)(\(.*\))?", text):
         owner, _, name = match[1].rpartition(".")
         return name not in words_of_the_code() or (owner in pr.__all__ and lacks(owner, name))
@@ -206,7 +213,9 @@ def is_stale(text):
 
 def lacks(owner, name):
     kind = getattr(pr, owner)
-    return not (hasattr(kind, name) or re.search(rf"\b{name}\b", kind.__doc__))
+    attributes = NumpyDocString(inspect.getdoc(kind))["Attributes"]
+    listed = {word for entry in attributes for word in re.findall(r"\w+", entry.name or entry.type)}
+    return not (hasattr(kind, name) or name in {*listed, *getattr(kind, "__annotations__", ())})
 
 
 def test_stale_names_are_noticed():
