@@ -26,11 +26,11 @@ def inequalities_data(inequalities: Collection[Inequality]) -> list[dict[str, ob
 
 def hull_facts(hull: Hull) -> dict[str, str]:
     new = len(hull.new_facets)
-    engines = " and ".join(hull.engines) or "having no schedule"
+    *others, last = hull.engines or ["having no schedule"]
     return {
         "dimension": f"{hull.dimension} of {hull.instance.variable_count}",
         "facets": f"{len(hull.facets):,} ({len(hull.facets) - new:,} of the model, {new:,} new)",
-        "proved by": f"{engines}, which agree" if len(hull.engines) > 1 else engines,
+        "proved by": f"{', '.join(others)} and {last}, which agree" if others else last,
     }
 
 
