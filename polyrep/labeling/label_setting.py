@@ -66,8 +66,7 @@ class LabelSetting:
     budget
         Checked often.
     steps
-        The steps that may be occasions, by default all. If they are given and no weight rises
-        with time, only deadlines are tried.
+        The steps that may be occasions, by default all.
     fixed
         Those of the steps that must be occasions, in order.
 
@@ -75,6 +74,8 @@ class LabelSetting:
     ----------
     occasions, weight
         The best plan so far. A lower `weight` may be set before the search.
+    only_deadlines
+        Whether only deadlines are tried. It is set if `steps` are given and no weight rises.
     bound
         Proved at all times.
     label_count
@@ -89,7 +90,7 @@ class LabelSetting:
         steps: Sequence[int] | None = None,
         fixed: Sequence[int] = (),
     ) -> None:
-        self._budget, self._only_deadlines = budget, steps is not None and weights.never_rise
+        self._budget, self.only_deadlines = budget, steps is not None and weights.never_rise
         horizon = len(weights.occasions)
         self.occasions = list(range(1, horizon + 1) if steps is None else steps)
         self._steps = at = [0, *self.occasions, horizon + 1]
@@ -146,7 +147,7 @@ class LabelSetting:
     def _next_nodes(self, label: Label) -> Iterator[int]:
         last = min(profile[-1][0] for profile in label.profiles)
         last = min(last, self._fixed[bisect_right(self._fixed, label.node)])
-        if self._only_deadlines:
+        if self.only_deadlines:
             yield from sorted({last, *(d for own in label.profiles for d, _ in own if d < last)})
             return
         for node in range(label.node + 1, last + 1):

@@ -21,6 +21,8 @@ _BOUND_BITS = 10  # of a sort key
 # The first rows of a block of kept labels. The state's entries follow.
 COST_ROW, NODE_ROW, STATE_ROW = range(3)
 
+ANY_TIES, RANKED_TIES, NO_TIES = range(3)
+
 
 class Labels(NamedTuple):
     """Labels by slot.
@@ -70,10 +72,18 @@ class Kept(NamedTuple):
     cap
         Costs count from that of the first label, so that they fit narrow integers. They are cut
         off at this size, always to the disadvantage of dominance.
+    ties
+        Which labels dominate at no gain: `ANY_TIES`, `RANKED_TIES` for those that were made first,
+        or `NO_TIES`.
+    costs, slots
+        By block and lane, unless any label may: the cost without a penalty for ties, and the slot.
     """
 
     blocks: Array
     cap: int
+    ties: int
+    costs: Array
+    slots: Array
 
 
 class Ranking(NamedTuple):
@@ -164,18 +174,30 @@ def mark_dominated(
         number, lane = divmod(count, LANES)
         cost = max(-kept.cap - 1, min(labels.costs[slot] - base, kept.cap))
         filled = min(number + int(lane > 0), len(blocks))
+        if kept.ties != ANY_TIES:
+            _penalise_from(kept, filled, slot if kept.ties == RANKED_TIES else 0)
         if k >= begin and test(network, labels, kept, slot, min(cost, kept.cap - 1), filled):
             labels.upcoming[slot] = 0
             continue
-        block, state = blocks[number and 1 + (number - 1) % (len(blocks) - 1)], labels.states[slot]
+        turn = number and 1 + (number - 1) % (len(blocks) - 1)
+        block, state = blocks[turn], labels.states[slot]
         if lane == 0 and number < len(blocks):
-            block[COST_ROW, :] = kept.cap
-        block[COST_ROW, lane] = max(-kept.cap, cost)
+            block[COST_ROW, :] = kept.costs[turn, :] = kept.cap
+        block[COST_ROW, lane] = kept.costs[turn, lane] = max(-kept.cap, cost)
+        kept.slots[turn, lane] = slot
         block[NODE_ROW, lane] = labels.nodes[slot] - network.stage_start[labels.nodes[slot]]
         for entry in range(len(state)):
             block[STATE_ROW + entry, lane] = state[entry]
         count += 1
     return 0
+
+
+def _penalise_from(kept: Kept, blocks: int, slot: int) -> None:
+    """Let the kept labels from this slot on dominate only with a weight to spare."""
+    for number in range(blocks):
+        row, costs, slots = kept.blocks[number, COST_ROW], kept.costs[number], kept.slots[number]
+        for lane in range(LANES):
+            row[lane] = costs[lane] + int(slots[lane] >= slot and costs[lane] < kept.cap)
 
 
 @Kernel

@@ -74,6 +74,8 @@ class Network(NamedTuple):
         By node and part, with the dismounting that no other part shares.
     renewed
         By node and part: the deadline after a replacement. Row 0 has the first deadlines.
+    margins
+        By part: 1 if an option that only ties with another must be kept, and otherwise 0.
     latest
         For an occasion at each node, the last node at which the next one may be.
     next_barrier, last_barrier
@@ -100,6 +102,7 @@ class Network(NamedTuple):
     end: int
     prices: Array
     renewed: Array
+    margins: Array
     latest: Array
     next_barrier: Array
     last_barrier: Array
@@ -181,6 +184,7 @@ def network_of(
         end=end,
         prices=prices,
         renewed=renewed,
+        margins=np.zeros(part_count, np.int64),
         latest=latest,
         next_barrier=np.append(stops, end + 1)[np.searchsorted(stops, nodes, "right")],
         last_barrier=stops[np.searchsorted(stops, nodes) - 1],

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from polyrep.labeling.bounds import LagrangianBound
-from polyrep.labeling.labels import BOUND, PARENT, Candidates
+from polyrep.labeling.labels import ANY_TIES, BOUND, PARENT, Candidates
 from polyrep.labeling.store import Store
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 PIECE = 2048  # labels that one thread takes at a time
+NANOSECONDS_PER_STAGE = 80_000  # beside its labels, by the model of `Pass.effort`
 _PIECES_AT_ONCE = 8
 
 
@@ -54,6 +55,8 @@ class Pass:
     label_count
         The labels kept so far.
     """
+
+    _ties = ANY_TIES
 
     def __init__(
         self,
@@ -176,13 +179,14 @@ class Pass:
         mask = store.fill_keys(rows, order, first, self._start, good)
         order.sort()
         order &= mask
-        sum(
-            self._each(
-                lambda a, b: store.mark(store.new_blocks(), order, first, a, b), 0, size, piece
-            )
-        )
+        blocks = partial(store.new_blocks, self._ties)
+        sum(self._each(lambda a, b: store.mark(blocks(), order, first, a, b), 0, size, piece))
+        self._note_kept(order, first)
         count = store.keep(rows, order, first, store.count, store.offset)
         store.count += count
         self.label_count += count
         self._made += size
         return count, int(bounds.min())
+
+    def _note_kept(self, order: Array, first: int) -> None:
+        """For subclasses: the labels in the slots `first + order` are marked, and about to move."""

@@ -178,11 +178,12 @@ def extend(network: Network, labels: Labels, candidates: Array, first: int) -> i
             renews = is_made(row, setup) and _may_renew(network, earlier, old[own])
             renewed, price = network.renewed[earlier, i], old[own + 1] + network.prices[earlier, i]
             catching_up = network.prices[node, i] + setups.full_costs[node, setup]
-            free, lowest = own, network.total
+            free, lowest, margin = own, network.total, int(network.margins[i])
             for entry in range(own, stop + 2, 2):
                 if entry < stop:
                     deadline, extra = old[entry], old[entry + 1]
-                    is_worse = renews and extra >= price and _is_alike(network, deadline, renewed)
+                    is_worse = renews and extra >= price + margin
+                    is_worse = is_worse and _is_alike(network, deadline, renewed)
                 else:
                     deadline, extra = renewed, price
                     is_worse = not renews or (free > own and new[free - 2] == renewed)
@@ -190,7 +191,7 @@ def extend(network: Network, labels: Labels, candidates: Array, first: int) -> i
                     continue
                 if (
                     free > own
-                    and extra >= new[own + 1] + catching_up
+                    and extra >= new[own + 1] + catching_up + margin
                     and _may_renew(network, node, new[own])
                     and _is_alike(network, deadline, network.renewed[node, i])
                 ):

@@ -81,10 +81,11 @@ class Store:
         ranking = Ranking(columns, shift, bits - shift, kind is profiles)
         self.fill_keys = labels.fill_keys.given(self.labels, ranking)
 
-    def new_blocks(self) -> Kept:
+    def new_blocks(self, ties: int) -> Kept:
         """Room for the labels that one thread compares with."""
         shape = _BLOCKS[self.kind], STATE_ROW + self.labels.states.shape[1], LANES
-        return Kept(np.zeros(shape, self._lane_type), self._cap)
+        costs, slots = np.zeros(shape[::2], self._lane_type), np.zeros(shape[::2], np.int32)
+        return Kept(np.zeros(shape, self._lane_type), self._cap, ties, costs, slots)
 
     def restart(self) -> None:
         """Hold nothing but the label at the start."""

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -58,6 +58,52 @@ def cheapest_plan(part: Component, weights: Sequence[int], occasions: Iterable[i
     while (step := previous[step]) != installed:
         steps.append(step)
     return Plan(cost, steps[::-1])
+
+
+def latest_plan(part: Component, weights: Mapping[int, int], horizon: int) -> list[int]:
+    """Of the cheapest plans on the steps that have a weight, the one that waits longest.
+
+    It has the latest first replacement, then the latest second one, and so on. A plan must exist.
+
+    Examples
+    --------
+    >>> latest_plan(Component("seal", 3), {1: 5, 2: 5, 3: 9, 4: 5, 5: 5}, horizon=6)
+    [2, 5]
+    """
+    reachable = deque([(horizon + 1, 0)])  # later steps within one life, with rising costs to go
+    following = {}
+    for step in [*sorted(weights, reverse=True), 0]:
+        deadline = deadline_after(part, step, horizon)
+        while reachable[0][0] > deadline:
+            reachable.popleft()
+        following[step], cost = reachable[0]
+        cost += weights.get(step, 0)
+        while reachable and reachable[-1][1] > cost:
+            reachable.pop()
+        reachable.append((step, cost))
+    steps = []
+    while (step := following[step]) <= horizon:
+        steps.append(step)
+    return steps
+
+
+def is_later(plans: Sequence[Sequence[int]], others: Sequence[Sequence[int]]) -> bool:
+    """Whether a part waits in `plans` at the first step, and the first part, in which they differ.
+
+    Examples
+    --------
+    >>> is_later([[2, 4, 6], [3, 6]], [[2, 4, 6], [2, 5]])
+    True
+    """
+    differences = [
+        (min(steps), i)
+        for i, (plan, other) in enumerate(zip(plans, others, strict=True))
+        if (steps := {*plan} ^ {*other})
+    ]
+    if not differences:
+        return False
+    step, i = min(differences)
+    return step in others[i]
 
 
 def greedy_plan(part: Component, occasions: Sequence[int], horizon: int) -> list[int] | None:

@@ -81,6 +81,7 @@ def _solution_data(solution: Solution) -> dict[str, object]:
     return {
         "status": solution.status,
         "method": solution.method,
+        "is_latest": solution.is_latest,
         **json_exact(cost=solution.cost, bound=solution.bound, saving=solution.saving),
         "gap": json_number(solution.gap),
         **plan_data(solution.schedule),
@@ -106,8 +107,14 @@ def solution_page(solution: Solution) -> Page:
         facts["bound"] = f"{number(solution.bound)} (proved; the gap is {percent(solution.gap, 2)})"
     facts["saving"] = f"{_saving(solution)} against replacing each part at its limit"
     facts["saving"] += baseline_proviso(solution)
+    if solution.is_optimal and not solution.is_latest:
+        facts["ties"] = "not settled: another plan of this cost may let some part wait longer"
     facts["method"] = f"{solution.method}, {solution.seconds:.2f} s"
     page.facts("", facts)
+    if any(part.distribution for part in schedule.instance.components):
+        from polyrep.report.risk import add_risk
+
+        add_risk(page, schedule)
     add_roundings(page, schedule.instance)
     return page
 

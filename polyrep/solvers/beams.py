@@ -10,11 +10,10 @@ from math import inf
 
 from polyrep.labeling.bounds import LagrangianBound
 from polyrep.labeling.cost_split import SCALE
-from polyrep.labeling.passes import Pass
+from polyrep.labeling.passes import NANOSECONDS_PER_STAGE, Pass
 from polyrep.labeling.store import Store
-from polyrep.solvers.solution import Incumbent
+from polyrep.solvers.solution import Groundwork, Incumbent
 
-_NANOSECONDS_PER_STAGE = 80_000  # beside its labels, so a first beam that costs as much is cheap
 _GROWTH = 8
 _MARGIN = 32  # on a predicted beam, as one that is too wide costs nothing
 _EXPONENT = 0.42  # fitted: labels thin out before the bound is reached
@@ -28,7 +27,7 @@ def widen(
     offer: Callable[[list[list[int]]], None],
     shift: int | None,
     widest: float = inf,
-) -> None:
+) -> Groundwork:
     """Run passes until the network's optimum is known, or the next beam is past `widest`.
 
     Parameters
@@ -45,7 +44,7 @@ def widen(
     """
     best = -(-incumbent.weight >> (shift or 0))  # only a lower weight is of use
     store, stages = Store(bound.network, memory), int(bound.network.stage[bound.network.end])
-    width = min(max(4, _NANOSECONDS_PER_STAGE // store.label_effort), widest)
+    width = min(max(4, NANOSECONDS_PER_STAGE // store.label_effort), widest)
     labels_before, proved, spent = incumbent.nodes, 0, 0.0
 
     def is_proved(price: int) -> bool:
@@ -65,18 +64,18 @@ def widen(
         if tightens:
             incumbent.check()
             spent += bound.next_effort(memory)
-            bound.tighten(memory, incumbent.budget, (best - 1) * SCALE)
+            bound.tighten(memory, incumbent.budget, (best - 1 + incumbent.keeps_ties) * SCALE)
             if is_proved(bound.value):
-                return
+                break
         store.memory = memory - bound.nbytes
         current = Pass(store, bound, int(width), (best - 1) * SCALE, report)
         for slot in current.run()[:1]:
             best = int(store.labels.costs[slot])
             offer(store.chances(slot))
         labels_before = incumbent.nodes = labels_before + current.label_count * (shift is not None)
+        spent += current.effort + stages * NANOSECONDS_PER_STAGE
         if is_proved(current.complete_below):
-            return
-        spent += current.effort + stages * _NANOSECONDS_PER_STAGE
+            return Groundwork(bound, spent, current.effort)
         gain, gap = current.complete_below - bound.value, (best - 1) * SCALE - bound.value
         factor = width ** (_EXPONENT * (min(gap, 20 * gain) / gain - 1)) if gain > 0 else inf
         effort = bound.next_effort(memory)
@@ -84,3 +83,4 @@ def widen(
             width = max(width, min(effort // stages // store.label_effort, widest))
         else:
             width *= int(_MARGIN * factor) if factor <= _GROWTH**2 else _GROWTH
+    return Groundwork(bound, spent)

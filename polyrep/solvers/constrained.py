@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from operator import mul
 
-from polyrep.labeling.constrained.bound import RowBound
+from polyrep.geometry.span import bits
+from polyrep.labeling.constrained.bound import Multipliers, RowBound
 from polyrep.labeling.constrained.conflict import any_point, feasible_point
 from polyrep.labeling.constrained.passes import COST, Pass
 from polyrep.labeling.constrained.program import program_of
@@ -11,12 +12,19 @@ from polyrep.labeling.constrained.search import RowSearch, widths
 from polyrep.lp.row_multipliers import lp_multipliers
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
+from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
 from polyrep.problem.schedule import Schedule
 from polyrep.runtime.errors import CrossCheckError, LimitReached
 from polyrep.runtime.limits import Budget, stoppable
+from polyrep.solvers.postponing import postponed
 from polyrep.solvers.search import search, simple_bound
 from polyrep.solvers.solution import Incumbent, Solution
+from polyrep.solvers.ties import break_ties, tie_free
+
+# The pass among tied plans has costs with one bit for each column, and a beam of labels by columns.
+MOST_TIED_COLUMNS = 1_500
+TIED_LABELS = 20_000
 
 Outcome = tuple[int, int]  # a weight and a loss, both to be small
 
@@ -26,10 +34,11 @@ def solve_with_rows(instance: Instance, budget: Budget, memory: int) -> Solution
 
     Raises `LimitReached` if a limit comes before any schedule that keeps the rows.
     """
-    relaxed = Incumbent(instance.changed(constraints=()), budget.share(1 / 3))
+    relaxed = Incumbent(instance.changed(constraints=()), budget.share(1 / 3), keeps_ties=True)
     with stoppable() as stop:
         relaxed.raise_bound(simple_bound(relaxed))
         search(relaxed, memory)
+    break_ties(relaxed, memory, bool(stop.reason))
     plain, unit = relaxed.solution("search", stop.reason), relaxed.weights.unit
     schedule = Schedule(instance, plain.schedule.steps)
     found = RowSearch(program_of(instance), _columns(relaxed.weights), lp_multipliers)
@@ -57,8 +66,41 @@ def solve_with_rows(instance: Instance, budget: Budget, memory: int) -> Solution
     if not (schedule.is_feasible and found.bound * unit <= schedule.cost == found.cost * unit):
         raise CrossCheckError("the solver's plan or bound fails its exact check")
     status = "optimal" if found.bound == found.cost else str(stop.reason)
-    nodes = relaxed.nodes + found.label_count
-    return Solution(schedule, found.bound * unit, status, "search", nodes, budget.elapsed)
+    nodes, is_latest = relaxed.nodes + found.label_count, relaxed.is_latest
+    if found.point is not None or not is_latest:
+        is_latest, is_stopped = False, bool(stop.reason)
+        schedule = postponed(schedule, Budget(0) if is_stopped else budget)
+        if not is_stopped:
+            with stoppable():
+                schedule, is_latest = _latest_with_rows(schedule, found.multipliers, budget)
+    bound = found.bound * unit
+    status = "optimal" if schedule.cost == bound else status
+    return Solution(schedule, bound, status, "search", nodes, budget.elapsed, is_latest)
+
+
+def _latest_with_rows(
+    schedule: Schedule, multipliers: Multipliers | None, budget: Budget
+) -> tuple[Schedule, bool]:
+    """A cheapest schedule that is no earlier than this one, and whether it is the latest."""
+    instance, program = schedule.instance, program_of(schedule.instance)
+    if program.size > MOST_TIED_COLUMNS:
+        return schedule, False
+    weights, shift = tie_free(Weights.of(instance), instance.steps)
+    costs = _columns(weights)
+    if multipliers:
+        multipliers = Multipliers(*([m << shift for m in group] for group in multipliers))
+    column_of = Model(instance).column
+    ceiling = sum(costs[column_of[variable]] for variable in schedule.point) - 1
+    bound = RowBound(program, costs, multipliers)
+    current = Pass(program, costs, bound, TIED_LABELS // program.size, ceiling)
+    if len(current.run(budget).numbers):
+        schedule = schedule_at(instance, current.point(0))
+        ceiling = sum(costs[column] for column in bits(current.point(0))) - 1
+        if not schedule.is_feasible:
+            raise CrossCheckError("the latest plan fails its exact check")
+    if current.complete_below > ceiling:
+        return schedule, True
+    return postponed(schedule, budget), False
 
 
 def _columns(weights: Weights) -> list[int]:

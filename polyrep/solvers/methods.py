@@ -9,12 +9,14 @@ from polyrep.runtime.errors import InputError, unknown
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.solvers.search import search, simple_bound
 from polyrep.solvers.solution import Incumbent, Solution
+from polyrep.solvers.ties import break_ties
 
 if TYPE_CHECKING:
     from polyrep.cuts.separator import Separator
 
 METHODS = ("auto", "search", "branch-and-cut")
 DEFAULT_SEPARATORS = ("window", "zero-half")
+DEFAULT_MEMORY = 1500
 
 
 @supports(*KEEP_DEADLINES, Constraints)
@@ -24,18 +26,49 @@ def solve(
     method: str = "auto",
     separators: "Iterable[str | Separator] | None" = None,
     time_limit: float | None = None,
-    memory_limit: float = 1500,
+    memory_limit: float = DEFAULT_MEMORY,
     progress: Progress | None = None,
 ) -> Solution:
     """A cheapest schedule, with the bound that proves it.
 
-    `auto` takes `search`, or `branch-and-cut` if `separators` are given: functions, or the
-    names that `gap` knows. At the time limit (seconds), the memory limit (MB for the search's
-    own data) or Ctrl-C, the result is the best schedule found, with a true bound.
+    Of several cheapest schedules it takes the latest: at the first step at which two differ, the
+    first part in which they differ waits. The effort for that choice is limited by a count, and
+    `Solution.is_latest` tells whether it was enough (proofs/ties.md).
 
+    Parameters
+    ----------
+    instance
+        The parts, the horizon and the costs, with any variants.
+    method
+        `search` or `branch-and-cut`. `auto` takes the search, unless `separators` are given.
+    separators
+        For branch-and-cut: functions, or the names that `gap` knows.
+    time_limit
+        In seconds.
+    memory_limit
+        In MB, for the search's own data.
+    progress
+        Called now and then with a line of text.
+
+    Returns
+    -------
+    Solution
+        At a limit or Ctrl-C, it has the best schedule found, with a true bound.
+
+    Raises
+    ------
+    InputError
+        If the closed steps or the further rows leave no schedule.
+    LimitReached
+        If a limit comes before any schedule that keeps the further rows.
+
+    Examples
+    --------
     >>> solution = solve(Instance(lives=[2, 3], horizon=8))
     >>> solution.status, solution.cost
     ('optimal', Fraction(11, 1))
+    >>> solve(Instance(lives=[2, 3], horizon=7)).schedule.replacements
+    {'p1': (2, 4, 6), 'p2': (3, 6)}
     """
     if method not in METHODS:
         raise unknown("method", method, METHODS)
@@ -48,10 +81,8 @@ def solve(
 
         return solve_with_rows(instance, Budget(time_limit, progress), memory_bytes(memory_limit))
     refuse_unsupported(instance, KEEP_DEADLINES, method)
-    incumbent, memory = (
-        Incumbent(instance, Budget(time_limit, progress)),
-        memory_bytes(memory_limit),
-    )
+    incumbent = Incumbent(instance, Budget(time_limit, progress), keeps_ties=True)
+    memory = memory_bytes(memory_limit)
     with stoppable() as stop:
         incumbent.raise_bound(simple_bound(incumbent))
         if method == "search":
@@ -62,4 +93,14 @@ def solve(
 
             chosen = named(DEFAULT_SEPARATORS if separators is None else separators, instance)
             branch_and_cut(incumbent, chosen, memory)
+    break_ties(incumbent, memory, bool(stop.reason))
     return incumbent.solution(method, stop.reason)
+
+
+def any_cheapest(instance: Instance, budget: Budget) -> Solution:
+    """The first cheapest schedule that the search finds, for an instance without further rows."""
+    incumbent = Incumbent(instance, budget)
+    with stoppable() as stop:
+        incumbent.raise_bound(simple_bound(incumbent))
+        search(incumbent, memory_bytes(DEFAULT_MEMORY))
+    return incumbent.solution("search", stop.reason)

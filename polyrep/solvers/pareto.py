@@ -20,6 +20,7 @@ from polyrep.problem.variants import (
 from polyrep.runtime.errors import CrossCheckError, InputError, unknown
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.runtime.shown import Plotted, Shown
+from polyrep.solvers.postponing import postponed
 
 MEASURES = ("occasions", "remaining-life")
 NAMED_WEIGHTS = ("equal", "1/life")
@@ -39,7 +40,30 @@ class FrontPoint:
 
 @dataclass(frozen=True, repr=False)
 class Front(Shown, Plotted):
-    """Points by rising cost. If `status` is `complete`, they are the whole nondominated set."""
+    """The plans that trade cost against a second measure.
+
+    Attributes
+    ----------
+    instance
+        What the costs are counted in. Against occasions, its occasion cost is 0.
+    against
+        `occasions` or `remaining-life`.
+    weights
+        Those of the parts' remaining lives, or None.
+    once_at_end
+        Whether each part is replaced exactly once within its last life span.
+    points
+        By rising cost. Each has a `cost`, the second measure as its `value`, and a `schedule`.
+        If it `is_proved`, no plan beats it.
+    status
+        `complete` if the points are the whole nondominated set, or else what stopped the search.
+
+    Examples
+    --------
+    >>> front = pareto(Instance(lives=[2, 3], horizon=8), "occasions")
+    >>> front.status, [(int(point.cost), int(point.value)) for point in front.points]
+    ('complete', [(6, 5), (7, 4)])
+    """
 
     instance: Instance
     against: str
@@ -62,11 +86,35 @@ def pareto(
 ) -> Front:
     """Every plan that no other beats both in cost and in a second measure.
 
-    Against `occasions`, the cost leaves the occasion cost out. Against `remaining-life`, the
-    value is the parts' steps left after the horizon, times `weights`: `equal`, `1/life` (scaled
-    to sum to the number of parts, as in the paper), or one number for each part, in order or by
-    name. `once_at_end` adds row (19): one replacement exactly within a part's last life span.
+    The search is exact (proofs/dismounting.md). In each point's plan, work is then put off for as
+    long as that changes neither measure.
 
+    Parameters
+    ----------
+    instance
+        The parts, the horizon and the costs, with any variants.
+    against
+        `occasions`, and then the cost leaves the occasion cost out; or `remaining-life`, the
+        parts' steps left after the horizon, times `weights`.
+    weights
+        `equal`, the default; `1/life`, scaled to sum to the number of parts as in the paper; or
+        one number for each part, in order or by name.
+    once_at_end
+        Adds row (19): one replacement exactly within a part's last life span.
+    time_limit
+        In seconds.
+    memory_limit
+        In MB, for the search's own data.
+    progress
+        Called now and then with a line of text.
+
+    Returns
+    -------
+    Front
+        At a limit or Ctrl-C, it has the points found so far, and says which of them are proved.
+
+    Examples
+    --------
     >>> from polyrep import load
     >>> front = pareto(load("dismounting", horizon=20), "occasions")
     >>> [(int(point.cost), int(point.value)) for point in front.points]
@@ -101,6 +149,10 @@ def pareto(
     points = [
         _point(plan, exact_weights, outcome in proved) for outcome, plan in search.plans.items()
     ]
+    with stoppable():
+        for k, point in enumerate([] if stop.reason else points):
+            budget.check()
+            points[k] = _later_point(point, exact_weights, once_at_end, budget)
     status = stop.reason or "complete"
     return Front(instance, against, exact_weights, once_at_end, tuple(points), status)
 
@@ -112,6 +164,30 @@ def _point(plan: Schedule, weights: tuple[Fraction, ...] | None, is_proved: bool
         sum(map(mul, weights, plan.remaining_lives.values())) if weights else len(plan.occasions)
     )
     return FrontPoint(plan.cost, Fraction(value), plan, is_proved)
+
+
+def _later_point(
+    point: FrontPoint, weights: tuple[Fraction, ...] | None, once_at_end: bool, budget: Budget
+) -> FrontPoint:
+    """The same point of a complete front, with its work put off."""
+    plan = postponed(
+        point.schedule,
+        budget,
+        keeps_lives=weights is not None,
+        adds_occasions=weights is not None,
+        allows=_is_once_at_end if once_at_end else None,
+    )
+    if plan is point.schedule:
+        return point
+    later = _point(plan, weights, point.is_proved)
+    if (later.cost, later.value) != (point.cost, point.value):
+        raise CrossCheckError("putting work off has changed a point of the front")
+    return later
+
+
+def _is_once_at_end(plan: Schedule) -> bool:
+    rows = zip(plan.instance.lives, plan.steps, strict=True)
+    return all(sum(t > plan.instance.horizon - life for t in steps) == 1 for life, steps in rows)
 
 
 def _life_weights(instance: Instance, weights: LifeWeights) -> tuple[Fraction, ...]:

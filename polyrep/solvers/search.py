@@ -12,7 +12,7 @@ from polyrep.problem.costs import Weights
 from polyrep.problem.reductions import decision_steps, is_easier_backwards
 from polyrep.problem.variants import Dismounting
 from polyrep.runtime.errors import LimitReached
-from polyrep.solvers.solution import Incumbent
+from polyrep.solvers.solution import Groundwork, Incumbent
 
 # Python goes first up to so many pairs of a part and a step, and gives up after so many labels.
 PYTHON_SIZE = 400
@@ -35,7 +35,8 @@ def search(incumbent: Incumbent, memory: int) -> None:
     if incumbent.is_closed:
         return
     if Dismounting.occurs_in(instance):
-        return search_nested(incumbent, memory)
+        incumbent.groundwork = search_nested(incumbent, memory)
+        return
     is_reversed, end = is_easier_backwards(instance, weights), instance.horizon + 1
     if is_reversed:
         weights = Weights([row[::-1] for row in weights.parts], weights.occasions[::-1])
@@ -71,7 +72,8 @@ def search(incumbent: Incumbent, memory: int) -> None:
     shift = (sum(map(sum, weights.rows)) // (largest_total(parts) - 1)).bit_length()
     *rows, costs = ([w >> shift for w in row] if shift else row for row in weights.rows)
     bound = LagrangianBound(network_of(instance, Weights(rows, costs), among=steps))
-    widen(incumbent, bound, memory, lambda chances: offer(chances[0]), shift)
+    groundwork = widen(incumbent, bound, memory, lambda chances: offer(chances[0]), shift)
+    incumbent.groundwork = groundwork._replace(bound=None) if is_reversed or shift else groundwork
     if not incumbent.is_closed:
         multipliers = [[m << shift for m in row] for row in bound.multipliers[:-1].T.tolist()]
         in_python(memory // (200 + 150 * parts), multipliers)
@@ -79,7 +81,7 @@ def search(incumbent: Incumbent, memory: int) -> None:
 
 def search_nested(
     incumbent: Incumbent, memory: int, steps: Collection[int] | None = None, widest: float = inf
-) -> None:
+) -> Groundwork:
     """With dismounting: make the incumbent optimal, or optimal among the plans on `steps`."""
     from polyrep.labeling.bounds import LagrangianBound
     from polyrep.labeling.network import cheapest_plans, network_of
@@ -91,4 +93,5 @@ def search_nested(
     def offer(chances: list[list[int]]) -> None:
         incumbent.offer_plans(cheapest_plans(instance, network, chances))
 
-    widen(incumbent, LagrangianBound(network), memory, offer, 0 if steps is None else None, widest)
+    shift = 0 if steps is None else None
+    return widen(incumbent, LagrangianBound(network), memory, offer, shift, widest)

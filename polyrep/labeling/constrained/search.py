@@ -38,6 +38,8 @@ class RowSearch:
         No point costs less. A caller who knows a better bound may set it.
     label_count
         The labels kept so far.
+    multipliers
+        Those that were proposed, if a pass needed them.
     """
 
     def __init__(
@@ -48,6 +50,7 @@ class RowSearch:
         self.cost = sum(cost for cost in costs if cost > 0) + 1
         self.bound = sum(cost for cost in costs if cost < 0)
         self.label_count = 0
+        self.multipliers: Multipliers | None = None
 
     def offer(self, point: int) -> None:
         """Keep a feasible point if it is the best so far."""
@@ -66,8 +69,8 @@ class RowSearch:
             self._pass(bound, width, budget)
             if propose and self.bound < self.cost:
                 yield
-                multipliers, propose = propose(self._program, self._costs, budget), None
-                bound = RowBound(self._program, self._costs, multipliers)
+                self.multipliers, propose = propose(self._program, self._costs, budget), None
+                bound = RowBound(self._program, self._costs, self.multipliers)
                 self._pass(bound, width, budget)
             if self.bound >= self.cost:
                 return

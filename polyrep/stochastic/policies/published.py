@@ -8,7 +8,7 @@ from polyrep.problem.plans import greedy_plan
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
-from polyrep.solvers.methods import solve
+from polyrep.solvers.methods import any_cheapest
 from polyrep.stochastic.histories import Scenario, history
 from polyrep.stochastic.system import Situation, System
 
@@ -80,7 +80,7 @@ def optimization_policy(situation: Situation) -> Array:
     instance = Instance(
         [part for part, _ in parts.values()], horizon=horizon, occasion_cost=system.occasion_cost
     )
-    solution = solve(instance, time_limit=situation._budget.remaining)
+    solution = any_cheapest(instance, Budget(situation._budget.remaining))
     if not solution.is_optimal:
         raise LimitReached(solution.status)
     for i, (part, is_worn) in parts.items():

@@ -1,0 +1,198 @@
+"""Every method takes the latest of the cheapest plans, as brute force finds it."""
+
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from itertools import product
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import polyrep as pr
+from experiments.harness import benchmark_instance
+from polyrep.labeling import network, passes, store, tied_passes
+from polyrep.problem.feasibility import has_schedule
+from polyrep.problem.plans import greedy_plan
+from polyrep.solvers import constrained, search, ties
+from tests import brute_force
+from tests.constrained import constrained as with_rows
+from tests.strategies import SHAPES, instances, nested_instances, varied
+
+WAYS = {
+    "python": [],
+    "compiled": [(search, "PYTHON_SIZE", -1)],
+    "wide stages": [
+        (search, "PYTHON_SIZE", -1),
+        (network, "MAX_UNGROUPED_NODES", 0),
+        (network, "STAGES_PER_LIFE", 1),
+        (tied_passes, "KEY_BITS", 14),
+        (passes, "PIECE", 2),
+        (store, "_FIRST_SLOTS", 1),
+    ],
+    "branch-and-cut": [],
+}
+NO_SEARCH = [
+    (search, "PYTHON_SIZE", -1),
+    (ties, "LEAST_EFFORT", -(10**12)),
+    (constrained, "MOST_TIED_COLUMNS", 0),
+]
+
+
+@contextmanager
+def patched(changes):
+    with ExitStack() as stack:
+        for change in changes:
+            stack.enter_context(patch.object(*change))
+        yield
+
+
+def solved(instance, way):
+    with patched(WAYS[way]):
+        return pr.solve(instance, method=way if way == "branch-and-cut" else "search")
+
+
+@st.composite
+def tying(draw, others):
+    """Small costs, of which many are 0, make for many ties."""
+    instance, shape = draw(others), draw(st.sampled_from([*SHAPES, "constant", "mixed"]))
+    prices = st.sampled_from(draw(st.sampled_from([[0, 1], [1, 2], [1, 2, 0, 3], [1]])))
+
+    def cost():
+        if shape == "constant" or (shape == "mixed" and draw(st.integers(0, 2))):
+            return draw(prices)
+        values = [draw(prices) for _ in instance.steps]
+        is_sorted = shape in ("rising", "falling")
+        return sorted(values, reverse=shape == "falling") if is_sorted else values
+
+    parts = [
+        replace(part, cost=cost(), dismount_cost=cost() if instance.has_dismounting else 0)
+        for part in instance.components
+    ]
+    return replace(instance, components=parts, occasion_cost=cost())
+
+
+def with_variants(others):
+    return others | varied(others).filter(has_schedule)
+
+
+@st.composite
+def plain(draw, most_parts, horizons, longest):
+    lives = draw(st.lists(st.integers(2, longest), min_size=2, max_size=most_parts))
+    left = [draw(st.integers(1, life)) for life in lives] if draw(st.booleans()) else lives
+    return pr.Instance(lives=lives, remaining_lives=left, horizon=draw(st.sampled_from(horizons)))
+
+
+TINY = with_variants(tying(plain(2, [7, 6, 3], 4) | plain(3, [4], 4) | nested_instances(steps=12)))
+LONG = with_variants(tying(plain(4, [30, 19], 9)))
+
+
+def columns(steps, horizon):
+    """The replacements as a 0/1 vector, step by step. The least one is the latest."""
+    return [t in plan for t in range(1, horizon + 1) for plan in steps]
+
+
+def latest_cheapest(instance):
+    outcomes = brute_force.outcomes(instance)
+    return min((a + b, columns(steps, instance.horizon), steps) for steps, a, b in outcomes)[-1]
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(TINY)
+def test_each_method_finds_the_latest_cheapest_plan(instance):
+    expected = pr.Schedule(instance, latest_cheapest(instance))
+    for way in WAYS:
+        solution = solved(instance, way)
+        assert (solution.schedule, solution.is_latest) == (expected, True), way
+
+
+@given(LONG)
+def test_the_searches_agree_over_longer_horizons(instance):
+    with patch.object(search, "PYTHON_LABELS", 10**6):
+        expected = pr.solve(instance)
+    assert expected.is_latest
+    for way in ("compiled", "wide stages"):
+        solution = solved(instance, way)
+        assert solution.cost == expected.cost
+        assert solution.schedule == expected.schedule or not solution.is_latest
+
+
+@given(with_rows(tying(instances(variables=12) | nested_instances(steps=6, parts=2))))
+def test_further_rows_keep_the_rule(instance):
+    def order(schedule):
+        others = columns([schedule.occasions], horizon), columns(schedule.dismounts, horizon)
+        return schedule.cost, columns(schedule.steps, horizon), others
+
+    horizon = instance.horizon
+    if expected := min(brute_force.schedules(instance), key=order, default=None):
+        solution = pr.solve(instance)
+        assert (solution.schedule, solution.is_latest) == (expected, True)
+        with patched(NO_SEARCH):
+            local = pr.solve(instance).schedule
+        assert (local.is_feasible, local.cost) == (True, expected.cost)
+
+
+def later_neighbours(schedule):
+    """The feasible plans that are later by one part's plan, or by the work of one occasion."""
+    instance, steps = schedule.instance, schedule.steps
+    others = [
+        [*steps[:i], plan, *steps[i + 1 :]]
+        for i, part in enumerate(instance.components)
+        for plan in brute_force.plans(part, instance.steps, instance.horizon)
+    ]
+    for old, new in product(schedule.occasions, instance.steps):
+        if old < new and not any(old < t < new for t in schedule.occasions):
+            others.append([[new if t == old else t for t in plan] for plan in steps])
+    later = (s for s in others if columns(s, instance.horizon) < columns(steps, instance.horizon))
+    return [plan for s in later if (plan := pr.Schedule(instance, s)).is_feasible]
+
+
+@given(TINY, st.sampled_from(["search", "branch-and-cut"]))
+def test_without_the_search_among_ties_no_single_move_is_left(instance, method):
+    with patched(NO_SEARCH):
+        solution = pr.solve(instance, method=method)
+    assert solution.is_optimal
+    assert all(other.cost > solution.cost for other in later_neighbours(solution.schedule))
+    assert not solution.is_latest or solution.schedule.steps == latest_cheapest(instance)
+
+
+@given(TINY)
+def test_the_plans_on_fronts_wait(instance):
+    for point in pr.pareto(instance, "occasions").points:
+        for other in later_neighbours(point.schedule):
+            is_new = not {*other.occasions} <= {*point.schedule.occasions}
+            assert other.cost > point.cost or is_new
+    for point in pr.pareto(instance, "remaining-life").points:
+        lives = point.schedule.remaining_lives
+        for other in later_neighbours(point.schedule):
+            is_shorter = any(other.remaining_lives[name] < lives[name] for name in lives)
+            assert other.cost > point.cost or is_shorter
+
+
+@pytest.mark.parametrize("changes", [[], NO_SEARCH])
+def test_each_part_waits_for_the_last_occasion_that_it_can_reach(changes):
+    instance = benchmark_instance("constant-n10-t100")
+    with patched(changes):
+        solution = pr.solve(instance)
+    occasions = solution.schedule.occasions
+    for part, steps in zip(instance.components, solution.schedule.steps, strict=True):
+        assert [*steps] == greedy_plan(part, occasions, instance.horizon)
+    assert solution.is_latest == (not changes)
+    assert ("not settled" in str(solution)) == bool(changes)
+
+
+def test_a_plan_found_in_reversed_time_is_late_too():
+    instance = pr.Instance(lives=[4, 6], horizon=9, occasion_cost=[5] * 8 + [6])
+    for way in WAYS:
+        assert solved(instance, way).schedule.steps == ((4, 6), (6,))
+
+
+def test_costs_past_64_bits_keep_the_rule():
+    instance = pr.Instance(lives=[2, 3], costs=[10**30 + 1, 10**30], horizon=7)
+    nested = replace(
+        instance, components=[replace(p, dismount_cost=1) for p in instance.components]
+    )
+    for way in ("python", "branch-and-cut"):
+        for each in (instance, nested):
+            solution = solved(each, way)
+            assert (solution.schedule.steps, solution.is_latest) == (((2, 4, 6), (3, 6)), True)
