@@ -1,7 +1,7 @@
 """The certificate checker. It uses integers and fractions, and nothing else of polyrep.
 
 Read it in this order: `reading`, `further`, `polytope`, `minimum`, `faces`, `rounding`, this file.
-For VIPR's format: `vipr_reading`, `vipr_rules`, `vipr_model`, `vipr`.
+For VIPR's format: `vipr_reading`, `vipr_rules`, `vipr_further`, `vipr_model`, `vipr`.
 docs/certificates.md has the grammar, and proofs/oracle.md says why the checks are a proof.
 """
 

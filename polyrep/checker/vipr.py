@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from .reading import Progress, Rejected, left_text, require
 from .verdict import Verdict
-from .vipr_model import instance_text
+from .vipr_model import Incomplete, instance_text
 from .vipr_reading import Claim, Words, read_claim, read_program
 from .vipr_rules import Proof
 
@@ -24,7 +24,13 @@ def verify_vipr(text: str, progress: Progress = lambda _: None) -> Verdict:
     program = read_program(words)
     claim = read_claim(words)
     # Without a solution, the objective is the left side of an inequality, and not a cost.
-    instance = instance_text(program, with_costs=claim.upper is not None)
+    damage = ""
+    try:
+        instance = instance_text(program, claim.upper is not None, progress)
+    except Rejected as fault:
+        instance = f"not a replacement model: {fault}"
+        if isinstance(fault, Incomplete):
+            damage = f"line {program.rows_line}: the model is damaged: {fault}"
     lower = "inf" if claim.is_infeasible else "-inf" if claim.lower is None else str(claim.lower)
     bounds = lower, "inf" if claim.upper is None else str(claim.upper)
     stated = "infeasible" if claim.is_infeasible else " <= optimum <= ".join(bounds)
@@ -33,6 +39,7 @@ def verify_vipr(text: str, progress: Progress = lambda _: None) -> Verdict:
         understood = f"{left_text(program.objective, program.names)} >= {claim.lower}"
     try:
         Proof(words, program, progress).check(claim)
+        require(not damage, damage)
         _check_checksum(text)
     except Rejected as fault:
         return Verdict(False, stated, str(fault), instance, understood, bounds)
@@ -47,7 +54,7 @@ def _lines(text: str, progress: Progress) -> Iterator[str]:
 
 
 def _check_checksum(text: str) -> None:
-    before, found, rest = text.partition(CHECKSUM_LINE)
+    before, found, rest = f"\n{text}".partition(f"\n{CHECKSUM_LINE}")
     stated, _, content = rest.partition("\n")
     line = before.count("\n") + 1
     require(

@@ -5,27 +5,29 @@ every row of that instance's model. Rows beyond those are named, and comments ar
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import lcm
 from typing import Any
 
 from .polytope import Polytope
-from .reading import Rejected, Row, lowest_terms, require, row_text
-from .vipr_reading import Number, Program
+from .reading import Progress, Rejected, Row, lowest_terms, require
+from .vipr_further import Key, row_texts
+from .vipr_reading import Constraint, Number, Program
 
-_Key = tuple[frozenset[tuple[int, int]], int]
-_SHOWN = 3
-
-
-def instance_text(program: Program, with_costs: bool) -> str:
-    """The instance in words, or why the program is the model of none."""
-    try:
-        return "; ".join(_facts(program, with_costs))
-    except Rejected as fault:
-        return f"not a replacement model: {fault}"
+# A user's row may look like a window. Its name keeps it out of the guess, and decides nothing else.
+_FURTHER_NAMES = "constraint", "reverse"
 
 
-def _facts(program: Program, with_costs: bool) -> Iterator[str]:
+class Incomplete(Rejected):
+    """The program has the variables of a replacement model, but not all of its rows."""
+
+
+def instance_text(program: Program, with_costs: bool, progress: Progress) -> str:
+    """The instance in words. Raises `Rejected`, with the reason, if there is none."""
+    return "; ".join(_facts(program, with_costs, progress))
+
+
+def _facts(program: Program, with_costs: bool, progress: Progress) -> Iterator[str]:
     names = program.names
     horizon = sum(name.startswith("z[") for name in names)
     count = sum(bool(re.fullmatch(r"x\[[0-9]+,1\]", name)) for name in names)
@@ -39,20 +41,22 @@ def _facts(program: Program, with_costs: bool) -> Iterator[str]:
     require(len(program.integers) == len(names), "not all of its variables are integer")
     require(program.direction == 1, "it maximises")
     place = [columns[name] for name in names]
-    rows = dict.fromkeys(_keys(program, place))
-    polytope = Polytope(_guess(rows, count, horizon, letters == "xy"), version=2)
+    own = (row for row in program.rows if not row.name.startswith(_FURTHER_NAMES))
+    others = (row for row in program.rows if row.name.startswith(_FURTHER_NAMES))
+    telling = dict.fromkeys(_keys(own, place, progress))
+    rows = telling | dict.fromkeys(_keys(others, place, progress))
+    polytope = Polytope(_guess(telling, count, horizon, letters == "xy"), version=2)
     further = dict(rows)
     for key, is_needed in _model_rows(polytope):
+        progress("the model's rows")
         if is_needed and key not in rows:
-            raise Rejected(f"it lacks the row {_text(key, polytope)}")
+            raise Incomplete(f"it lacks the row {next(row_texts([key], polytope))}")
         further.pop(key, None)
     yield str(polytope)
     if long := [str(i) for i, life in enumerate(polytope.lives, 1) if life >= horizon]:
         yield f"a longer life gives the same rows for part {', '.join(long)}"
     if further:
-        shown = [_text(key, polytope) for key in list(further)[:_SHOWN]]
-        more = ", ..." * (len(further) > _SHOWN)
-        yield f"further rows ({len(further):,}): {', '.join(shown)}{more}"
+        yield f"further rows: {'; '.join(row_texts(further, polytope))}"
     if with_costs:
         costs = {place[column]: value for column, value in program.objective.items()}
         blocks = [
@@ -69,18 +73,14 @@ def _cost_text(costs: list[Number]) -> str:
     return str(costs[0]) if len(set(costs)) == 1 else f"{min(costs)} to {max(costs)} by step"
 
 
-def _key(left: dict[int, int], rhs: int) -> _Key:
+def _key(left: dict[int, int], rhs: int) -> Key:
     return frozenset(left.items()), rhs
 
 
-def _text(key: _Key, polytope: Polytope) -> str:
-    text = row_text(Row(dict(key[0]), key[1], False), polytope.names)
-    return text if len(text) <= 80 else f"{text[:40]} ... {text[-30:]}"
-
-
-def _keys(program: Program, place: list[int]) -> Iterator[_Key]:
-    """The program's rows as `>=` in coprime integers, over the polytope's columns."""
-    for _, sense, rhs, left in program.rows:
+def _keys(rows: Iterable[Constraint], place: list[int], progress: Progress) -> Iterator[Key]:
+    """The rows as `>=` in coprime integers, over the polytope's columns."""
+    for _, sense, rhs, left in rows:
+        progress("the model's rows")
         common = lcm(rhs.denominator, *{value.denominator for value in left.values()})
         require(common < 10**1000, "a row has a denominator of over 1,000 digits")
         for scale in [sense * common] if sense else [common, -common]:
@@ -88,14 +88,14 @@ def _keys(program: Program, place: list[int]) -> Iterator[_Key]:
             yield _key(*lowest_terms(Row(whole, int(rhs * scale), False))[:2])
 
 
-def _guess(rows: dict[_Key, None], count: int, horizon: int, has_y: bool) -> dict[str, Any]:
+def _guess(rows: dict[Key, None], count: int, horizon: int, has_y: bool) -> dict[str, Any]:
     ends: list[dict[int, int]] = [{} for _ in range(count)]  # of each part's windows, by start
     for left, rhs in rows:
         if rhs == 1 and {value for _, value in left} == {1}:
-            part, start = divmod(min(left)[0], horizon)
+            block, start = divmod(min(left)[0], horizon)
             is_run = max(left)[0] - min(left)[0] < len(left) <= horizon - start
-            if is_run and part < count:
-                ends[part].setdefault(start + 1, start + len(left))
+            if is_run and block < count:
+                ends[block].setdefault(start + 1, start + len(left))
     parts: list[dict[str, Any]] = []
     for windows in ends:
         first = windows.get(1, horizon + 1)
@@ -103,10 +103,14 @@ def _guess(rows: dict[_Key, None], count: int, horizon: int, has_y: bool) -> dic
         last = max((start for start, end in windows.items() if end == horizon), default=0)
         final = max(1, last + life - horizon) if last > 1 else 1
         parts.append({"life": life, "remaining_life": first, "final_life": final})
-    for i in range(count if has_y else 0):
-        y = [(count + j) * horizon for j in range(count)]
-        required = (j for j in range(count) if j != i and _key({y[j]: 1, y[i]: -1}, 0) in rows)
-        parts[i]["requires"] = [j + 1 for j in required]
+    if has_y:
+        y = {(count + i) * horizon: i for i in range(count)}  # at step 1
+        for part in parts:
+            part["requires"] = []
+        for left, rhs in rows:
+            pair = {value: y[column] for column, value in left if column in y}
+            if len(left) == 2 and rhs == 0 and pair.keys() == {1, -1}:
+                parts[pair[-1]]["requires"].append(pair[1] + 1)
     z = {t + 1: (1 + has_y) * count * horizon + t for t in range(horizon)}
     return {
         "horizon": horizon,
@@ -117,7 +121,7 @@ def _guess(rows: dict[_Key, None], count: int, horizon: int, has_y: bool) -> dic
     }
 
 
-def _model_rows(polytope: Polytope) -> Iterator[tuple[_Key, bool]]:
+def _model_rows(polytope: Polytope) -> Iterator[tuple[Key, bool]]:
     """Each row, and whether it is needed. The others follow from the needed ones."""
     horizon, count = polytope.horizon, len(polytope.lives)
     for column, name in enumerate(polytope.names):

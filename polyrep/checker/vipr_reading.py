@@ -100,6 +100,7 @@ class Program(NamedTuple):
     direction: int
     objective: Vector
     rows: list[Constraint]
+    rows_line: int
 
 
 def read_program(words: Words) -> Program:
@@ -115,10 +116,10 @@ def read_program(words: Words) -> Program:
     direction = 1 if words.keyword("min", "max") == "min" else -1
     objective = words.vector("a variable", len(names))
     words.keyword("CON")
-    count = words.index("the number of rows")
+    line, count = words.line, words.index("the number of rows")
     words.index("the number of bounds", count + 1)
     rows = [words.constraint(len(names), objective) for _ in range(count)]
-    return Program(names, integers, direction, objective, rows)
+    return Program(names, integers, direction, objective, rows, line)
 
 
 class Claim(NamedTuple):

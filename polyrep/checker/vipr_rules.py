@@ -32,6 +32,7 @@ class Proof:
         self._words, self._program, self._progress = words, program, progress
         self._rows = list(program.rows)
         self._assumptions: list[Assumptions] = [frozenset()] * len(self._rows)
+        self._last_use: dict[int, int] = {}  # of the rows for which the file announces it
         self._best: Number | None = None  # of the solutions, times the direction
 
     def check(self, claim: Claim) -> None:
@@ -66,8 +67,16 @@ class Proof:
             )
         else:
             return
-        proved = (row for row, on in zip(self._rows, self._assumptions, strict=True) if not on)
-        require(any(dominates(row, goal) for row in proved), f"the steps do not prove {text}")
+        rows = zip(self._rows, self._assumptions, strict=True)
+        conditions = [on for row, on in rows if self._may_conclude(row) and dominates(row, goal)]
+        require(conditions, f"the steps do not prove {text}")
+        if all(conditions):
+            name = self._rows[min(conditions[-1])].name
+            raise Rejected(f"{text} still rests on the assumption {name:.60}")
+
+    def _may_conclude(self, row: Constraint) -> bool:
+        """The last row does. As in viprchk, so do a contradiction and a row written with OBJ."""
+        return row is self._rows[-1] or not row.left or row.left is self._program.objective
 
     def _check_solutions(self) -> None:
         words, program = self._words, self._program
@@ -102,9 +111,14 @@ class Proof:
             self._assumptions.append(rules[words.keyword(*rules)](row))
             self._rows.append(row)
             words.keyword("}")
-            if not words.skip("-1"):  # when the row may be forgotten; this checker keeps it
-                words.index("-1 or the index of a row")
+            if not words.skip("-1"):
+                self._last_use[len(self._rows) - 1] = words.index("-1 or the index of a row")
             words.skip("global")
+
+    def _cited(self, index: int) -> Constraint:
+        if self._last_use.get(index, len(self._rows)) < len(self._rows):
+            raise Rejected(f"{self._rows[index].name:.60} is used after its announced last use")
+        return self._rows[index]
 
     def _assume(self, _: Constraint) -> Assumptions:
         return frozenset([len(self._rows)])
@@ -131,7 +145,7 @@ class Proof:
         rhs: Number = 0
         senses = set()
         for index, multiplier in multipliers.items():
-            _, sense, constant, terms = self._rows[index]
+            _, sense, constant, terms = self._cited(index)
             senses.add(sense if multiplier > 0 else -sense)
             rhs += multiplier * constant
             for column, value in terms.items():
@@ -143,7 +157,7 @@ class Proof:
     def _join(self, row: Constraint) -> Assumptions:
         """What holds if `a . v <= b`, and also if `a . v >= b + 1`, holds."""
         indices = [self._words.index("an earlier row", len(self._rows)) for _ in range(4)]
-        first, one_case, second, other_case = (self._rows[index] for index in indices)
+        first, one_case, second, other_case = map(self._cited, indices)
         down, up = sorted((one_case, other_case), key=lambda case: case.sense)
         require(
             (down.sense, up.sense) == (-1, 1)

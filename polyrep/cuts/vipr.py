@@ -98,9 +98,10 @@ class ViprWriter:
         """Open a branch: `left` is at least `rhs` if `sense` is 1, and at most if it is -1."""
         return self._row(f"branch[{len(self._lines)}]", left, sense, rhs, "asm")
 
-    def contradiction(self, multipliers: Multipliers) -> int:
-        """`0 >= 1`, from rows whose sum is 0 on the left and positive on the right."""
-        return self._row(f"leaf[{len(self._lines)}]", {}, 1, 1, self._sum("lin", multipliers))
+    def add(self, multipliers: Multipliers, left: Left | None = None, rhs: int = 1) -> int:
+        """`left >= rhs`, by default `0 >= 1`, from a sum of rows."""
+        reason = self._sum("lin", multipliers)
+        return self._row(f"sum[{len(self._lines)}]", left or {}, 1, rhs, reason)
 
     def join(self, *cases: tuple[int, int], left: Left | None = None, rhs: int = 1) -> int:
         """`left >= rhs`, by default `0 >= 1`, from each of two branches with its assumption."""

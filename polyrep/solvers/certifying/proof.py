@@ -39,7 +39,7 @@ class CertifiedSolution(Shown):
     text
         The file that `save` writes.
     nodes, cuts
-        The nodes of the proof's tree, and the roundings in it.
+        The nodes of the proof's tree, and the cuts that it derives.
     detail
         What stopped the proof early, or nothing.
 
@@ -139,9 +139,13 @@ def certify(
         if found.status == "interrupted":
             raise LimitReached(found.status)
         tree.grow(chosen, max(1, room // node_bytes), limit)
-    target = tree.root.proved(tree.weight)
-    text, nodes, cuts = tree_text(tree, target, Budget(None, progress))
-    status = "optimal" if target == tree.weight else stop.reason
+    try:
+        target, reason = tree.root.proved(tree.weight), stop.reason
+        text, nodes, cuts = tree_text(tree, target, Budget(None, progress))
+    except KeyboardInterrupt:
+        target, reason = min(tree.root.bound, tree.weight), "interrupted"
+        text, nodes, cuts = tree_text(tree, target, Budget())
+    status = "optimal" if target == tree.weight else reason
     if not status or tree.plan.cost < found.bound:
         raise CrossCheckError("the certificate's tree and the search disagree")
     solution = replace(

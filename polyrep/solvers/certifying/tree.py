@@ -1,8 +1,8 @@
 """Branch-and-bound by steps that VIPR can justify: LP duality, roundings, and branching.
 
 It branches on the number of occasions up to a step, as `branch_and_cut` does, and once those are
-whole on single variables. Nothing is fixed or propagated. The plan comes from the search, so the
-tree only has to bound.
+whole on single variables. Nothing is fixed or propagated, and no step is dropped by dominance,
+which the format cannot justify. The plan comes from the search, so the tree only has to bound.
 """
 
 import heapq
@@ -25,6 +25,7 @@ from polyrep.problem.schedule import Schedule
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached, warn
 from polyrep.runtime.limits import Budget
+from polyrep.solvers.certifying.links import first_root, linked_rows
 from polyrep.solvers.certifying.nodes import Branch, Dual, Node
 
 ROOT_ROUNDS = 4
@@ -38,7 +39,8 @@ class Tree:
     def __init__(self, model: Model, plan: Schedule, budget: Budget) -> None:
         self.model, self._budget = model, budget
         self.unit = Weights.of(model.instance).unit
-        self.plan, self.root = plan, Node()
+        self.plan, self.root = plan, first_root(model)
+        self.linked = linked_rows(model)
         self.derivations: dict[Inequality, Derivation] = {}
         self._size, self._solved = len(model.variables), 0
         # What branching on each column has gained for each unit moved, down and up.
@@ -53,11 +55,14 @@ class Tree:
         """Best bound first, with dives. Past `most_nodes`, `limit` is the reason for stopping."""
         if self.root.bound >= self.weight:
             return
-        self._lp = self._relaxation()
+        self._report(self.root.bound)
         if separators:
-            self._add_cuts(separators)
+            self._derive_cuts(separators)
+        self._lp = self._relaxation()
         order = count()
-        waiting: list[tuple[int, int, Node, tuple[float, float] | None]] = [(0, 0, self.root, None)]
+        waiting: list[tuple[int, int, Node, tuple[float, float] | None]] = [
+            (self.root.bound, 0, self.root, None)
+        ]
         while waiting:
             entry = heapq.heappop(waiting)
             while entry[0] < self.weight:
@@ -77,19 +82,20 @@ class Tree:
     def _relaxation(self, objective: Sequence[int] | None = None) -> Relaxation:
         lp = Relaxation(self.model, self._budget, objective, precise=True)
         lp.add_occasion_counts()
-        lp.add(self.derivations)
+        lp.add([*self.linked, *self.derivations])
         return lp
 
-    def _add_cuts(self, separators: Sequence[NamedSeparator]) -> None:
+    def _derive_cuts(self, separators: Sequence[NamedSeparator]) -> None:
         """Cut at the root. Keep the cuts that its bound rests on, if one rounding gives them."""
-        lp, pool = self._lp, CutPool(self._lp, separators, self._budget)
-        self._record(self.root, solution := lp.solve(self._budget))
+        lp = Relaxation(self.model, self._budget)
+        pool, solution = CutPool(lp, separators, self._budget), lp.solve(self._budget)
+        self._record(self.root, solution)
         for _ in range(ROOT_ROUNDS):
             self._report(self.root.bound)
             if ceil(solution.bound) >= self.weight or not pool.cut(solution, separators):
                 break
             solution = lp.solve(self._budget)
-        binding = [cut for cut in lp.cuts if not cut.idle_solves]
+        binding = pool.binding()
         lacking = []
         for number, cut in enumerate(binding, 1):
             self._budget.check(f"certificate: deriving cut {number} of {len(binding)}")
@@ -103,8 +109,6 @@ class Tree:
                 f"the certificate does without {len(lacking)} of {len(binding)} cuts, from "
                 f"{', '.join(dict.fromkeys(lacking))}: no single rounding derives them"
             )
-        lp.remove(lp.cuts)
-        lp.add(self.derivations)
 
     def _children(
         self, node: Node, parent: tuple[float, float] | None
@@ -151,8 +155,9 @@ class Tree:
         return lp.solve(self._budget)
 
     def _record(self, node: Node, solution: LpSolution) -> None:
-        node.dual = _dual(solution, node.branches)
-        node.bound = ceil(solution.bound)
+        if solution.bound > node.bound:
+            node.dual = _dual(solution, node.branches)
+            node.bound = ceil(solution.bound)
 
     def _refute_last_branch(self, node: Node) -> bool:
         """Show that an LP has no point: the parent's LP keeps the branch's sum short of it."""

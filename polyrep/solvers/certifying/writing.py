@@ -14,6 +14,7 @@ from polyrep.lp.rows import LpRow, Stack
 from polyrep.problem.costs import Weights
 from polyrep.runtime.errors import CrossCheckError
 from polyrep.runtime.limits import Budget
+from polyrep.solvers.certifying.links import write_linked
 from polyrep.solvers.certifying.nodes import Branch, Dual, Node
 from polyrep.solvers.certifying.tree import Tree
 
@@ -42,6 +43,8 @@ def tree_text(tree: Tree, target: int, budget: Budget) -> tuple[str, int, int]:
             values = np.full(len(source.columns), source.sense)
             return index, LpRow(np.array(source.columns), values, source.sense * source.value)
         inequality = source.sparse.inequality(model)
+        if inequality in tree.linked:
+            return write_linked(writer, inequality, tree.linked[inequality]), source
         return writer.index(tree.derivations.get(inequality, inequality)), source
 
     def leaf(dual: Dual) -> int:
@@ -52,7 +55,7 @@ def tree_text(tree: Tree, target: int, budget: Budget) -> tuple[str, int, int]:
         short, rest = _shortened(Stack(rows), prices, writer.size)
         for index, multiplier in (*zip(indices, short, strict=True), *rest):
             multipliers[index] = multipliers.get(index, 0) + multiplier
-        return writer.contradiction(multipliers)
+        return writer.add(multipliers)
 
     nodes = [*tree.root.needed_for(target)]
     refuted: dict[Node, int] = {}
