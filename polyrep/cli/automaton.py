@@ -12,6 +12,7 @@ from polyrep.cli.options import (
     command,
     instance_of,
     limits_of,
+    variants_of,
     whole_numbers,
 )
 from polyrep.cli.output import deliver
@@ -24,6 +25,8 @@ def describe(options: Namespace) -> int:
         raise InputError("give either INSTANCE or --lives")
     if options.remaining_lives and options.lives is None:
         raise InputError("--remaining-lives goes with --lives; an instance has its own")
+    if options.lives is not None:
+        _refuse_variants(options)
     found = pr.describe(
         options.lives or instance_of(options),
         horizon=options.horizon,
@@ -34,6 +37,15 @@ def describe(options: Namespace) -> int:
     )
     sys.set_int_max_str_digits(0)  # a count can have more digits than Python prints by default
     return deliver(found, options)
+
+
+def _refuse_variants(options: Namespace) -> None:
+    """Bare lives make no instance, which `describe` could refuse by itself."""
+    from polyrep.problem.variants import VARIANTS
+
+    for key in variants_of(options):
+        kind = next(kind for kind in VARIANTS if key in kind.keys)
+        raise InputError(f"describe does not cover {kind.name} ({key})")
 
 
 def register(commands: Commands) -> None:

@@ -139,7 +139,7 @@ def _add_variants(group: Any) -> None:
     )
 
 
-def _variants_of(options: Namespace) -> dict[str, Any]:
+def variants_of(options: Namespace) -> dict[str, Any]:
     given = {
         "closed_steps": options.closed,
         "fixed_steps": options.fixed,
@@ -158,7 +158,7 @@ def instance_of(options: Namespace) -> "pr.Instance":
     if (options.instance is None) == (options.lives is None):
         raise InputError("give either INSTANCE, or --lives with --horizon")
     settle_step(options)
-    settings = _variants_of(options) | calendar_settings(options)
+    settings = variants_of(options) | calendar_settings(options)
     instance = (_loaded if options.lives is None else _of_lives)(options, settings)
     check_calendar_use(instance, options)
     return instance

@@ -144,9 +144,11 @@ def latest_steps(
             step -= 1
         if step <= steps[-1]:
             window = steps_text(range(steps[-1] + 1, deadline + 1))
+            place = f"one of the steps {window}, and they are closed"
+            if deadline == steps[-1] + 1:
+                place = f"step {window}, which is closed"
             raise InputError(
-                f"there is no schedule: part {part.name!r} must be replaced at one of the steps "
-                f"{window}, and they are closed"
+                f"there is no schedule: part {part.name!r} must be replaced at {place}"
             )
         step = min([step, *fixed[bisect_right(fixed, steps[-1]) :][:1]])
         if step > horizon:

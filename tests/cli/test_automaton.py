@@ -40,5 +40,7 @@ def test_describe_draws_the_automaton(run, tmp_path):
 def test_describe_refuses_bad_input(run):
     run("describe").assert_refused("INSTANCE")
     run("describe", "--lives", "2,0").assert_refused("life")
+    run("describe", "--lives", "2,3", "--closed", 3).assert_refused("closed steps")
+    run("describe", "--lives", "2,3", "--constraint", "z[*] <= 4").assert_refused("further rows")
     run("describe", "dismounting").assert_refused("dismounting")
     run("describe", "example1", "--remaining-lives", "1,1").assert_refused("--remaining-lives")

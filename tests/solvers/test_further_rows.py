@@ -78,6 +78,7 @@ def test_a_conflict_is_irreducible(instance):
             "closed steps 2-3; constraint 'x[*,t] <= 1' at t = 1; the life limits of 'p1', 'p2'",
         ),
         ({"constraints": "z[t] >= z[2] + 1"}, "cannot"),
+        ({"constraints": ["2 z[5] = 1"]}, "constraint '2 z[5] = 1' cannot hold"),
         ({"constraints": ["z[*] <= 9", "z[5] >= 2"]}, "constraint 'z[5] >= 2' cannot hold"),
     ],
 )

@@ -110,8 +110,9 @@ def _explained(instance: Instance, budget: Budget, propose: Proposer | None) -> 
     rows = [row for k in causes if isinstance(k, int) and (row := program.rows[k].source)]
     names = [repr(part.name) for part in instance.components if part.name in causes]
     limits = [f"the life limit{'s' * (len(names) > 1)} of {', '.join(names)}"] * bool(names)
-    listed = "; ".join([*_described(instance, rows), *limits])
-    if len(causes) == 1:
+    listed = "; ".join(texts := [*_described(instance, rows), *limits])
+    # The two halves of an equation are one row to the user.
+    if len(texts) == len({row.indices for row in rows}) + len(names) == 1:
         return f"there is no schedule: {listed} cannot hold"
     remark = "though they can without any one" if is_irreducible else "and perhaps fewer cannot"
     return f"there is no schedule: these cannot all hold, {remark}: {listed}"
