@@ -14,7 +14,7 @@ from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.polytope.hull.facets import hull
 from polyrep.problem.instance import Instance
 from polyrep.runtime.errors import InputError, LimitReached
-from polyrep.runtime.limits import Budget
+from polyrep.runtime.limits import Budget, Progress
 
 MAX_GRID = 100_000
 _PLAIN_SUM = re.compile(r"((\d+ )?[xz]\[[\d,]+\]( \+ |(?= >=)))+ >= \d+")
@@ -57,13 +57,23 @@ class Entry:
         instance = self.instance
         return [facet for facet in self.new_facets if explanation_of(instance, facet) is None]
 
-    def unexplained(self, families: Family | Iterable[Family] = ()) -> list[Inequality]:
+    def unexplained(
+        self,
+        families: Family | Iterable[Family] = (),
+        *,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+    ) -> list[Inequality]:
         """List the new facets that no theorem explains and none of your families holds.
 
         Parameters
         ----------
         families
             Your own. One holds a facet if that is a member up to symmetry.
+        time_limit
+            In seconds, for listing their members. Past it, `LimitReached` is raised.
+        progress
+            A function that receives a line of text now and then.
 
         Returns
         -------
@@ -74,9 +84,9 @@ class Entry:
         >>> compute_entry(None, (4, (3, 4))).unexplained()
         []
         """
-        left = self._beyond_theorems
+        left, budget = self._beyond_theorems, Budget(time_limit, progress)
         for family in listed_families(families):
-            covered = covered_by(family, self.instance, self.new_facets if left else (), Budget())
+            covered = covered_by(family, self.instance, self.new_facets if left else (), budget)
             left = [facet for facet in left if facet not in covered]
         return list(left)
 

@@ -15,6 +15,7 @@ from polyrep.cli.options import (
 from polyrep.cli.output import show_page
 from polyrep.cli.oversight import ignore
 from polyrep.runtime.errors import InputError
+from polyrep.runtime.limits import Budget, stoppable
 from polyrep.runtime.storage import check_writable
 
 
@@ -23,9 +24,10 @@ def atlas(options: Namespace) -> int:
     from polyrep.report.atlas import atlas_page
 
     store, status, families = pr.Atlas(options.store), "complete", families_of(options)
+    budget = Budget(**limits_of(options))
     grid = {k: v for k in ("horizons", "lives", "parts") if (v := getattr(options, k)) is not None}
     if options.query or not grid:
-        keys = "retry", "seconds_each", "workers", "scheduler", "time_limit"
+        keys = "retry", "seconds_each", "workers", "scheduler", *["time_limit"] * (not families)
         ignore(options, "a query computes nothing", *keys)
     else:
         if not (options.horizons and options.lives):
@@ -35,8 +37,13 @@ def atlas(options: Namespace) -> int:
         chosen = {"retry": options.retry, "seconds_each": options.seconds_each} | workers_of(
             options
         )
-        status = store.sweep(**grid, **chosen, **limits_of(options))
-    page = atlas_page(store.entries(**grid), status, options.facets, families, options.unexplained)
+        status = store.sweep(**grid, **chosen, **budget.as_options())
+    entries, left = store.entries(**grid), {}
+    with stoppable() as stop:
+        for entry in entries:
+            left[entry] = entry.unexplained(families, **budget.as_options())
+    status = (stop.reason or status) if status == "complete" else status
+    page = atlas_page(entries, status, left, options.facets, bool(families), options.unexplained)
     return show_page(page, options)
 
 

@@ -2,9 +2,10 @@
 
 import os
 import runpy
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -37,8 +38,10 @@ def _loaded(source: str) -> "list[pr.Family]":
         place, name = source, ""
     if place.endswith(".py") and not os.path.isfile(place):
         raise InputError(f"--family: there is no file {place}")
+    if not place.endswith(".py") and not all(map(str.isidentifier, place.split("."))):
+        raise InputError(f"--family: expected FILE.py, FILE.py:NAME or MODULE:NAME, not {source!r}")
     with _as_input(f"--family {source}"):
-        names = runpy.run_path(place) if place.endswith(".py") else vars(import_module(place))
+        names = _run(place) if place.endswith(".py") else vars(import_module(place))
     if not name:
         found = {id(each): each for each in names.values() if isinstance(each, pr.Family)}
         if not found:
@@ -49,19 +52,38 @@ def _loaded(source: str) -> "list[pr.Family]":
     return [chosen if isinstance(chosen, pr.Family) else pr.Family(name, chosen)]
 
 
+def _run(path: str) -> dict[str, Any]:
+    """As under `python FILE.py`, the file can import those beside it."""
+    sys.path.append(folder := os.path.dirname(os.path.abspath(path)))
+    try:
+        return runpy.run_path(path)
+    finally:
+        sys.path.remove(folder)
+
+
 def _guarded(family: "pr.Family") -> "pr.Family":
     def members(instance: "pr.Instance") -> Iterator[Any]:
         with _as_input("its code failed"):
-            yield from family.members(instance) or ()
+            found = iter(family.members(instance) or ())
+        while True:
+            # Not across the yield: the caller's own faults and output are not the family's.
+            with _as_input("its code failed"):
+                if (member := next(found, found)) is found:
+                    return
+            yield member
 
     return replace(family, members=members)
 
 
 @contextmanager
 def _as_input(place: str) -> Iterator[None]:
-    """A fault in the user's code is bad input, and gets one line that says where it arose."""
+    """A fault in the user's code is bad input, and gets one line that says where it arose.
+
+    What the code prints goes to standard error, so that it cannot spoil the JSON.
+    """
     try:
-        yield
+        with redirect_stdout(sys.stderr):
+            yield
     except (PolyrepError, MemoryError):
         raise
     except (Exception, SystemExit) as error:

@@ -45,6 +45,7 @@ def covered_by(
         return None if member.is_equation else by_form.get(reduced(member.vector(variables), basis))
 
     members = []
+    budget.check()
     for number, member in enumerate(family.on(instance), 1):
         budget.check(f"family {family.name!r}: member {number:,}")
         if facet_of(member) is not None:

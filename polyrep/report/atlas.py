@@ -1,22 +1,24 @@
 """The page of an atlas."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from polyrep.analysis.atlas import Entry
-from polyrep.cuts.family import Family
+from polyrep.geometry.inequality import Inequality
 from polyrep.report.layout import Page, counted, percent
 
 
 def atlas_page(
     entries: Sequence[Entry],
     status: str,
+    left: Mapping[Entry, Sequence[Inequality]],
     with_facets: bool,
-    families: Sequence[Family] = (),
-    only_unexplained: bool = False,
+    has_own_families: bool,
+    only_unexplained: bool,
 ) -> Page:
-    left = {entry: entry.unexplained(families) for entry in entries}
-    # An instance without a hull stays, as nothing shows that it is explained.
-    shown = [e for e in entries if not only_unexplained or left[e] or e.status != "complete"]
+    """`left` has the unexplained facets, but for the entries that a limit kept from the test."""
+    left = {entry: facets for entry, facets in left.items() if entry.status == "complete"}
+    # An instance that was not tested stays, as nothing shows that it is explained.
+    shown = [e for e in entries if not only_unexplained or e not in left or left[e]]
     records: list[dict[str, object]] = [
         {
             "horizon": entry.horizon,
@@ -26,13 +28,13 @@ def atlas_page(
             "facet_count": entry.facet_count,
             "class_count": entry.class_count,
             "new_facet_count": entry.new_count if entry.status == "complete" else None,
-            "explained_count": entry.new_count - len(left[entry])
-            if entry.status == "complete"
-            else None,
+            "explained_count": entry.new_count - len(left[entry]) if entry in left else None,
         }
         for entry in shown
     ]
-    page = Page(f"Atlas of {counted(len(entries), 'instance')}", {"entries": records})
+    title = f"Atlas of {counted(len(entries), 'instance')}"
+    title += f": {len(shown):,} not fully explained" * only_unexplained
+    page = Page(title, {"entries": records})
     page.mark(status, status == "complete")
     header = ["horizon", "lives", "status", "dimension", "facets", "classes", "new", "explained"]
     cells = (["-" if v is None else str(v).strip("(),") for v in r.values()] for r in records)
@@ -43,11 +45,11 @@ def atlas_page(
             record["new_facets"] = [str(facet) for facet in entry.new_facets]
             page.listing(f"New facets for {entry.instance}", entry.new_facets)
         if only_unexplained:
-            record["unexplained"] = [str(facet) for facet in left[entry]]
-            page.listing(f"Unexplained for {entry.instance}", left[entry])
-    if new := sum(entry.new_count for entry in entries):
+            record["unexplained"] = [*map(str, left[entry])] if entry in left else None
+            page.listing(f"Unexplained for {entry.instance}", left.get(entry, ()))
+    if new := sum(entry.new_count for entry in left):
         explained = new - sum(map(len, left.values()))
         share = percent(explained / new)
-        who = "Known families and yours" if families else "Known families"
+        who = "Known families and yours" if has_own_families else "Known families"
         page.note(f"{who} explain {explained:,} of {new:,} new facets ({share}).")
     return page

@@ -95,7 +95,8 @@ def classes_page(found: Classification) -> Page:
     total = counted(len(hull.new_facets), "new facet")
     if found.only_unexplained:
         left = sum(p.facet_class.size for p in found.profiles)
-        page.note(f"{total}. {who} {verb} {explained:,}. Unexplained: {left:,}; {shown}.")
+        rest = f" That leaves {left:,}: {shown}." if found.status == "complete" and left else ""
+        page.note(f"{total}. {who} {verb} {explained:,}.{rest}")
     else:
         page.note(f"{total}; {shown}. {who} {verb} {explained:,}.")
     return page

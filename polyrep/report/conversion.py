@@ -13,6 +13,7 @@ from polyrep.report.pages import page
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown
 from polyrep.runtime.shown import Shown
+from polyrep.solvers.solution import Solution
 
 if TYPE_CHECKING:
     from polyrep.runtime.arrays import Array
@@ -129,7 +130,7 @@ def to_pandas(result: Shown, table: str | None = None) -> Any:
         Such as a `Hull`, `Classification`, `Vertices`, `Gap`, `Front` or `Simulation`.
     table
         A key of the result's JSON object that holds records. The default is the one with most.
-        A result without records gives one row.
+        A result without records gives one row, and a `Solution` one for each occasion.
 
     Returns
     -------
@@ -152,6 +153,9 @@ def to_pandas(result: Shown, table: str | None = None) -> Any:
     data = page(result).data
     single = {key: value for key, value in data.items() if not isinstance(value, dict | list)}
     tables: dict[str, Any] = {key: value for key, value in data.items() if _holds_records(value)}
+    if isinstance(result, Solution):
+        tables["occasions"] = _occasions(result)
+        table = table or "occasions"
     if table is not None and table not in tables:
         raise unknown("table", table, tables)
     records = tables[table] if table else max(tables.values(), key=len, default=[single])
@@ -159,6 +163,13 @@ def to_pandas(result: Shown, table: str | None = None) -> Any:
     frame = pd.DataFrame.from_dict(records, orient="index") if is_named else pd.DataFrame(records)
     frame.attrs.update(single)
     return frame
+
+
+def _occasions(solution: Solution) -> list[dict[str, object]]:
+    records = [stop._asdict() | {"cost": float(stop.cost)} for stop in solution.schedule.stops()]
+    for record, day in zip(records, solution.schedule.dates or (), strict=False):
+        record["date"] = day
+    return records
 
 
 def _holds_records(value: object) -> bool:

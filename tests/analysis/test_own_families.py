@@ -112,3 +112,30 @@ def test_the_search_covers_every_variant_and_says_so():
     assert trial.status == "checked" and "one closed step" in trial.covered in str(trial)
     with pytest.raises(pr.InputError, match="did you mean 'closed steps'"):
         valid.refute(variants="closed_steps")
+
+
+def test_a_file_can_print_and_import_its_neighbours(run, tmp_path):
+    (tmp_path / "beside_mine.py").write_text("CUT = 'z[1] >= 0'")
+    code = (
+        "from beside_mine import CUT\nprint('a')\ndef f(instance):\n    print('b')\n    yield CUT"
+    )
+    (tmp_path / "mine.py").write_text(code)
+    ran = run("classes", "thesis-example", "--family", f"{tmp_path / 'mine.py'}:f", "--json")
+    assert (ran.data["family_counts"], ran.err.split()) == ({"f": 0}, ["a", "b"])
+
+
+def test_a_stopped_atlas_calls_nothing_explained_that_it_did_not_test(run, tmp_path):
+    store = tmp_path / "a.db"
+    run("atlas", store, "--horizons", 6, "--lives", "3,4", "--workers", 1)
+    ran = run(
+        "atlas",
+        store,
+        "--unexplained",
+        "--family",
+        f"{ZIGZAG}:members",
+        "--time-limit",
+        0,
+        "--json",
+    )
+    assert (ran.status, ran.data["partial"], ran.data["warnings"]) == (3, True, [])
+    assert [e["unexplained"] for e in ran.data["entries"] if e["lives"] == [3, 4]] == [None]

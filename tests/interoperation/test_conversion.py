@@ -109,3 +109,12 @@ def test_the_graph_refuses_further_rows_and_large_instances():
         pr.state_graph(pr.Instance(lives=[2], horizon=3, constraints=["z[*] <= 2"]))
     with pytest.raises(pr.LimitReached, match="limit is 16"):
         pr.state_graph(pr.Instance(lives=[2] * 16, horizon=3))
+
+
+def test_a_solution_gives_a_row_for_each_occasion():
+    solution = pr.solve(pr.load("course", horizon=40, start="2027-03-01", step="month"))
+    frame, schedule = pr.to_pandas(solution), solution.schedule
+    steps = frame.explode("replaced").groupby("replaced")["step"].agg(tuple).to_dict()
+    assert steps == {name: at for name, at in schedule.replacements.items() if at}
+    assert frame["cost"].sum() == frame.attrs["cost"] == solution.cost
+    assert tuple(frame["date"]) == schedule.dates
