@@ -40,7 +40,9 @@ nb_execution_mode = "off"  # the tests run the notebook, and compare its outputs
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_attr_annotations = False
+napoleon_custom_sections = [("Attributes", "params_style")]  # which allows several names to a line
+napoleon_use_rtype = False
 
 _LINK = re.compile(r"\]\(([\w./-]+)(#[\w-]+)?\)")
 _LANGUAGES = {".py": "python", ".pyi": "python", ".toml": "toml", ".json": "json", ".cff": "yaml"}
@@ -124,6 +126,8 @@ def _bend_links(app, name, source):
     if name == "index":
         readme = (ROOT / "README.md").read_text(encoding="utf-8")
         source[0] = _bent(readme, ROOT) + "\n" + source[0].partition("\n\n")[2]
+    # A doctest needs a blank line before its closing fence, and a reader does not.
+    source[0] = source[0].replace("\n\n```\n\n", "\n```\n\n")
     if name == "api":
         source[0] = re.sub(r"(?m)^\| `[^|]*", _link_names, source[0])
 

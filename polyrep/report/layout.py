@@ -85,7 +85,9 @@ class Section:
             return f"<tr>{''.join(inner)}</tr>" if cells else ""
 
         body = row("th", self.header) + "".join(row("td", cells) for cells in self.rows)
-        table = f"<table>{body}</table>" if body else ""
+        if not body:
+            return f"<p>{_html(self.heading)}</p>"
+        table = f"<table>{body}</table>"
         if len(self.rows) > 20:
             summary = _html(self.heading or counted(len(self.rows), "row"))
             return f"<details><summary>{summary}</summary>{table}</details>"

@@ -23,6 +23,7 @@ _PAGES = {
     "Front": "fronts.front_page",
     "Gap": "gap.gap_page",
     "Solution": "plans.solution_page",
+    "Risk": "risk.risk_page",
     "Simulation": "uncertainty.simulation_page",
     "Decision": "uncertainty.decision_page",
     "Sweep": "plans.sweep_page",
