@@ -12,6 +12,7 @@ from polyrep.cli.calendar_options import (
     add_calendar,
     calendar_settings,
     check_calendar_use,
+    reading_records,
     settle_step,
 )
 from polyrep.cli.output import transcript
@@ -169,9 +170,10 @@ def _loaded(options: Namespace, settings: dict[str, Any]) -> "pr.Instance":
     settings |= {key: getattr(options, key) for key in keys} | table_options_of(options)
     if options.records:
         dates = {"date_order": options.date_order, "observed_until": options.observed_until}
-        records = pr.load_records(options.records, **table_options_of(options), **dates)
-        with located(options.records):
-            settings |= {"lives": pr.fit(records).lives, "lives_unit": records.time_unit}
+        with reading_records(options):
+            records = pr.load_records(options.records, **table_options_of(options), **dates)
+            with located(options.records):
+                settings |= {"lives": pr.fit(records).lives, "lives_unit": records.time_unit}
     else:
         ignore(options, "it goes with --records", "observed_until")
     instance = pr.load(options.instance, **settings)
@@ -249,14 +251,26 @@ def add_formulation(parser: Parser, *more: str) -> None:
     )
 
 
+class _OneFile(argparse.Action):
+    """The last file counts, and an earlier one is named."""
+
+    def __call__(self, parser: Any, options: Namespace, value: Any, flag: Any = None) -> None:
+        if (earlier := getattr(options, self.dest)) not in (None, value):
+            warn(f"{flag} saves one file, so {earlier} is not written")
+        setattr(options, self.dest, value)
+
+
 def add_output(parser: Parser, *suffixes: str, required: bool = False) -> None:
     kind, text = writable(*suffixes), f"save as {', '.join(suffixes)}"
-    parser.add_argument("-o", "--output", type=kind, required=required, metavar="FILE", help=text)
+    parser.add_argument(
+        "-o", "--output", action=_OneFile, type=kind, required=required, metavar="FILE", help=text
+    )
 
 
 def add_plot(parser: Parser) -> None:
     kind = writable(".png", ".svg", ".pdf")
-    parser.add_argument("--plot", type=kind, metavar="FILE", help="save a chart as PNG, SVG or PDF")
+    text = "save a chart as PNG, SVG or PDF"
+    parser.add_argument("--plot", action=_OneFile, type=kind, metavar="FILE", help=text)
 
 
 def limits_of(options: Namespace) -> dict[str, Any]:

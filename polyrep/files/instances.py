@@ -224,10 +224,12 @@ def _warn_of_idle_settings(source: PathLike, instance: Instance, given: Mapping[
         warn(f"{source}: --life-quantile has no effect, as no part has a random life")
     if instance.step_length != 1 and not any(part.age for part in instance.components):
         setting = "--step-length" if "step_length" in given else "step_length"
+        advice = f"If the lives are times, divide them by {exact_text(instance.step_length)}"
+        if instance.calendar:
+            advice = "The calendar's step is set by --step"
         warn(
             f"{source}: {setting} has no effect: whole-number lives count in steps, and no part "
-            f"has an age or a random life. If the lives are times, divide them by "
-            f"{exact_text(instance.step_length)}"
+            f"has an age or a random life. {advice}"
         )
 
 

@@ -192,3 +192,23 @@ def test_another_library_reads_the_calendar_file(oddly_named):
     assert len({event.uid.value for event in events}) == 2
     lines = events[0].description.value.replace("\N{WORD JOINER}", "").splitlines()
     assert lines == [*(f"Replace: {name}" for name in NAMES), "Cost: 6", "Step 2", "Plan: optimal"]
+
+
+def test_a_calendar_leaves_no_untrue_warning_on_records(run):
+    Path("parts.csv").write_text("part,life,cost,last replaced\nseal,,100,07/08/2026\n")
+    Path("days.csv").write_text(
+        "part,time (days),failed\nseal,400,yes\nseal,500,yes\nseal,450,no\n"
+    )
+    words = "solve", "parts.csv", "--records", "days.csv", "--date-order", "dmy"
+    words += "--horizon", 24, "--occasion-cost", 5
+    dated, plain = run(*words, "--start", "2027-03-01", "--step", "month"), run(*words)
+    assert (dated.status, dated.err) == (0, "")
+    assert "count in days" in plain.err
+    assert "--date-order has no effect" in plain.err
+
+
+def test_a_second_output_names_the_first(run):
+    words = "--lives", "2,3", "--horizon", 8, "--start", "2027-03-01", "--step", "month"
+    ran = run("solve", *words, "-o", "plan.ics", "-o", "plan.csv")
+    assert "plan.ics is not written" in ran.err
+    assert [Path(name).exists() for name in ("plan.ics", "plan.csv")] == [False, True]
