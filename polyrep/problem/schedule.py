@@ -106,7 +106,16 @@ class Schedule(Displayed, Plotted):
 
     @cached_property
     def cost(self) -> Fraction:
-        return sum((stop.cost for stop in self.stops()), Fraction())
+        parts, total = self.instance.components, Fraction()
+        paid = [(self.instance.occasion_cost, self.occasions)]
+        paid += zip((part.cost for part in parts), self.steps, strict=True)
+        if layout_of(self.instance).inner:
+            paid += zip((part.dismount_cost for part in parts), self.dismounts, strict=True)
+        for cost, steps in paid:
+            total += (
+                sum(cost[t - 1] for t in steps) if isinstance(cost, tuple) else cost * len(steps)
+            )
+        return total
 
     @property
     def is_feasible(self) -> bool:

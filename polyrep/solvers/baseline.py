@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
-from polyrep.problem.plans import deadline_after
+from polyrep.problem.plans import deadline_after, latest_steps
 from polyrep.problem.schedule import needed_dismounts
 
 _ALWAYS_PROHIBITIVE = 1000
@@ -32,6 +32,8 @@ def baseline_plans(instance: Instance, weights: Weights, plan_weight: int) -> li
                 return step
         return min(reversed(window), key=lambda step: sum(row[step - 1] for row in rows))
 
+    if all(row.count(row[0]) == len(row) for row in weights.rows):
+        return [latest_steps(instance, [part]) for part in instance.components]
     plans, closed = [], set(instance.closed_steps)
     for part, rows in zip(instance.components, _varying_rows(instance, weights), strict=True):
         steps, step, limit = [], 0, deadline_after(part, 0, instance.horizon)
