@@ -1,11 +1,13 @@
-"""What a finer calendar costs, and what a calendar adds to a command."""
+"""What a finer calendar costs, and what a calendar and the rule among ties add."""
 
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import polyrep as pr
-from experiments.harness import measure, seconds, table, times, whole_command
+from experiments.harness import benchmark_instance, measure, seconds, table, times, whole_command
+from polyrep.runtime.limits import Budget
+from polyrep.solvers.methods import any_cheapest
 
 _PARTS = Path(__file__).parent / "instances" / "ten-parts.csv"
 _START, _UNTIL, _OCCASION_COST = "2027-03-01", "2047-03-01", 2000
@@ -45,4 +47,21 @@ def calendar_start_up() -> str:
     return table(["table", "whole command"], rows)
 
 
-EXPERIMENTS = [calendar_steps, calendar_start_up]
+def _is_latest(instance: pr.Instance, breaks_ties: bool) -> bool:
+    return (pr.solve(instance) if breaks_ties else any_cheapest(instance, Budget())).is_latest
+
+
+def ties() -> str:
+    """The search alone, and with the choice among tied plans."""
+    names = "constant-n10-t100", "seasonal-n10-t100", "constant-n20-t100", "course-t400"
+    instances = {f"ten parts by {step}": _instance(step) for step in ("month", "day")}
+    instances |= {name: benchmark_instance(name) for name in names}
+    rows = []
+    for name, instance in instances.items():
+        works = (partial(_is_latest, instance, breaks_ties) for breaks_ties in (False, True))
+        first, latest = (measure(work, 30, work) for work in works)
+        rows.append([name, first, latest, "yes" if latest.value else "no"])
+    return table(["instance", "first optimum", "with the rule", "proved the latest"], rows)
+
+
+EXPERIMENTS = [calendar_steps, calendar_start_up, ties]

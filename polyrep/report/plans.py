@@ -14,13 +14,13 @@ _MOST_ROUNDINGS_SHOWN = 40
 
 
 def plan_data(schedule: Schedule) -> dict[str, object]:
-    idle = (stop.step for stop in schedule.stops() if not (stop.replaced or stop.dismounted))
+    idle = {*schedule.occasions}.difference(*schedule.steps, *schedule.dismounts)
     return {
         "replacements": schedule.replacements,
         "only_dismounted": schedule.only_dismounted,
         "occasions": schedule.occasions,
         "dates": None if (days := schedule.dates) is None else [*map(str, days)],
-        "without_work": [*idle],
+        "without_work": sorted(idle),
         "overdue": _overdue(schedule),
     }
 

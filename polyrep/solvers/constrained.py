@@ -38,7 +38,8 @@ def solve_with_rows(instance: Instance, budget: Budget, memory: int) -> Solution
     with stoppable() as stop:
         relaxed.raise_bound(simple_bound(relaxed))
         search(relaxed, memory)
-    break_ties(relaxed, memory, bool(stop.reason))
+    if break_ties(relaxed, memory, bool(stop.reason)) == "interrupted":
+        stop.reason = "interrupted"
     plain, unit = relaxed.solution("search", stop.reason), relaxed.weights.unit
     schedule = Schedule(instance, plain.schedule.steps)
     found = RowSearch(program_of(instance), _columns(relaxed.weights), lp_multipliers)

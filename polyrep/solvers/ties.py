@@ -28,20 +28,24 @@ _TIED_LABELS = 1.5  # for each label of the proof, roughly
 _NANOSECONDS_TO_REPLAN = 2_000  # one part at one occasion
 
 
-def break_ties(incumbent: Incumbent, memory: int, is_stopped: bool) -> None:
-    """Make the incumbent as late as the limits allow, and set its `is_latest` if that is proved."""
+def break_ties(incumbent: Incumbent, memory: int, is_stopped: bool) -> str | None:
+    """Make the incumbent as late as the limits allow, and set its `is_latest` if that is proved.
+
+    Returns what has stopped this, if a limit or Ctrl-C has.
+    """
     instance = incumbent.instance
     incumbent.offer_baseline()
     if incumbent.is_at_limits:
         incumbent.is_latest = incumbent.is_closed
-        return
+        return None
     later = Postponing(instance, incumbent.weights, incumbent.plans)
     with stoppable() as stop:
         later.run(Budget(0) if is_stopped else incumbent.budget)
     incumbent.offer_tied(later.plans)
     if incumbent.is_closed and not (is_stopped or stop.reason):
-        with stoppable():
+        with stoppable() as stop:
             incumbent.is_latest = _in_python(incumbent) or _compiled(incumbent, memory)
+    return stop.reason
 
 
 def tie_free(weights: Weights, steps: Sequence[int]) -> tuple[Weights, int]:

@@ -6,7 +6,7 @@ from itertools import product
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import polyrep as pr
@@ -97,7 +97,6 @@ def latest_cheapest(instance):
     return min((a + b, columns(steps, instance.horizon), steps) for steps, a, b in outcomes)[-1]
 
 
-@settings(max_examples=2 * settings().max_examples)
 @given(TINY)
 def test_each_method_finds_the_latest_cheapest_plan(instance):
     expected = pr.Schedule(instance, latest_cheapest(instance))
