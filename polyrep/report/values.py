@@ -43,6 +43,8 @@ def instance_page(instance: Instance) -> Page:
     page = Page(f"Instance of {counted(len(parts), 'part')}, horizon {instance.horizon:,}", {})
     page.table("", [*columns], zip(*columns.values(), strict=True))
     facts = {"occasion cost": _cost_text(instance.occasion_cost)}
+    if instance.step_length != 1:
+        facts["step length"] = number(instance.step_length)
     if calendar := instance.calendar:
         facts["dates"] = f"{calendar.date_of(1)} to {calendar.date_of(instance.horizon)}"
     page.facts("", facts)
