@@ -22,6 +22,7 @@ from polyrep.cli.oversight import ignore
 _METHODS = ["lookahead", "search", "extensive-form", "benders", "l-shaped", "hedging", "grouping"]
 _POLICIES = (
     "default: run-to-failure,age,value,optimization,lookahead; "
+    "plan follows the plan that solve gives; "
     "with --every-step also two-stage, two-stage-grouping and direct-grouping"
 )
 _SAMPLING_POLICIES = {"lookahead", "two-stage", "two-stage-grouping"}
@@ -29,7 +30,8 @@ _SAMPLING_POLICIES = {"lookahead", "two-stage", "two-stage-grouping"}
 
 def _random_instance(options: Namespace) -> "pr.Instance":
     instance = instance_of(options)
-    if any(part.distribution for part in instance.components):
+    follows_plan = "plan" in (getattr(options, "policies", None) or ())
+    if any(part.distribution for part in instance.components) and not follows_plan:
         ignore(options, "lives are drawn from their distributions", "life_quantile")
     return instance
 

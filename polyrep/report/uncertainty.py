@@ -5,7 +5,10 @@ from itertools import permutations
 from math import floor, log10
 from typing import TYPE_CHECKING
 
-from polyrep.report.layout import Page, counted, number
+from polyrep.files.plan_texts import variant_texts
+from polyrep.problem.instance import Instance
+from polyrep.report.layout import Page, counted, json_exact, number
+from polyrep.report.plans import add_roundings, add_stops, plan_data, settings_data
 from polyrep.stochastic.decision import Decision
 from polyrep.stochastic.estimates import Estimate, Simulation
 
@@ -29,6 +32,17 @@ def estimate_text(estimate: Estimate, sign: str = "") -> str:
         return f"{estimate.mean:{sign}.5g} ± {estimate.standard_error:.2g}"
     places = max(0, 1 - floor(log10(estimate.standard_error)))
     return f"{estimate.mean:{sign}.{places}f} ± {estimate.standard_error:.{places}f}"
+
+
+def _period(instance: Instance) -> str:
+    calendar = instance.calendar
+    return f" from {calendar.start} to {calendar.date_of(instance.horizon)}" if calendar else ""
+
+
+def _add_settings(page: Page, instance: Instance) -> None:
+    page.data |= settings_data(instance)
+    page.listing("Variants", variant_texts(instance))
+    add_roundings(page, instance)
 
 
 def simulation_page(found: Simulation) -> Page:
@@ -55,10 +69,10 @@ def simulation_page(found: Simulation) -> Page:
             "standard_error": foresight.standard_error,
             "is_exact": found.foresight_is_exact,
         },
+        "plans": {name: json_exact(cost=p.cost) | plan_data(p) for name, p in found.plans.items()},
     }
-    page = Page(
-        f"Mean costs in {counted(found.scenarios, 'scenario')} (estimates, seed {found.seed})", data
-    )
+    sample = f"in {counted(found.scenarios, 'scenario')} (estimates, seed {found.seed})"
+    page = Page(f"Mean costs{_period(found.instance)} {sample}", data)
     page.mark(found.status, found.status == "complete")
     rows = [
         [
@@ -80,6 +94,12 @@ def simulation_page(found: Simulation) -> Page:
         f"{bound}: {estimate_text(foresight)}. No policy costs less in any scenario.\n"
         "± is one standard error. Differences are paired, scenario by scenario."
     )
+    for name, plan in found.plans.items():
+        heading = f"The policy {name!r} follows this plan, which as it stands costs"
+        add_stops(page, f"{heading} {number(plan.cost)}", plan)
+    if found.plans:
+        page.note("A part that fails is replaced at once and alone, and the plan keeps its dates.")
+    _add_settings(page, found.instance)
     return page
 
 
@@ -105,7 +125,8 @@ def simulation_chart(found: Simulation) -> "Figure":
     tidy(costs, "mean cost")
     tidy(differences, "paired difference from the best")
     partial = f" (partial: {found.status})" * (found.status != "complete")
-    figure.suptitle(f"{counted(found.scenarios, 'scenario')}, with 95% intervals{partial}")
+    sample = counted(found.scenarios, "scenario") + _period(found.instance)
+    figure.suptitle(f"{sample}, with 95% intervals{partial}")
     return figure
 
 
@@ -123,17 +144,17 @@ def decision_page(decision: Decision) -> Page:
         "scenarios": decision.scenarios,
         "iterations": decision.iterations,
     }
-    page = Page(
-        f"Replace {counted(len(decision.replace), 'part') if decision.replace else 'nothing'} now",
-        data,
-    )
+    instance, calendar = decision.instance, decision.instance.calendar
+    what = counted(len(decision.replace), "part") if decision.replace else "nothing"
+    page = Page(f"Replace {what} now" + (f", on {calendar.start}" if calendar else ""), data)
     page.mark(decision.status, decision.status == "complete")
-    parts = (part for part in decision.instance.components if part.name in decision.replace)
+    parts = (part for part in instance.components if part.name in decision.replace)
     if rows := [
         [p.name, "failed" if p.failed else f"age {number(p.age)}" * bool(p.age)] for p in parts
     ]:
         page.table("", (), rows)
-    facts = {"expected cost": f"{estimate_text(decision.cost)} from now to the horizon"}
+    end = calendar.date_of(instance.horizon) if calendar else "the horizon"
+    facts = {"expected cost": f"{estimate_text(decision.cost)} from now to {end}"}
     if margin and second is not None:
         changes = [f"also replace {name}" for name in second if name not in decision.replace]
         changes += [f"keep {name}" for name in decision.replace if name not in second]
@@ -144,4 +165,5 @@ def decision_page(decision: Decision) -> Page:
     page.facts("", facts)
     foresight = "\nThat model foresees every life after today, so real costs are higher."
     page.note(f"The cost is {_MEANINGS[decision.kind]}.{foresight * (decision.kind != 'estimate')}")
+    _add_settings(page, instance)
     return page

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import supports
+from polyrep.problem.variants import ClosedSteps, FixedSteps, supports
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError, LimitReached, unknown
 from polyrep.runtime.limits import Budget, Progress, stoppable
@@ -14,6 +14,7 @@ from polyrep.runtime.shown import Shown
 from polyrep.stochastic.estimates import Estimate
 from polyrep.stochastic.policies.lookahead import Lookahead
 from polyrep.stochastic.system import FUTURES, System, check_sampling, generator
+from polyrep.stochastic.timetable import Timetable
 from polyrep.stochastic.two_stage import methods as two_stage
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage
 
@@ -68,7 +69,7 @@ class Decision(Shown):
         return self.cost.mean
 
 
-@supports()
+@supports(ClosedSteps, FixedSteps)
 def decide(
     instance: Instance,
     *,
@@ -87,12 +88,14 @@ def decide(
     Parameters
     ----------
     instance
-        The parts as they are today. The horizon counts from today.
+        The parts as they are today. The horizon counts from today, which is never closed and
+        has the costs of step 1.
     method
         `lookahead`, the default, follows each choice through sampled scenarios without
         foresight. `search`, `extensive-form`, `benders`, `l-shaped`, `hedging` and `grouping`
         solve the two-stage model of Zhu et al. That has foresight after today, so its cost is
-        too low.
+        too low. Of these, only `extensive-form` and `benders` take costs that vary by step, and
+        closed or fixed steps.
     scenarios
         How many to draw: by default 10,000 for `lookahead`, and otherwise 200.
     seed
@@ -123,7 +126,9 @@ def decide(
     >>> decision.replace, decision.expected_cost, decision.margin.mean
     (('seal', 'belt'), 12.0, 10.0)
     """
-    method = method or ("lookahead" if support is None else "search")
+    if not method and support is not None:
+        method = "extensive-form" if Timetable(instance).irregularity else "search"
+    method = method or "lookahead"
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     if support is not None and (method == "lookahead" or scenarios is not None):

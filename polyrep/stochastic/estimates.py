@@ -1,8 +1,9 @@
 """What a simulation returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from polyrep.problem.instance import Instance
+from polyrep.problem.schedule import Schedule
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import unknown
 from polyrep.runtime.shown import Plotted, Shown
@@ -92,6 +93,8 @@ class Simulation(Shown, Plotted):
         How many scenarios count: the first ones, or all that were asked for if `complete`.
     status
         `complete`, or what stopped the simulation.
+    plans
+        For each policy that follows a plan, its `Schedule`.
     instance, seed
         As given to `simulate`.
 
@@ -109,6 +112,7 @@ class Simulation(Shown, Plotted):
     foresight_costs: Array
     foresight_is_exact: bool
     status: str
+    plans: dict[str, Schedule] = field(default_factory=dict)
 
     @property
     def scenarios(self) -> int:

@@ -10,6 +10,7 @@ from polyrep.runtime.limits import Budget
 from polyrep.stochastic.system import Situation, System
 
 # A policy inside polyrep: the parts to replace, as a mask that includes those that are due.
+# One that calls occasions between failures lists their ticks in its attribute `planned_times`.
 Rule = Callable[[Situation], Array]
 
 
@@ -33,23 +34,34 @@ class History:
 
 
 def history(system: System, rule: Rule, scenario: Scenario, budget: Budget) -> History:
-    """The rule is asked at each failure, and in whole steps at each step as well.
+    """The rule is asked at each failure and fixed step, and in whole steps at each step as well.
 
-    What falls due exactly at the horizon is charged, as in model (1). Nothing later is.
+    In a closed step it is not asked, and only what has failed is replaced. What falls due exactly
+    at the horizon is charged, as in model (1). Nothing later is.
     """
     deadlines, installed = scenario.lives(1)[:, 0].copy(), -system.ages_today
-    replacements = np.zeros(len(deadlines), np.int64)
+    replacements, closed = np.zeros(len(deadlines), np.int64), system.timetable.closed
+    calls = {*system.fixed_times, *getattr(rule, "planned_times", ()), system.horizon + 1}
+    coming = sorted(calls, reverse=True)
     weight, occasions, now = system.penalty_today, 0, -1
-    while (now := now + 1 if system.ticks == 1 else int(deadlines.min())) <= system.horizon:
+    while True:
+        if closed:
+            system.keep_limits_open(deadlines)
+        now = now + 1 if system.ticks == 1 else min(int(deadlines.min()), coming[-1])
+        if now > system.horizon:
+            return History(weight, occasions, replacements)
+        if now == coming[-1]:
+            coming.pop()
         budget.check()
-        due = deadlines == now
-        replaced = np.flatnonzero(rule(Situation(system, now, now - installed, due, budget)))
-        if len(replaced):
+        chosen = due = deadlines == now
+        if now // system.ticks not in closed:
+            chosen = rule(Situation(system, now, now - installed, due, budget))
+        if len(replaced := np.flatnonzero(chosen)) or now in system.fixed_times:
             occasions += 1
             replacements[replaced] += 1
             lives = scenario.lives(int(replacements.max()) + 1)
             deadlines[replaced] = now + lives[replaced, replacements[replaced]]
             installed[replaced] = now
-            weight += system.occasion_cost + sum(system.prices[i] for i in replaced)
-            weight += sum(system.penalties[i] for i in replaced if now and due[i])
-    return History(weight, occasions, replacements)
+            prices, penalties, occasion_cost = system.costs_at(now)
+            weight += occasion_cost + sum(prices[i] for i in replaced)
+            weight += sum(penalties[i] for i in replaced if now and due[i])

@@ -52,8 +52,9 @@ def narrow_tree(system: System, points: int | None, method: str, is_stopped: boo
     weights = np.round(branches[:, :, 1].prod(axis=1) * _CERTAIN).astype(np.int64)
     due, steady = system.due_today, np.ones_like(system.due_today)
     costs = system.costs()
+    is_stopped = is_stopped or bool(due.any())
     return TwoStage(
-        costs, steady, system.horizon, lives, weights, due, is_stopped or bool(due.any())
+        costs, steady, system.horizon, lives, weights, due, is_stopped, system.timetable
     )
 
 
@@ -97,6 +98,7 @@ def discretisation_error(
     0.0
     """
     budget, system = Budget(time_limit, progress), System(instance, whole_steps=True)
+    system.require_alike_steps("discretisation_error", "decide with `support` does")
     check_costs(system, "search")
     few, full = (narrow_tree(system, count, method, True) for count in (points, None))
     (chosen,), (best,) = by_search(few, budget), by_search(full, budget)

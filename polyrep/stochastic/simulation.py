@@ -5,27 +5,28 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from polyrep.problem.instance import Instance
-from polyrep.problem.variants import supports
+from polyrep.problem.variants import ClosedSteps, FixedSteps, supports
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.parallel import check_workers
 from polyrep.stochastic.batches import Job, batches_of
 from polyrep.stochastic.estimates import Performance, Simulation
-from polyrep.stochastic.policies.rules import DEFAULT_POLICIES, Policy, named_policies, rule_for
+from polyrep.stochastic.policies.planned import FollowPlan
+from polyrep.stochastic.policies.rules import DEFAULT_POLICIES, PolicyLike, named_policies, rule_for
 from polyrep.stochastic.scenario.foresight import Foresight
 from polyrep.stochastic.system import System, check_sampling
 
 MAX_RESULTS = 100_000_000
 
 
-@supports()
+@supports(ClosedSteps, FixedSteps)
 def simulate(
     instance: Instance,
     *,
     scenarios: int = 300,
     seed: int = 0,
-    policies: Iterable[str | Policy] | Mapping[str, str | Policy] = DEFAULT_POLICIES,
+    policies: Iterable[PolicyLike] | Mapping[str, PolicyLike] = DEFAULT_POLICIES,
     every_step: bool = False,
     futures: int | None = None,
     workers: int | None = None,
@@ -41,14 +42,16 @@ def simulate(
     Parameters
     ----------
     instance
-        The parts, with fixed lives or distributions.
+        The parts, with fixed lives or distributions. In a closed step, only failures are repaired.
     scenarios
         How many scenarios to draw.
     seed
         The seed of the random numbers.
     policies
-        A list, or a dictionary by name. A policy is the name of a built-in one, or a function
-        from a `Situation` to the names of the parts to replace. It is asked at each failure.
+        A list, or a dictionary by name. A policy is the name of a built-in one, a `Schedule` to
+        follow, or a function from a `Situation` to the names of the parts to replace. It is asked
+        at each failure outside the closed steps, and at each fixed step. The built-in `plan`
+        follows the schedule that `solve` gives.
     every_step
         Find failures at the end of their step, and ask the policy at each step, as Zhu et al. do.
     futures
@@ -89,7 +92,7 @@ def simulate(
     job = Job(system, list(rules.values()), Foresight(system, budget), seed)
     batches: dict[int, Array] = {}
     with stoppable() as stop:
-        if system.is_fixed.all() and all(isinstance(policy, str) for policy in named.values()):
+        if system.is_fixed.all() and not any(map(callable, named.values())):
             batches[0] = np.repeat(job(range(1), budget)[1], scenarios, axis=0)  # all are alike
         else:
             batches.update(batches_of(job, scenarios, workers, scheduler, budget))
@@ -116,4 +119,5 @@ def simulate(
         table[:, -1, 0],
         bool(table[:, -1, 1].all()),
         stop.reason or "complete",
+        {name: rule.schedule for name, rule in rules.items() if isinstance(rule, FollowPlan)},
     )

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from fractions import Fraction
+from datetime import date
 from functools import cached_property
-from math import gcd
 from typing import NamedTuple
 
 import numpy as np
 
-from polyrep.geometry.numbers import common_denominator
-from polyrep.problem.component import steps_to_limit
+from polyrep.problem.component import Component, steps_to_limit
 from polyrep.problem.instance import Instance
+from polyrep.problem.plans import latest_steps
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError, LimitReached
 from polyrep.runtime.limits import Budget
+from polyrep.stochastic.timetable import LAST_OPEN, StepCosts, Timetable
 
 MAX_PARTS = 1_000
 MAX_FAILURES = 50_000
@@ -39,7 +39,7 @@ class System:
     """With `whole_steps`, a failure is found at the end of its step. Otherwise at once."""
 
     def __init__(self, instance: Instance, whole_steps: bool) -> None:
-        _refuse_what_is_not_modelled(instance)
+        _check_size(instance)
         self.instance, parts = instance, instance.components
         self.ticks = 1 if whole_steps else _FINE_TICKS
         self.horizon = instance.horizon * self.ticks
@@ -48,25 +48,9 @@ class System:
         self.laws = [part.distribution for part in parts]
         self.is_fixed = np.array([law is None for law in self.laws])
 
-        prices = [part.cost_at(1) for part in parts]
-        extras = [
-            Fraction() if p.corrective_cost is None else p.corrective_cost - p.cost_at(1)
-            for p in parts
-        ]
-        amounts = [instance.occasion_cost_at(1), *prices, *extras]
-        scale = common_denominator(amounts)
-        self.unit = Fraction(gcd(*(int(amount * scale) for amount in amounts)) or 1, scale)
-        self.occasion_cost, self.prices = (
-            int(amounts[0] / self.unit),
-            [int(c / self.unit) for c in prices],
-        )
-        # A part with a fixed limit is replaced in time, unless it has failed already.
-        self.penalties = [
-            int(c / self.unit) * bool(p.distribution) for c, p in zip(extras, parts, strict=True)
-        ]
-        self.penalty_today = sum(
-            int(c / self.unit) for c, p in zip(extras, parts, strict=True) if p.failed
-        )
+        self.timetable = Timetable(instance)
+        self.unit, self.penalty_today = self.timetable.unit, self.timetable.penalty_today
+        self.fixed_times = frozenset(step * self.ticks for step in instance.fixed_steps)
 
         left = [steps_to_limit(p, instance.step_length) for p in parts]
         self._limits = np.array([min(p.life, 2**30) * self.ticks for p in parts], float)
@@ -76,6 +60,20 @@ class System:
         self.due_today = np.array(
             [p.failed or (not n and not p.distribution) for p, n in zip(parts, left, strict=True)]
         )
+        for part, is_due in zip(parts, self.due_today, strict=True):
+            if instance.closed_steps and not part.distribution:
+                # This refuses a limit that the closed steps leave no way to keep.
+                first = None if is_due else part.remaining_life
+                latest_steps(instance, [Component(part.name, part.life, remaining_life=first)])
+
+    def costs_at(self, time: int) -> StepCosts:
+        return self.timetable.costs_at(time // self.ticks)
+
+    def keep_limits_open(self, deadlines: Array) -> None:
+        """Move each fixed limit that falls in a closed step to the last open step before it."""
+        for i in np.flatnonzero(self.is_fixed & (deadlines <= self.horizon)):
+            if (step := deadlines[i] // self.ticks) in self.timetable.closed:
+                deadlines[i] = self.timetable.nearest[LAST_OPEN, step] * self.ticks
 
     @cached_property
     def mean_lives(self) -> Array:
@@ -115,22 +113,29 @@ class System:
         return np.ascontiguousarray(lives.transpose(0, 2, 1))
 
     def costs(self) -> Costs:
-        """For a search in 64 bits."""
+        """Today's, for a search in 64 bits."""
         if self.most_weight > MAX_TOTAL_WEIGHT:
             raise LimitReached(
                 "size limit", "the costs have too many digits for the two-stage model; round them"
             )
-        return Costs(np.array(self.prices), np.array(self.penalties), self.occasion_cost)
+        prices, penalties, occasion_cost = self.costs_at(0)
+        return Costs(np.array(prices), np.array(penalties), occasion_cost)
 
-    @property
+    @cached_property
     def most_weight(self) -> int:
-        """What it weighs to replace everything at every step."""
-        return (self.occasion_cost + sum(self.prices) + sum(map(abs, self.penalties))) * (
-            self.instance.horizon + 1
+        """At most what it weighs to replace everything at every step."""
+        dearest = max(
+            occasion_cost + sum(prices) + sum(map(abs, penalties))
+            for prices, penalties, occasion_cost in self.timetable.costs
         )
+        return dearest * (self.instance.horizon + 1)
+
+    def require_alike_steps(self, tool: str, others: str) -> None:
+        if irregularity := self.timetable.irregularity:
+            raise InputError(f"{tool} does not cover {irregularity}; {others}")
 
     def require_dearer_failures(self, method: str) -> None:
-        for name, penalty in zip(self.names, self.penalties, strict=True):
+        for name, penalty in zip(self.names, self.costs_at(0).penalties, strict=True):
             if penalty < 0:
                 raise InputError(
                     f"component {name!r}: corrective_cost is below cost, and {method} relies on "
@@ -156,6 +161,9 @@ class Situation:
         The instance that is simulated.
     time, time_left
         The time since today, and up to the horizon.
+    step, date
+        The last step at or before now, whose costs apply, and its date under a calendar. Step 0
+        is today, and has the costs of step 1.
     ages
         Each part's age, by name.
     failed
@@ -191,6 +199,20 @@ class Situation:
         return (self._system.horizon - self._now) * self._system.tick_length
 
     @property
+    def step(self) -> int:
+        return self._now // self._system.ticks
+
+    @property
+    def date(self) -> date | None:
+        calendar = self.instance.calendar
+        return calendar.date_of(self.step) if calendar else None
+
+    @property
+    def _is_stopped(self) -> bool:
+        """Whether there is an occasion now, whatever the policy chooses."""
+        return self._now in self._system.fixed_times or bool(self._due.any())
+
+    @property
     def ages(self) -> dict[str, float]:
         ages = (self._ages * self._system.tick_length).tolist()
         return dict(zip(self._system.names, ages, strict=True))
@@ -215,12 +237,9 @@ def check_sampling(seed: int, counts: Iterable[tuple[str, int]]) -> None:
             raise InputError(f"the number of {noun} must be 1 to {MAX_SCENARIOS:,}, not {count!r}")
 
 
-def _refuse_what_is_not_modelled(instance: Instance) -> None:
+def _check_size(instance: Instance) -> None:
     subject = "a decision under uncertainty"
     parts, span = instance.components, float(instance.horizon * instance.step_length)
-    costs = [instance.occasion_cost, *(part.cost for part in parts)]
-    if any(isinstance(cost, tuple) and len(set(cost)) > 1 for cost in costs):
-        raise InputError(f"{subject} does not cover costs that vary by step")
     if len(parts) > MAX_PARTS:
         raise LimitReached("size limit", f"{subject} takes up to {MAX_PARTS:,} parts")
     medians = (max(p.distribution.quantile(0.5), 1e-300) for p in parts if p.distribution)

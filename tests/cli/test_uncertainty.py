@@ -61,3 +61,30 @@ def test_bad_input_is_refused(run, tmp_path):
     ]:
         table.write_text(TABLE.replace(old, new))
         run("solve", table, *size).assert_refused(*words)
+
+
+DATED = "--start", "2027-03-01", "--step", "month", "--horizon", 12, "--occasion-cost", 20
+
+
+@pytest.fixture
+def pump(tmp_path):
+    (table := tmp_path / "pump.csv").write_text(
+        'name,life,cost,corrective cost\n=seal,"weibull(shape=3, scale=8)",10,90\nbelt,7,5,\n'
+    )
+    return table
+
+
+def test_simulate_follows_the_plan_of_solve_and_shows_its_dates(run, pump):
+    words = pump, *DATED, "--closed", "2027-06..2027-08", "--life-quantile", 0.2
+    found = run("simulate", *words, "--policies", "plan,age", "--scenarios", 5, "--json").data
+    plan = run("solve", *words, "--json").data
+    assert [found["plans"]["plan"][k] for k in ("cost", "dates")] == [plan["cost"], plan["dates"]]
+    assert (found["calendar"]["until"], found["closed_steps"]) == ("2028-03-01", [3, 4, 5])
+    assert not any("--life-quantile" in warning for warning in found["warnings"])
+
+
+def test_decide_shows_dates(run, pump):
+    text = run("decide", pump, *DATED, "--closed", "2027-06", "--scenarios", 50).out
+    assert "now, on 2027-03-01" in text
+    assert "from now to 2028-03-01" in text
+    assert "closed step 3 (2027-06-01)" in text

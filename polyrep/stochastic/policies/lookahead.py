@@ -33,14 +33,15 @@ class Lookahead:
 
     def __call__(self, situation: Situation) -> Array:
         """Successive elimination near the rule's choice: more futures go only to those left."""
-        usual = tuple(rule_choice(situation, self._limits, False).tolist())
+        is_stopped = situation._is_stopped
+        usual = tuple(rule_choice(situation, self._limits, is_stopped).tolist())
         costs = {choice: np.zeros(0) for choice in (usual, *self._neighbours(situation, usual))}
         done = 0
         while len(costs) > 1 and done < self._futures.count:
             span = slice(done, done := min(self._futures.count, max(_FIRST_SAMPLE, 4 * done)))
             first = self._futures.first_lives(situation, span)
             costs = {
-                c: np.append(old, self._costs(situation, c, first, span, False))
+                c: np.append(old, self._costs(situation, c, first, span, is_stopped))
                 for c, old in costs.items()
             }
             leader = min(costs.values(), key=np.mean)
@@ -75,7 +76,8 @@ class Lookahead:
     ) -> Array:
         situation._budget.check()
         costs = self._futures.costs(situation, np.array(choice), self._limits, first, span)
-        return costs + float(self._system.occasion_cost) * (is_stopped or any(choice))
+        occasion_cost = self._system.costs_at(situation._now).occasion_cost
+        return costs + float(occasion_cost) * (is_stopped or any(choice))
 
     def _neighbours(
         self, situation: Situation, choice: Choice, of_any_part: bool = False

@@ -1,4 +1,7 @@
-"""The four policies of Almgren et al. (2011), section 7.2. They act only when a part is due."""
+"""The four policies of Almgren et al. (2011), section 7.2.
+
+They act only at an occasion that is forced: when a part is due, or at a fixed step.
+"""
 
 import numpy as np
 
@@ -29,7 +32,7 @@ class AgePolicy:
 
     def __call__(self, situation: Situation) -> Array:
         due = situation._due
-        return due | (situation._ages >= self.limits) if due.any() else due
+        return due | (situation._ages >= self.limits) if situation._is_stopped else due
 
 
 def tuned_age_policy(system: System, budget: Budget) -> AgePolicy:
@@ -51,10 +54,11 @@ def tuned_age_policy(system: System, budget: Budget) -> AgePolicy:
 def value_policy(situation: Situation) -> Array:
     """Definition 6: replace a dear part once its remaining value is at most the occasion cost."""
     system, ages, chosen = situation._system, situation._ages, situation._due.copy()
-    for i in np.flatnonzero(~chosen).tolist() if chosen.any() else ():
-        if system.prices[i] > system.occasion_cost:
+    prices, _, occasion_cost = system.costs_at(situation._now)
+    for i in np.flatnonzero(~chosen).tolist() if situation._is_stopped else ():
+        if prices[i] > occasion_cost:
             fraction_left = system.mean_left(i, ages[i]) / system.mean_lives[i]
-            chosen[i] = fraction_left <= system.occasion_cost / system.prices[i]
+            chosen[i] = fraction_left <= occasion_cost / prices[i]
         else:
             chosen[i] = ages[i] >= _YOUNGEST_REPLACED * system.mean_lives.min()
     return chosen
@@ -63,28 +67,44 @@ def value_policy(situation: Situation) -> Array:
 def optimization_policy(situation: Situation) -> Array:
     """Definition 7: solve model (11) with expected lives, and do what it does today.
 
-    Today is step 1 of an instance in which a part is due then. Among equal plans, a part waits.
+    Today is step 1 of an instance that has an occasion then. Among equal plans, a part waits. An
+    expected life is stretched if it could not bridge the closed steps.
     """
     system, chosen = situation._system, situation._due.copy()
-    if not chosen.any():
+    if not situation._is_stopped:
         return chosen
-    horizon = (system.horizon - situation._now) // system.ticks + 1
+    horizon, timetable = (system.horizon - situation._now) // system.ticks + 1, system.timetable
+    steps = range(situation.step, situation.step + horizon)
+    costs = [timetable.costs_at(t) for t in (steps if timetable.costs_vary else steps[:1])]
     parts = {}
     for i, (age, mean) in enumerate(zip(situation._ages, system.mean_lives, strict=True)):
-        life = max(1, round(mean / system.ticks))
+        life = max(timetable.longest_closure + 1, round(mean / system.ticks))
         left = 0 if chosen[i] else max(1, round(system.mean_left(i, age) / system.ticks))
         if left < horizon:
             # A part that is as good as new takes a new one's place in the plan.
-            first = left + 1 if left < life else 1
-            parts[i] = Component(str(i), life, system.prices[i], remaining_life=first), left < life
+            first, price = left + 1 if left < life else 1, _by_step([c.prices[i] for c in costs])
+            parts[i] = Component(str(i), life, price, remaining_life=first), left < life
+    if not parts:
+        return chosen
     instance = Instance(
-        [part for part, _ in parts.values()], horizon=horizon, occasion_cost=system.occasion_cost
+        [part for part, _ in parts.values()],
+        horizon=horizon,
+        occasion_cost=_by_step([each.occasion_cost for each in costs]),
+        closed_steps=[steps.index(t) + 1 for t in timetable.closed if t in steps],
+        fixed_steps=[steps.index(t) + 1 for t in timetable.fixed if t in steps],
     )
     solution = any_cheapest(instance, Budget(situation._budget.remaining))
     if not solution.is_optimal:
         raise LimitReached(solution.status)
-    for i, (part, is_worn) in parts.items():
-        chosen[i] |= is_worn and 1 in (
-            greedy_plan(part, solution.schedule.occasions, horizon) or ()
-        )
+    schedule = solution.schedule
+    for (i, (part, is_worn)), plan in zip(parts.items(), schedule.steps, strict=True):
+        # Waiting for the last occasion in reach is optimal only at a constant price.
+        if isinstance(part.cost, tuple):
+            chosen[i] |= is_worn and 1 in plan
+        else:
+            chosen[i] |= is_worn and 1 in (greedy_plan(part, schedule.occasions, horizon) or ())
     return chosen
+
+
+def _by_step(weights: list[int]) -> int | list[int]:
+    return weights if len(set(weights)) > 1 else weights[0]

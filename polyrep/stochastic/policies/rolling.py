@@ -18,6 +18,7 @@ _LONGEST_INTERVAL = 2_000
 def rolling_rule(name: str, system: System, futures: int | None, seed: int) -> Rule:
     if system.ticks != 1:
         raise InputError(f"the policy {name} decides at every step; add --every-step")
+    system.require_alike_steps(f"the policy {name}", "lookahead does")
     if name == "direct-grouping":
         return DirectGrouping(system)
     method = "search" if name == "two-stage" else "grouping"
@@ -40,9 +41,10 @@ class DirectGrouping:
 
     def __init__(self, system: System) -> None:
         self._system, self._rates = system, []
+        prices, penalties, occasion_cost = system.costs_at(0)
         for i, mean in enumerate(system.mean_lives):
             alive = self._survival(i, 0, int(min(5 * mean + 5, _LONGEST_INTERVAL)))
-            cycles = system.prices[i] + system.occasion_cost + system.penalties[i] * (1 - alive[1:])
+            cycles = prices[i] + occasion_cost + penalties[i] * (1 - alive[1:])
             self._rates.append(float((cycles / np.maximum(np.cumsum(alive[:-1]), 1)).min()))
 
     def _survival(self, part: int, age: float, steps: int) -> Array:
@@ -56,9 +58,10 @@ class DirectGrouping:
     def __call__(self, situation: Situation) -> Array:
         system, due = self._system, situation._due
         left, shifts = system.horizon - situation._now, {}
+        _, penalties, occasion_cost = system.costs_at(0)
         for i, age in enumerate(situation._ages):
             alive = self._survival(i, age, left + 1)
-            cost = system.penalties[i] * (1 - alive) - self._rates[i] * (np.cumsum(alive) - alive)
+            cost = penalties[i] * (1 - alive) - self._rates[i] * (np.cumsum(alive) - alive)
             is_late = np.arange(left + 2) > (
                 0 if due[i] else system.mean_left(i, age) if system.is_fixed[i] else left + 1
             )
@@ -72,7 +75,7 @@ class DirectGrouping:
             options = []
             for start in range(end):
                 moved = np.sum([shifts[i] for i in order[start:end]], axis=0)
-                saving = best[start][0] + (end - start - 1) * system.occasion_cost - moved.min()
+                saving = best[start][0] + (end - start - 1) * occasion_cost - moved.min()
                 options.append(
                     (saving, best[start][1] + order[start:end] * int(moved.argmin() == 0))
                 )

@@ -1,7 +1,8 @@
 """Sampled futures under a threshold rule, which the `lookahead` policy improves on.
 
 At an occasion the rule replaces part i if its age has reached `limits[OPPORTUNE, i]`, and it
-would reach `limits[FINAL, i]` by the horizon. At `limits[PLANNED, i]` it calls an occasion itself.
+would reach `limits[FINAL, i]` by the horizon. At `limits[PLANNED, i]` it calls an occasion itself,
+or at the last open step before that. In a closed step, it replaces only what has failed.
 """
 
 from itertools import product
@@ -12,6 +13,7 @@ from polyrep.runtime.arrays import Array
 from polyrep.runtime.compiling import compiled
 from polyrep.runtime.limits import Budget
 from polyrep.stochastic.system import TUNING, Situation, System, generator
+from polyrep.stochastic.timetable import LAST_OPEN, NEXT_FIXED, NEXT_OPEN
 
 OPPORTUNE, FINAL, PLANNED = range(3)
 
@@ -22,38 +24,71 @@ _MOST_ENTRIES = 20_000_000
 
 
 @compiled
+def _when_open(time: float, now: float, end: int, ticks: int, nearest: Array) -> float:
+    """A time in a closed step moves to the last open step, or if that is gone, to the next."""
+    time = max(time, now + 1)
+    step = int(min(time, end) / ticks)
+    if time > end or nearest[LAST_OPEN, step] == step:
+        return time
+    before = nearest[LAST_OPEN, step] * ticks
+    return float(before if before > now else nearest[NEXT_OPEN, step] * ticks)
+
+
+@compiled
 def _roll_out(
     first: Array,
     later: Array,
     ages: Array,
     choice: Array,
-    left: int,
-    costs: Array,
-    occasion_cost: float,
+    clock: tuple[int, int, int],
+    steps: tuple[Array, Array, Array, Array],
     limits: Array,
     totals: Array,
 ) -> None:
-    parts, individuals = later.shape[1], later.shape[2]
+    """`clock` has the ticks of now, of the horizon and of a step. The times here count from now.
+
+    `steps` has the parts' costs and the occasion's by step, `Timetable.nearest`, and which lives
+    are fixed.
+    """
+    (start, end, ticks), (costs, occasion_costs, nearest, is_fixed) = clock, steps
+    parts, individuals, left = later.shape[1], later.shape[2], end - start
     deadlines, installed, used = np.empty(parts), np.empty(parts), np.empty(parts, np.int64)
+    planned, has_special_steps = np.empty(parts), nearest.shape[1] > 0
     for future in range(len(first)):
         for i in range(parts):
             deadlines[i] = later[future, i, 0] if choice[i] else first[future, i]
             installed[i], used[i] = 0.0 if choice[i] else -ages[i], choice[i]
-        total, now = 0.0, 0.0
+        total, now, step = 0.0, 0.0, start // ticks
         while True:
             coming = np.inf
             for i in range(parts):
-                coming = min(coming, deadlines[i])
+                planned[i] = np.inf
                 if left - installed[i] >= limits[FINAL, i]:
-                    coming = min(coming, np.ceil(installed[i] + limits[PLANNED, i]))
+                    planned[i] = np.ceil(installed[i] + limits[PLANNED, i])
+                coming = min(coming, deadlines[i], planned[i])
+            if has_special_steps:
+                coming, moment = float(nearest[NEXT_FIXED, step] * ticks - start), start + now
+                for i in range(parts):
+                    planned[i] = _when_open(start + planned[i], moment, end, ticks, nearest) - start
+                    if is_fixed[i]:
+                        limit = start + deadlines[i]
+                        deadlines[i] = _when_open(limit, moment, end, ticks, nearest) - start
+                    coming = min(coming, deadlines[i], planned[i])
             now = max(coming, now + 1)
             if now > left:
                 break
-            total += occasion_cost
+            if has_special_steps or len(costs) > 1:
+                step = int((start + now) / ticks)
+            row = min(step, len(costs) - 1)
+            is_open = not has_special_steps or nearest[LAST_OPEN, step] == step
+            total += occasion_costs[row]
             for i in range(parts):
-                is_old = now - installed[i] >= min(limits[OPPORTUNE, i], limits[PLANNED, i])
-                if deadlines[i] == now or (is_old and left - installed[i] >= limits[FINAL, i]):
-                    total += costs[0, i] + (costs[1, i] if deadlines[i] == now else 0.0)
+                is_old = now - installed[i] >= limits[OPPORTUNE, i]
+                is_wanted = now >= planned[i] or (
+                    is_old and left - installed[i] >= limits[FINAL, i]
+                )
+                if deadlines[i] == now or (is_wanted and is_open):
+                    total += costs[row, 0, i] + (costs[row, 1, i] if deadlines[i] == now else 0.0)
                     installed[i], deadlines[i] = now, now + later[future, i, used[i]]
                     used[i] = used[i] + 1 if used[i] + 1 < individuals else 0
         totals[future] = total
@@ -70,7 +105,10 @@ class Futures:
         self._hazards = random.exponential(size=(self.count, parts))
         later = system.lives(random.exponential(size=(self.count, individuals, parts)))
         self._later = np.ascontiguousarray(later.transpose(0, 2, 1))
-        self._costs = np.array([system.prices, system.penalties], float)
+        timetable = system.timetable
+        self._costs = np.array([(each.prices, each.penalties) for each in timetable.costs], float)
+        occasion_costs = np.array([each.occasion_cost for each in timetable.costs], float)
+        self._steps = self._costs, occasion_costs, timetable.nearest, system.is_fixed
 
     def first_lives(self, situation: Situation, span: slice) -> Array:
         return self._system.lives(self._hazards[span], situation._ages)
@@ -80,19 +118,10 @@ class Futures:
     ) -> Array:
         """In each future, what today's replacements and all that follows weigh."""
         system, totals = self._system, np.empty(len(first))
-        left = system.horizon - situation._now
-        _roll_out(
-            first,
-            self._later[span],
-            situation._ages,
-            choice,
-            left,
-            self._costs,
-            float(system.occasion_cost),
-            limits,
-            totals,
-        )
-        return np.asarray(totals + self._costs[0] @ choice)
+        clock, later = (situation._now, system.horizon, system.ticks), self._later[span]
+        _roll_out(first, later, situation._ages, choice, clock, self._steps, limits, totals)
+        prices = self._costs[min(situation.step, len(self._costs) - 1), 0]
+        return np.asarray(totals + prices @ choice)
 
 
 def ageing_parts(system: System) -> Array:
@@ -123,7 +152,8 @@ def tuned_limits(system: System, seed: int, budget: Budget) -> Array:
         _FRACTIONS_OF_LIMIT, system.mean_lives[system.is_fixed]
     )
     grid = np.where(ageing, np.vstack([by_quantile, np.full(count, np.inf)]), np.inf)
-    rows = [OPPORTUNE, FINAL, *[PLANNED] * (system.ticks == 1 and max(system.penalties) > 0)]
+    has_penalty = any(max(costs.penalties) > 0 for costs in system.timetable.costs)
+    rows = [OPPORTUNE, FINAL, *[PLANNED] * (system.ticks == 1 and has_penalty)]
     trials = 2 * len(rows) * len(grid) * (int(ageing.sum()) + len(grid))
     size = int(np.clip(_TUNING_WORK // (trials * count * system.usual_occasions), 8, 4096))
     futures, today = Futures(system, size, generator(seed, TUNING)), system.today(budget)

@@ -5,24 +5,28 @@ from functools import partial
 
 import numpy as np
 
+from polyrep.problem.schedule import Schedule
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError, unknown
 from polyrep.runtime.limits import Budget
 from polyrep.stochastic.histories import Rule
 from polyrep.stochastic.policies import published as almgren
 from polyrep.stochastic.policies.lookahead import Lookahead
+from polyrep.stochastic.policies.planned import FollowPlan, optimal_plan
 from polyrep.stochastic.system import Situation, System
 
 Policy = Callable[[Situation], Iterable[str]]
+PolicyLike = str | Policy | Schedule
 
 DEFAULT_POLICIES = ("run-to-failure", "age", "value", "optimization", "lookahead")
 ROLLING_POLICIES = ("two-stage", "two-stage-grouping", "direct-grouping")
+_BUILT_IN = (*DEFAULT_POLICIES, "plan", *ROLLING_POLICIES)
 
 
 def named_policies(
-    policies: Iterable[str | Policy] | Mapping[str, str | Policy],
-) -> dict[str, str | Policy]:
-    if isinstance(policies, str) or callable(policies):
+    policies: Iterable[PolicyLike] | Mapping[str, PolicyLike],
+) -> dict[str, PolicyLike]:
+    if isinstance(policies, str | Schedule) or callable(policies):
         raise InputError("policies must be a list, or a dictionary by name")
     if isinstance(policies, Mapping):
         named = dict(policies)
@@ -36,20 +40,24 @@ def named_policies(
     if not named:
         raise InputError("give at least one policy")
     for policy in named.values():
-        if not callable(policy) and policy not in DEFAULT_POLICIES + ROLLING_POLICIES:
-            raise unknown("policy", policy, DEFAULT_POLICIES + ROLLING_POLICIES)
+        if not (callable(policy) or isinstance(policy, Schedule) or policy in _BUILT_IN):
+            raise unknown("policy", policy, _BUILT_IN)
     return named
 
 
 def rule_for(
-    name: str, policy: str | Policy, system: System, futures: int | None, seed: int, budget: Budget
+    name: str, policy: PolicyLike, system: System, futures: int | None, seed: int, budget: Budget
 ) -> Rule:
+    if isinstance(policy, Schedule):
+        return FollowPlan(system, policy)
     if not isinstance(policy, str):
         return partial(_checked_choice, name, policy)
     if policy in ROLLING_POLICIES:
         from polyrep.stochastic.policies.rolling import rolling_rule
 
         return rolling_rule(policy, system, futures, seed)
+    if policy == "plan":
+        return FollowPlan(system, optimal_plan(system, budget))
     if policy == "lookahead":
         return Lookahead(system, futures, seed, budget)
     if policy == "age":

@@ -1,4 +1,8 @@
-"""The cost of a scenario to a planner who knows every life: a lower bound for every policy."""
+"""The cost of a scenario to a planner who knows every life: a lower bound for every policy.
+
+Where the steps differ, the search takes each cost at its lowest and every step as open, and
+`Excess` bounds the rest (proofs/scenarios.md).
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -9,9 +13,11 @@ from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 from polyrep.solvers.methods import solve
 from polyrep.stochastic.histories import Scenario
+from polyrep.stochastic.scenario.excess import Excess
 from polyrep.stochastic.scenario.records import NEVER
 from polyrep.stochastic.scenario.search import ScenarioSearch
 from polyrep.stochastic.system import MAX_TOTAL_WEIGHT, Costs, System
+from polyrep.stochastic.timetable import StepCosts
 
 _MOST_NODES = 5_000
 _STEPS_OF_THE_BOUND = 64  # with fine ticks, its grid need not be the instance's
@@ -29,20 +35,21 @@ class Foresight:
         self._system = system
         self._known = self._fixed_optimum(budget)
         self._shift = max(0, (system.most_weight // MAX_TOTAL_WEIGHT).bit_length())
-        pairs = zip(system.prices, system.penalties, strict=True)
-        prices = [(price + min(0, penalty)) >> self._shift for price, penalty in pairs]
-        # Between steps, foresight replaces a part the instant before it fails.
-        penalties = [
-            (max(0, penalty) >> self._shift) * (system.ticks == 1) for penalty in system.penalties
-        ]
+        lowest, is_irregular = _lowest_costs(system), bool(system.timetable.irregularity)
         self._costs = Costs(
-            np.array(prices), np.array(penalties), system.occasion_cost >> self._shift
+            np.array([price >> self._shift for price in lowest.prices]),
+            np.array([penalty >> self._shift for penalty in lowest.penalties]),
+            lowest.occasion_cost >> self._shift,
         )
-        self._is_faithful = not self._shift and min(system.penalties) >= 0
+        self._excess = Excess(system, lowest, self._shift) if is_irregular else None
+        has_cheap_failure = min(system.costs_at(0).penalties) < 0
+        self._is_faithful = not (self._shift or is_irregular or has_cheap_failure)
 
     def _fixed_optimum(self, budget: Budget) -> Bound | None:
         system = self._system
-        if not system.is_fixed.all() or system.due_today.any():
+        # A policy can work today. A plan does the same at step 1, if that is open.
+        gains_by_today = system.ticks == 1 and 1 in system.timetable.closed
+        if not system.is_fixed.all() or system.due_today.any() or gains_by_today:
             return None
         solution = solve(system.instance, **budget.share(1 / 4).as_options())
         if solution.status == "interrupted":
@@ -76,4 +83,16 @@ class Foresight:
                 return Bound(0, False)
             bounds.append(outcome.bound + occasion_cost)
             is_exact &= outcome.is_complete
-        return Bound((min(bounds) << self._shift) + system.penalty_today, is_exact)
+        weight = min(bounds) + (self._excess(lives) if self._excess else 0)
+        return Bound((weight << self._shift) + system.penalty_today, is_exact)
+
+
+def _lowest_costs(system: System) -> StepCosts:
+    """No replacement, failure or occasion costs less at any step."""
+    rows, prices, penalties = system.timetable.costs, [], []
+    for i in range(len(system.names)):
+        on_failure = min(row.prices[i] + row.penalties[i] for row in rows)
+        prices.append(min(on_failure, *(row.prices[i] for row in rows)))
+        # Between steps, foresight replaces a part the instant before it fails.
+        penalties.append((on_failure - prices[i]) * (system.ticks == 1))
+    return StepCosts(prices, penalties, min(row.occasion_cost for row in rows))

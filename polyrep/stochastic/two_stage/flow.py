@@ -13,7 +13,6 @@ from scipy import sparse
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
-from polyrep.stochastic.system import Costs
 from polyrep.stochastic.two_stage.problem import TwoStage
 
 MAX_COLUMNS = 5_000_000
@@ -23,7 +22,8 @@ MAX_COLUMNS = 5_000_000
 class Flow:
     """`balances @ v + today @ x == supplies` and `links @ v <= 0`, with v at least 0.
 
-    x is today's decision. The first columns of v are the occasions, from step 1 on.
+    x is today's decision. The first columns of v are the occasions, from step 1 on. The last
+    balances hold the occasions of the fixed steps at 1.
     """
 
     costs: Array
@@ -37,7 +37,7 @@ def flows_of(problem: TwoStage, budget: Budget) -> list[Flow]:
     flows, columns = list[Flow](), 0
     for lives in problem.lives:
         budget.check(f"building scenario {len(flows) + 1:,} of {len(problem.lives):,}")
-        flows.append(_flow_of(lives, problem.lasts, problem.costs, problem.horizon))
+        flows.append(_flow_of(problem, lives))
         if (columns := columns + len(flows[-1].costs)) * len(problem.lives) > MAX_COLUMNS * len(
             flows
         ):
@@ -53,9 +53,12 @@ def today_rows(problem: TwoStage) -> tuple[Array, Array, Any]:
     return costs, np.append(problem.due, problem.is_stopped).astype(float), linking
 
 
-def _flow_of(lives: Array, lasts: Array, costs: Costs, horizon: int) -> Flow:
+def _flow_of(problem: TwoStage, lives: Array) -> Flow:
+    lasts, horizon, timetable = problem.lasts, problem.horizon, problem.timetable
+    costs = [timetable.costs_at(t) if timetable else problem.costs for t in range(horizon + 1)]
+    closed, fixed = (timetable.closed, timetable.fixed) if timetable else ((), ())
     nodes: dict[tuple[int, int, int], int] = {}
-    prices = [costs.occasion_cost] * horizon
+    prices = [each.occasion_cost for each in costs[1:]]
     balances: list[tuple[int, int, int]] = []
     links = [(i * horizon + t, t, -1) for i in range(len(lives)) for t in range(horizon)]
     waiting = [(i, r, 0) for i in range(len(lives)) for r in (0, 1)]
@@ -69,19 +72,23 @@ def _flow_of(lives: Array, lasts: Array, costs: Costs, horizon: int) -> Flow:
             prices.append(0)
         # Nothing is gained by replacing a part that outlives the horizon.
         for step in range(put + 1, deadline + 1) if deadline <= horizon else ():
+            if step in closed and not (step == deadline and timetable and timetable.is_random[i]):
+                continue
             if (following := (i, min(r + 1, int(lasts[i])), step)) not in nodes:
                 nodes[following] = len(nodes)
                 waiting.append(following)
             balances += [(nodes[node], len(prices), 1), (nodes[following], len(prices), -1)]
             links.append((i * horizon + step - 1, len(prices), 1))
-            prices.append(int(costs.prices[i] + costs.penalties[i] * (step == deadline)))
-    supplies = np.zeros(len(nodes))
+            own = costs[step]
+            prices.append(int(own.prices[i] + own.penalties[i] * (step == deadline)))
+    balances += [(row, step - 1, 1) for row, step in enumerate(sorted(fixed), len(nodes))]
+    supplies = np.append(np.zeros(len(nodes)), np.ones(len(fixed)))
     supplies[: 2 * len(lives) : 2] = 1
     today = [(2 * i + r, i, 1 - 2 * r) for i in range(len(lives)) for r in (0, 1)]
     return Flow(
         np.array(prices, float),
-        _matrix(balances, len(nodes), len(prices)),
-        _matrix(today, len(nodes), len(lives)),
+        _matrix(balances, len(supplies), len(prices)),
+        _matrix(today, len(supplies), len(lives)),
         supplies,
         _matrix(links, len(lives) * horizon, len(prices)),
     )

@@ -21,6 +21,9 @@ METHODS = tuple(_METHODS)
 
 def check_costs(system: System, method: str) -> None:
     if method not in ("extensive-form", "benders"):
+        system.require_alike_steps(
+            f"the method {method}", "lookahead, extensive-form and benders do"
+        )
         system.require_dearer_failures(f"the method {method}")
 
 

@@ -14,6 +14,7 @@ from polyrep.runtime.limits import Budget
 from polyrep.stochastic.scenario.records import NEVER
 from polyrep.stochastic.scenario.search import Outcome, ScenarioSearch
 from polyrep.stochastic.system import Costs, Situation
+from polyrep.stochastic.timetable import Timetable
 
 MAX_LIVES = 30_000_000
 
@@ -33,7 +34,10 @@ class Answer:
 
 @dataclass(frozen=True)
 class TwoStage:
-    """Scenario k has the `lives[k]` in steps, and the chance `weights[k]` out of their sum."""
+    """Scenario k has the `lives[k]` in steps, and the chance `weights[k]` out of their sum.
+
+    The `costs` are today's. They hold for all steps, unless there is a `timetable` that says more.
+    """
 
     costs: Costs
     steady: Array
@@ -42,6 +46,7 @@ class TwoStage:
     weights: Array
     due: Array
     is_stopped: bool
+    timetable: Timetable | None = None
 
     @staticmethod
     def sampled(
@@ -64,6 +69,8 @@ class TwoStage:
             weights,
             situation._due,
             is_stopped or bool(situation._due.any()),
+            # Only policies decide later than today, and they refuse steps that differ.
+            None if situation._now else system.timetable,
         )
 
     @property
