@@ -98,7 +98,10 @@ def simulation_page(found: Simulation) -> Page:
         heading = f"The policy {name!r} follows this plan, which as it stands costs"
         add_stops(page, f"{heading} {number(plan.cost)}", plan)
     if found.plans:
-        page.note("A part that fails is replaced at once and alone, and the plan keeps its dates.")
+        page.note(
+            "A part that fails is replaced at once and alone, and the plan keeps its dates.\n"
+            "If a part is due today, the work of step 1 is done today, as far as limits allow."
+        )
     _add_settings(page, found.instance)
     return page
 
