@@ -86,6 +86,8 @@ from .stochastic.decision import Decision as Decision
 from .stochastic.decision import decide as decide
 from .stochastic.estimates import Simulation as Simulation
 from .stochastic.narrow_tree import discretisation_error as discretisation_error
+from .stochastic.risk import Risk as Risk
+from .stochastic.risk import risk as risk
 from .stochastic.simulation import simulate as simulate
 from .stochastic.system import Situation as Situation
 

@@ -12,7 +12,7 @@ from polyrep.runtime.errors import InputError, warn, warnings_to
 _KEYS = ("start", "step", "until", "date_order", "use_per_year")
 # A calendar converts the records' unit, and --date-order may be meant for it or for the parts.
 _UNTRUE_OF_RECORDS = ("the fitted lives count in", "--date-order has no effect")
-_WITH_DATES = ("solve", "sweep", "pareto")
+_WITH_DATES = ("solve", "sweep", "pareto", "simulate", "decide")
 
 
 def add_calendar(group: Any) -> None:

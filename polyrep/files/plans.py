@@ -9,6 +9,7 @@ from itertools import zip_longest
 from polyrep.files.handout import handout
 from polyrep.files.ics import save_events
 from polyrep.files.plan_texts import baseline_proviso, variant_texts
+from polyrep.files.risk_sheet import risk_sheet
 from polyrep.files.workbooks import Print, Sheet, Value, write_sheets
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
@@ -78,6 +79,8 @@ def _save_plan(schedule: Schedule, status: str, summary: Sheet, path: PathLike) 
     if suffix == ".xlsx":
         sheets["Summary"] = [*summary, *_settings(schedule.instance)], Print(is_list=True)
         sheets |= handout(schedule, in_words)
+        if any(part.distribution for part in schedule.instance.components):
+            sheets["Risk"] = risk_sheet(schedule, in_words)
     write_sheets(path, sheets)
 
 

@@ -1,3 +1,5 @@
+from math import exp
+
 import pytest
 
 import polyrep as pr
@@ -88,3 +90,15 @@ def test_decide_shows_dates(run, pump):
     assert "now, on 2027-03-01" in text
     assert "from now to 2028-03-01" in text
     assert "closed step 3 (2027-06-01)" in text
+
+
+def test_the_workbook_has_the_risk_with_dates(run, pump, tmp_path):
+    import openpyxl
+
+    run("solve", pump, *DATED, "-o", tmp_path / "plan.xlsx")
+    header, first, *_, total = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Risk"].rows
+    name, start, end, until, chance = (cell.value for cell in first)
+    assert (name, first[0].data_type, until) == ("=seal", "s", "its replacement")
+    assert (header[1].value, start.date().isoformat()) == ("from", "2027-03-01")
+    assert chance == pytest.approx(100 - 100 * exp(-(((end.month - 3) / 8) ** 3)), abs=0.01)
+    assert total[-1].value > chance

@@ -81,6 +81,8 @@ def is_right(command, data, instance):
         "solve": lambda: data["cost"] == best,
         "sweep": lambda: data["plans"][0]["cost"] == best,
         "pareto": lambda: data["points"][0]["cost"] == best,
+        "simulate": lambda: data["foresight"]["mean_cost"] == best,
+        "decide": lambda: data["expected_cost"] >= best,
         "export": lambda: pr.load("copy.toml") == instance,
     }
     return answers[command]()
