@@ -53,6 +53,12 @@ class ViprWriter:
         self._model_rows = len(self._lines)
         self.cut_count = 0
 
+    def drop_steps(self) -> None:
+        """Go back to the model alone."""
+        del self._lines[self._model_rows :], self._signs[self._model_rows :]
+        self._index = {row: i for row, i in self._index.items() if i < self._model_rows}
+        self.cut_count = 0
+
     def _row(self, name: str, left: Left, sense: int, rhs: Exact, reason: str = "") -> int:
         index = len(self._lines)
         terms = "OBJ" if reason and left is self._objective else _pairs(left)

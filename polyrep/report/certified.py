@@ -12,6 +12,7 @@ def certified_page(certified: CertifiedSolution) -> Page:
         "nodes": certified.nodes,
         "cuts": certified.cuts,
         "bytes": size,
+        "seconds": certified.seconds,
         **json_exact(bound=solution.bound, search_bound=certified.search_bound),
     }
     proves = f"only that no plan costs less than {number(solution.bound)}"
@@ -19,6 +20,7 @@ def certified_page(certified: CertifiedSolution) -> Page:
     facts = {
         "proves": "that the plan is optimal" if solution.is_optimal else proves,
         "size": f"{tree}, {-(-size // 1000):,} kB",
+        "time": f"{certified.seconds:.2f} s",
     }
     if certified.detail:
         facts["stopped"] = page.data["detail"] = certified.detail

@@ -7,7 +7,7 @@ from fractions import Fraction
 from polyrep import checker
 from polyrep.cuts.pool import named
 from polyrep.cuts.separator import Separator
-from polyrep.cuts.vipr import SUFFIX, refuse_if_too_large
+from polyrep.cuts.vipr import SUFFIX, ViprWriter, refuse_if_too_large
 from polyrep.lp.relaxation import MAX_LP_ENTRIES, lp_entries
 from polyrep.problem.costs import Weights
 from polyrep.problem.instance import Instance
@@ -24,6 +24,7 @@ from polyrep.solvers.solution import Solution
 
 # Of the time limit for the search, and of the rest for the tree. Writing takes what is left.
 _SEARCH_SHARE, _TREE_SHARE = 0.5, 0.85
+_MEMORY_PER_FILE_BYTE = 6
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,6 +41,8 @@ class CertifiedSolution(Shown):
         The file that `save` writes.
     nodes, cuts
         The nodes of the proof's tree, and the cuts that it derives.
+    seconds
+        The time that the proof took beyond the search.
     detail
         What stopped the proof early, or nothing.
 
@@ -55,6 +58,7 @@ class CertifiedSolution(Shown):
     text: str
     nodes: int
     cuts: int
+    seconds: float
     detail: str = ""
 
     def save(self, path: PathLike) -> None:
@@ -111,16 +115,11 @@ def certify(
     "optimal: the optimum is 11, and the file's solution reaches it"
     """
     budget, model = Budget(time_limit, progress), Model(instance)
-    refuse_if_too_large(model, [])
-    if (entries := lp_entries(instance)) > MAX_LP_ENTRIES:
-        detail = f"the model has {entries:,} entries; a certificate takes {MAX_LP_ENTRIES:,}"
-        raise LimitReached("size limit", detail)
-    unit = Weights.of(instance).unit
-    largest = max(model.costs) // unit
-    refuse_if_too_large(model, [unit, largest])
+    most_nodes, limit = _room(model, memory_bytes(memory_limit))
     if isinstance(separators, Iterator):
         separators = list(separators)
-    chosen = named(separators or (), instance)
+    chosen = named(() if separators is None else separators, instance)
+    writer = ViprWriter(model, model.costs)  # first, so that the time limit covers it
     found = solve(
         instance,
         method=method,
@@ -128,28 +127,39 @@ def certify(
         memory_limit=memory_limit,
         **budget.share(_SEARCH_SHARE).as_options(),
     )
-    # A leaf lists about one multiplier for each variable, and half of the nodes are leaves.
-    node_bytes = len(model.variables) * (len(str(largest)) + 10) // 2 + 500
-    room, limit = min(
-        (checker.MAX_BYTES - 10 * entries, "size limit"),
-        (memory_bytes(memory_limit) // 6, "memory limit"),
-    )
     tree = Tree(model, found.schedule, budget.share(_TREE_SHARE))
     with stoppable() as stop:
         if found.status == "interrupted":
             raise LimitReached(found.status)
-        tree.grow(chosen, max(1, room // node_bytes), limit)
+        tree.grow(chosen, most_nodes, limit)
     try:
         target, reason = tree.root.proved(tree.weight), stop.reason
-        text, nodes, cuts = tree_text(tree, target, Budget(None, progress))
+        text, nodes = tree_text(writer, tree, target, Budget(None, progress))
     except KeyboardInterrupt:
         target, reason = min(tree.root.bound, tree.weight), "interrupted"
-        text, nodes, cuts = tree_text(tree, target, Budget())
+        text, nodes = tree_text(writer, tree, target, Budget())
     status = "optimal" if target == tree.weight else reason
     if not status or tree.plan.cost < found.bound:
         raise CrossCheckError("the certificate's tree and the search disagree")
-    solution = replace(
-        found, schedule=tree.plan, bound=target * unit, status=status, seconds=budget.elapsed
-    )
+    solution = replace(found, schedule=tree.plan, bound=target * tree.unit, status=status)
     detail = stop.detail if status in ("size limit", "memory limit") else ""
-    return CertifiedSolution(solution, found.bound, text, nodes, cuts, detail)
+    seconds = budget.elapsed - found.seconds
+    return CertifiedSolution(solution, found.bound, text, nodes, writer.cut_count, seconds, detail)
+
+
+def _room(model: Model, memory: int) -> tuple[int, str]:
+    """How many nodes the proof may have, and which limit sets that. Refuses too large a model."""
+    refuse_if_too_large(model, [])
+    if (entries := lp_entries(model.instance)) > MAX_LP_ENTRIES:
+        detail = f"the model has {entries:,} entries; a certificate takes {MAX_LP_ENTRIES:,}"
+        raise LimitReached("size limit", detail)
+    unit = Weights.of(model.instance).unit
+    largest = max(model.costs) // unit
+    refuse_if_too_large(model, [unit, largest])
+    # A leaf lists about one multiplier for each variable, and half of the nodes are leaves.
+    node_bytes = len(model.variables) * (len(str(largest)) + 10) // 2 + 500
+    room, limit = min(
+        (checker.MAX_BYTES - 10 * entries, "size limit"),
+        (memory // _MEMORY_PER_FILE_BYTE, "memory limit"),
+    )
+    return max(1, room // node_bytes), limit

@@ -22,10 +22,10 @@ from polyrep.solvers.certifying.tree import Tree
 _SCALES = (1, 12, 840, 55440, 55440 << 10, 55440 << 20)
 
 
-def tree_text(tree: Tree, target: int, budget: Budget) -> tuple[str, int, int]:
-    """The proof that no plan weighs less than `target`, with its numbers of nodes and cuts."""
+def tree_text(writer: ViprWriter, tree: Tree, target: int, budget: Budget) -> tuple[str, int]:
+    """The proof that no plan weighs less than `target`, with its number of nodes."""
     model = tree.model
-    writer = ViprWriter(model, model.costs)
+    writer.drop_steps()
     weights = [weight for row in Weights.of(model.instance).rows for weight in row]
     left = {column: weight for column, weight in enumerate(weights) if weight}
     cutoff = LpRow(np.arange(len(weights)), -np.array(weights, object), 1 - target)
@@ -69,7 +69,7 @@ def tree_text(tree: Tree, target: int, budget: Budget) -> tuple[str, int, int]:
     above = writer.assume(left, 1, target)
     last = writer.join((refuted[tree.root], below), (above, above), left=left, rhs=target)
     plan = {model.column[variable]: 1 for variable, value in tree.plan.point.items() if value}
-    return writer.finish(last, tree.unit, target * tree.unit, plan), len(nodes), writer.cut_count
+    return writer.finish(last, tree.unit, target * tree.unit, plan), len(nodes)
 
 
 def _shortened(
