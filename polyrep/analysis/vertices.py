@@ -63,7 +63,7 @@ class VertexClass:
     @property
     def violation(self) -> Fraction:
         """By how much the representative misses the right side of `cut`."""
-        return Fraction(abs(self.cut.slack(self.representative)))
+        return abs(Fraction(self.cut.slack(self.representative)))
 
 
 @dataclass(frozen=True, repr=False)

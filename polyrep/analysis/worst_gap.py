@@ -193,4 +193,4 @@ def _with_costs(instance: Instance, costs: dict[Variable, int]) -> Instance:
     parts = [replace(p, cost=by_step("x", i)) for i, p in enumerate(instance.components, 1)]
     if Dismounting.occurs_in(instance):
         parts = [replace(p, dismount_cost=by_step("y", i)) for i, p in enumerate(parts, 1)]
-    return replace(instance, components=parts, occasion_cost=by_step("z"))
+    return replace(instance, components=tuple(parts), occasion_cost=by_step("z"))

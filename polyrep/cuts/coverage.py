@@ -1,6 +1,7 @@
 """Which facets a user's families hold, found by listing their members."""
 
 from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 from polyrep.cuts.family import Family
 from polyrep.geometry.inequality import Inequality
@@ -15,8 +16,8 @@ from polyrep.runtime.limits import Budget
 
 def listed_families(families: Family | Iterable[Family]) -> list[Family]:
     """One family or several, each with a name of its own."""
-    is_list = isinstance(families, Iterable) and not isinstance(families, str)
-    given = list(families) if is_list else [families]  # type: ignore[arg-type]
+    is_one = isinstance(families, str) or not isinstance(families, Iterable)
+    given: list[Any] = [families] if is_one else [*families]  # type: ignore[misc]
     names = set()
     for family in given:
         if not isinstance(family, Family):

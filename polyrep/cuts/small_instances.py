@@ -21,7 +21,7 @@ class Change(NamedTuple):
 def _with_part(instance: Instance, number: int, **changes: Any) -> Instance:
     parts = list(instance.components)
     parts[number] = replace(parts[number], **changes)
-    return replace(instance, components=parts)
+    return replace(instance, components=tuple(parts))
 
 
 def _with_final_lives(instance: Instance) -> Iterator[Instance]:
@@ -37,16 +37,16 @@ def _with_dismounting(instance: Instance) -> Iterator[Instance]:
 
 CHANGES = {
     "closed steps": Change(
-        "one closed step", lambda i: (replace(i, closed_steps=[t]) for t in i.steps)
+        "one closed step", lambda i: (replace(i, closed_steps=(t,)) for t in i.steps)
     ),
     "fixed steps": Change(
-        "one fixed step", lambda i: (replace(i, fixed_steps=[t]) for t in i.steps)
+        "one fixed step", lambda i: (replace(i, fixed_steps=(t,)) for t in i.steps)
     ),
     "final lives": Change("a final life for one part", _with_final_lives),
     "dismounting": Change("dismounting with at most one requirement", _with_dismounting),
     "further rows": Change(
         f"one of the rows {' and '.join(_ROWS)}",
-        lambda i: (replace(i, constraints=[row]) for row in _ROWS),
+        lambda i: (replace(i, constraints=(row,)) for row in _ROWS),
     ),
 }
 
