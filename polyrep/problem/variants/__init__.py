@@ -28,7 +28,7 @@ __all__ = [
 
 # Under these, the parts' deadlines are all that the future depends on.
 KEEP_DEADLINES: tuple[type[Variant], ...] = (Dismounting, ClosedSteps, FixedSteps, FinalLives)
-VARIANTS = (*KEEP_DEADLINES, Constraints)
+VARIANTS: tuple[type[Variant], ...] = (*KEEP_DEADLINES, Constraints)
 
 P = ParamSpec("P")
 T = TypeVar("T")
