@@ -78,6 +78,12 @@ def whole_commands_in_prose(page):
     return [text for text in whole if not re.search(r" [A-Z]{3,}\b|\.\.\.", text)]
 
 
+def lighter(command):
+    """Without the work that takes the papers' commands minutes. It has tests of its own."""
+    fewer = " --scenarios 10" * command.startswith("polyrep simulate")
+    return command.replace(" --profile", "") + fewer
+
+
 def shows(output, excerpt):
     """Whether the excerpt's lines are in the output, in order. `...` stands for any text."""
     lines = iter(" ".join(line.split()) for line in output.splitlines())
@@ -114,7 +120,7 @@ def test_the_commands_run_and_print_what_is_shown(page, run, among_the_examples)
         elif language == "" and page.parent.name != "proofs":
             assert shows(output, text), f"{text}\nis not in\n{output}"
     for command in whole_commands_in_prose(page):
-        ran = run(*arguments(command + " --scenarios 10" * command.startswith("polyrep simulate")))
+        ran = run(*arguments(lighter(command)))
         assert ran.status == 0 or ran.out.startswith("PARTIAL (size limit)"), (command, ran.err)
 
 
