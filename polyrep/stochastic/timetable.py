@@ -81,11 +81,7 @@ class Timetable:
     def nearest(self) -> Array:
         """For each step: the last open one up to it, the next open one from it on, and the next
         fixed one after it. The step past the horizon stands for none.
-
-        Without closed and fixed steps, the table has no columns.
         """
-        if not (self.closed or self.fixed):
-            return np.zeros((3, 0), np.int64)
         steps = np.arange(self.horizon + 1)
         opened = np.setdiff1d(np.arange(self.horizon + 2), [*self.closed])
         fixed = np.array([*sorted(self.fixed), self.horizon + 1])

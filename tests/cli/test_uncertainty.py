@@ -102,3 +102,13 @@ def test_the_workbook_has_the_risk_with_dates(run, pump, tmp_path):
     assert (header[1].value, start.date().isoformat()) == ("from", "2027-03-01")
     assert chance == pytest.approx(100 - 100 * exp(-(((end.month - 3) / 8) ** 3)), abs=0.01)
     assert total[-1].value > chance
+
+
+def test_solve_shows_the_risk_only_of_random_lives(run, pump):
+    data = run("solve", pump, *DATED, "--json").data
+    first, step = data["risk"]["intervals"][0], data["replacements"]["=seal"][0]
+    assert (first["start_date"], first["end"]) == ("2027-03-01", step)
+    assert first["failure_chance"] == pytest.approx(1 - exp(-((step / 8) ** 3)))
+    assert [*data["risk"]["by_part"]] == ["=seal"]
+    assert f"{first['failure_chance']:.1%}" in run("solve", pump, *DATED).out
+    assert "risk" not in run("solve", "example1", "--json").data

@@ -56,7 +56,7 @@ def system_of(instance, ticks):
         with patch("polyrep.stochastic.system._FINE_TICKS", ticks):
             return System(instance, whole_steps=ticks == 1)
     except pr.InputError as error:
-        assume("and they are closed" not in str(error))
+        assume("there is no schedule" not in str(error))
         raise
 
 
@@ -287,5 +287,5 @@ def test_what_needs_alike_steps_refuses_by_name(change, words):
 def test_final_lives_and_limits_that_cannot_be_kept_are_refused(tool):
     with pytest.raises(pr.InputError, match="does not cover final lives"):
         tool(pr.Instance(lives=[3], horizon=6, final_life=2))
-    with pytest.raises(pr.InputError, match="'p1' must be replaced at one of the steps 3-4"):
+    with pytest.raises(pr.InputError, match=r"no schedule: part 'p1' must be replaced at .*3-4"):
         tool(pr.Instance(lives=[2], horizon=6, closed_steps="3-4"))

@@ -24,14 +24,14 @@ _MOST_ENTRIES = 20_000_000
 
 
 @compiled
-def _when_open(time: float, now: float, end: int, ticks: int, nearest: Array) -> float:
+def _when_open(time: float, now: float, clock: tuple[int, int, int], nearest: Array) -> float:
     """A time in a closed step moves to the last open step, or if that is gone, to the next."""
-    time = max(time, now + 1)
-    step = int(min(time, end) / ticks)
-    if time > end or nearest[LAST_OPEN, step] == step:
+    (start, end, ticks), time = clock, max(time, now + 1)
+    step = int(min(start + time, end) / ticks)
+    if start + time > end or nearest[LAST_OPEN, step] == step:
         return time
-    before = nearest[LAST_OPEN, step] * ticks
-    return float(before if before > now else nearest[NEXT_OPEN, step] * ticks)
+    before = nearest[LAST_OPEN, step] * ticks - start
+    return float(before if before > now else nearest[NEXT_OPEN, step] * ticks - start)
 
 
 @compiled
@@ -41,19 +41,20 @@ def _roll_out(
     ages: Array,
     choice: Array,
     clock: tuple[int, int, int],
-    steps: tuple[Array, Array, Array, Array],
+    by_step: tuple[Array, Array, Array],
+    nearest: Array | None,
     limits: Array,
     totals: Array,
 ) -> None:
     """`clock` has the ticks of now, of the horizon and of a step. The times here count from now.
 
-    `steps` has the parts' costs and the occasion's by step, `Timetable.nearest`, and which lives
-    are fixed.
+    `by_step` has the parts' costs and the occasion's, and which lives are fixed. `nearest` is the
+    timetable's, or None if all steps are alike, which compiles to a faster kernel.
     """
-    (start, end, ticks), (costs, occasion_costs, nearest, is_fixed) = clock, steps
+    (start, end, ticks), (costs, occasion_costs, is_fixed) = clock, by_step
     parts, individuals, left = later.shape[1], later.shape[2], end - start
     deadlines, installed, used = np.empty(parts), np.empty(parts), np.empty(parts, np.int64)
-    planned, has_special_steps = np.empty(parts), nearest.shape[1] > 0
+    planned, thresholds = np.empty(parts), np.minimum(limits[OPPORTUNE], limits[PLANNED])
     for future in range(len(first)):
         for i in range(parts):
             deadlines[i] = later[future, i, 0] if choice[i] else first[future, i]
@@ -61,33 +62,33 @@ def _roll_out(
         total, now, step = 0.0, 0.0, start // ticks
         while True:
             coming = np.inf
+            if nearest is not None:
+                coming = float(nearest[NEXT_FIXED, step] * ticks - start)
             for i in range(parts):
-                planned[i] = np.inf
+                call = np.inf
                 if left - installed[i] >= limits[FINAL, i]:
-                    planned[i] = np.ceil(installed[i] + limits[PLANNED, i])
-                coming = min(coming, deadlines[i], planned[i])
-            if has_special_steps:
-                coming, moment = float(nearest[NEXT_FIXED, step] * ticks - start), start + now
-                for i in range(parts):
-                    planned[i] = _when_open(start + planned[i], moment, end, ticks, nearest) - start
+                    call = np.ceil(installed[i] + limits[PLANNED, i])
+                if nearest is not None:
+                    call = planned[i] = _when_open(call, now, clock, nearest)
                     if is_fixed[i]:
-                        limit = start + deadlines[i]
-                        deadlines[i] = _when_open(limit, moment, end, ticks, nearest) - start
-                    coming = min(coming, deadlines[i], planned[i])
+                        deadlines[i] = _when_open(deadlines[i], now, clock, nearest)
+                own = min(deadlines[i], call)
+                coming = min(coming, own)
             now = max(coming, now + 1)
             if now > left:
                 break
-            if has_special_steps or len(costs) > 1:
+            row, is_open = 0, True
+            if nearest is not None:
                 step = int((start + now) / ticks)
-            row = min(step, len(costs) - 1)
-            is_open = not has_special_steps or nearest[LAST_OPEN, step] == step
+                row, is_open = min(step, len(costs) - 1), nearest[LAST_OPEN, step] == step
             total += occasion_costs[row]
             for i in range(parts):
-                is_old = now - installed[i] >= limits[OPPORTUNE, i]
-                is_wanted = now >= planned[i] or (
-                    is_old and left - installed[i] >= limits[FINAL, i]
+                is_wanted = (
+                    now - installed[i] >= thresholds[i] and left - installed[i] >= limits[FINAL, i]
                 )
-                if deadlines[i] == now or (is_wanted and is_open):
+                if nearest is not None:
+                    is_wanted = is_open and (is_wanted or now >= planned[i])
+                if deadlines[i] == now or is_wanted:
                     total += costs[row, 0, i] + (costs[row, 1, i] if deadlines[i] == now else 0.0)
                     installed[i], deadlines[i] = now, now + later[future, i, used[i]]
                     used[i] = used[i] + 1 if used[i] + 1 < individuals else 0
@@ -108,7 +109,8 @@ class Futures:
         timetable = system.timetable
         self._costs = np.array([(each.prices, each.penalties) for each in timetable.costs], float)
         occasion_costs = np.array([each.occasion_cost for each in timetable.costs], float)
-        self._steps = self._costs, occasion_costs, timetable.nearest, system.is_fixed
+        self._by_step = self._costs, occasion_costs, system.is_fixed
+        self._nearest = timetable.nearest if timetable.irregularity else None
 
     def first_lives(self, situation: Situation, span: slice) -> Array:
         return self._system.lives(self._hazards[span], situation._ages)
@@ -119,7 +121,17 @@ class Futures:
         """In each future, what today's replacements and all that follows weigh."""
         system, totals = self._system, np.empty(len(first))
         clock, later = (situation._now, system.horizon, system.ticks), self._later[span]
-        _roll_out(first, later, situation._ages, choice, clock, self._steps, limits, totals)
+        _roll_out(
+            first,
+            later,
+            situation._ages,
+            choice,
+            clock,
+            self._by_step,
+            self._nearest,
+            limits,
+            totals,
+        )
         prices = self._costs[min(situation.step, len(self._costs) - 1), 0]
         return np.asarray(totals + prices @ choice)
 
