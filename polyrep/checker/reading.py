@@ -116,7 +116,7 @@ def read_row(
             value = side_sign * Fraction(term[0] + (match[1] or match[2] or "1"))
             if (scale := lcm(scale, value.denominator)) > MAX_DENOMINATOR:
                 raise TooLarge(f"the common denominator of {place} has over 1,000 digits")
-            for column in summed or [columns.get(name)]:
+            for column in [*summed] if summed else [columns.get(name)]:
                 total[column] = total.get(column, 0) + value
     left = {c: int(value * scale) for c, value in total.items() if c is not None and value}
     return lowest_terms(Row(left, int(-total.get(None, 0) * scale), pieces[1] == "="))

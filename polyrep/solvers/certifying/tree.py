@@ -192,7 +192,8 @@ class Tree:
 
 def _dual(solution: LpSolution, branches: Sequence[Branch]) -> Dual:
     """A branch is a bound in the LP, so its multiplier is a reduced cost."""
-    priced = ((solution.rows.rows[i], solution.prices[i]) for i in np.flatnonzero(solution.prices))
+    used = np.flatnonzero(solution.prices).tolist()
+    priced = ((solution.rows.rows[i], solution.prices[i]) for i in used)
     multipliers: dict[LpRow | Branch, int] = {r: int(p) for r, p in priced if not r.is_equation}
     for branch in {(branch.lp_column, branch.sense): branch for branch in branches}.values():
         if (price := branch.sense * int(solution.reduced[branch.lp_column])) > 0:
