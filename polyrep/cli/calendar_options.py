@@ -2,16 +2,11 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import polyrep as pr
-from polyrep.runtime.errors import InputError, warn, warnings_to
+from polyrep.runtime.errors import InputError, warn
 
-_KEYS = ("start", "step", "until", "date_order", "use_per_year")
-# A calendar converts the records' unit, and --date-order may be meant for it or for the parts.
-_UNTRUE_OF_RECORDS = ("the fitted lives count in", "--date-order has no effect")
 _WITH_DATES = ("solve", "sweep", "pareto", "simulate", "decide")
 
 
@@ -33,20 +28,9 @@ def settle_step(options: Namespace) -> None:
 
 
 def calendar_settings(options: Namespace) -> dict[str, Any]:
-    return {key: value for key in _KEYS if (value := getattr(options, key)) is not None}
+    from polyrep.files.calendars import CALENDAR_KEYS
 
-
-@contextmanager
-def reading_records(options: Namespace) -> Iterator[None]:
-    """Leave out the warnings on records that hold only without a calendar."""
-    messages: list[str] = []
-    try:
-        with warnings_to(messages.append):
-            yield
-    finally:
-        for message in messages:
-            if options.start is None or not any(text in message for text in _UNTRUE_OF_RECORDS):
-                warn(message)
+    return {key: value for key in CALENDAR_KEYS if (value := getattr(options, key)) is not None}
 
 
 def check_calendar_use(instance: "pr.Instance", options: Namespace) -> None:

@@ -10,6 +10,7 @@ from polyrep.cli.options import (
     add_time_limit,
     command,
     limits_of,
+    records_of,
     table_options_of,
 )
 from polyrep.cli.output import deliver
@@ -19,8 +20,7 @@ from polyrep.runtime.storage import located
 
 def fit(options: Namespace) -> int:
     """Weibull lives from failure records"""
-    dates = {"date_order": options.date_order, "observed_until": options.observed_until}
-    records = pr.load_records(options.file, **table_options_of(options), **dates)
+    records = records_of(options.file, options)
     with located(options.file):
         found = pr.fit(records, confidence=options.confidence)
     return deliver(found, options)

@@ -12,7 +12,6 @@ from polyrep.cli.calendar_options import (
     add_calendar,
     calendar_settings,
     check_calendar_use,
-    reading_records,
     settle_step,
 )
 from polyrep.cli.output import transcript
@@ -127,11 +126,7 @@ def _add_variants(group: Any) -> None:
     add = group.add_argument
     add("--closed", action="append", metavar="30-37,60", help="no occasion at these steps or dates")
     add("--fixed", action="append", metavar="50", help="an occasion at these steps or dates")
-    add(
-        "--final-life",
-        metavar="K",
-        help="steps, or as '6 months', left in each part",
-    )
+    add("--final-life", metavar="K", help="steps, or as '6 months', left in each part")
     add(
         "--constraint",
         action="append",
@@ -169,11 +164,7 @@ def _loaded(options: Namespace, settings: dict[str, Any]) -> "pr.Instance":
     keys = ("horizon", "occasion_cost", "step_length", "life_quantile")
     settings |= {key: getattr(options, key) for key in keys} | table_options_of(options)
     if options.records:
-        dates = {"date_order": options.date_order, "observed_until": options.observed_until}
-        with reading_records(options):
-            records = pr.load_records(options.records, **table_options_of(options), **dates)
-            with located(options.records):
-                settings |= {"lives": pr.fit(records).lives, "lives_unit": records.time_unit}
+        settings |= _fitted_lives(options)
     else:
         ignore(options, "it goes with --records", "observed_until")
     instance = pr.load(options.instance, **settings)
@@ -181,6 +172,25 @@ def _loaded(options: Namespace, settings: dict[str, Any]) -> "pr.Instance":
     if not (instance.calendar or options.records):
         ignore(options, "it goes with a calendar or --records", "date_order")
     return instance
+
+
+def _fitted_lives(options: Namespace) -> dict[str, Any]:
+    """A calendar converts the records' unit, and has its own use for --date-order."""
+    from polyrep.lives.fitting import part_lives
+
+    has_calendar = options.start is not None
+    records = records_of(options.records, options, shares_order=has_calendar)
+    with located(options.records):
+        found = pr.fit(records)
+        lives = part_lives(found) if has_calendar else found.lives
+    return {"lives": lives, "lives_unit": records.time_unit}
+
+
+def records_of(path: str, options: Namespace, shares_order: bool = False) -> "pr.Records":
+    from polyrep.files.records import read_records
+
+    dates = {"date_order": options.date_order, "observed_until": options.observed_until}
+    return read_records(path, **table_options_of(options), **dates, shares_order=shares_order)
 
 
 def _of_lives(options: Namespace, settings: dict[str, Any]) -> "pr.Instance":

@@ -7,7 +7,7 @@ import numpy as np
 
 from polyrep.files.cells import Cell, blocks
 from polyrep.files.columns import INSPECTIONS, RECORDS
-from polyrep.files.dates import checked_order, single_date
+from polyrep.files.dates import checked_order, holds_dates, single_date
 from polyrep.files.durations import read_times
 from polyrep.files.headings import Columns
 from polyrep.files.outcomes import (
@@ -17,7 +17,13 @@ from polyrep.files.outcomes import (
     read_outcomes,
     split_by_outcome,
 )
-from polyrep.files.service_times import Ages, read_ages, settle_time_columns, settle_unit_column
+from polyrep.files.service_times import (
+    Ages,
+    ages_from_dates,
+    ages_from_numbers,
+    settle_time_columns,
+    settle_unit_column,
+)
 from polyrep.files.sums import leave_out_sums, may_be_a_sum
 from polyrep.files.table_search import read_table
 from polyrep.files.tables import Table
@@ -70,6 +76,19 @@ def load_records(
     ...     load_records(path)
     Records(7 times, 2 of them failures)
     """
+    return read_records(path, decimal, encoding, date_order, observed_until, shares_order=False)
+
+
+def read_records(
+    path: PathLike,
+    decimal: str | None,
+    encoding: str | None,
+    date_order: str | None,
+    observed_until: date | str | None,
+    *,
+    shares_order: bool,
+) -> Records:
+    """If it `shares_order` with other input, a date order is not idle in a table without dates."""
     order = checked_order(date_order)
     until = None if observed_until is None else single_date(observed_until, order)
     table = _measurements(path, RECORDS, decimal, encoding)
@@ -87,7 +106,14 @@ def load_records(
         has_bounds = "upper" in table and "last_good" in table
         settle_time_columns(table)
         settle_unit_column(table)
-        records = _records(table, read_ages(table, order, until), has_bounds)
+        if "time" not in table and holds_dates(table, "installed"):
+            ages = ages_from_dates(table, order, until)
+        else:
+            idle = {"--date-order": order and not shares_order, "--observed-until": until}
+            for option in filter(idle.get, idle):
+                table.notes.append(f"{option} has no effect, as the times do not come from dates")
+            ages = ages_from_numbers(table)
+        records = _records(table, ages, has_bounds)
     table.report(path)
     return records
 

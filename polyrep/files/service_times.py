@@ -86,12 +86,8 @@ def settle_unit_column(table: Table) -> None:
         )
 
 
-def read_ages(table: Table, order: str | None, observed_until: datetime | None) -> Ages:
-    if "time" not in table and holds_dates(table, "installed"):
-        return _from_dates(table, order, observed_until)
-    for option, value in (("--date-order", order), ("--observed-until", observed_until)):
-        if value:
-            table.notes.append(f"{option} has no effect, as the times do not come from dates")
+def ages_from_numbers(table: Table) -> Ages:
+    """From times in service, or from the readings of a meter."""
     for key in _WATCHED:
         if key in table and holds_dates(table, key):
             table.leave_out_columns(key, cause="it holds dates, but the times are not dates")
@@ -134,7 +130,7 @@ def _measures(table: Table, named: str | None) -> tuple[Array, str | None]:
     return np.array(factors), first
 
 
-def _from_dates(table: Table, order: str | None, observed_until: datetime | None) -> Ages:
+def ages_from_dates(table: Table, order: str | None, observed_until: datetime | None) -> Ages:
     def days(moments: list[datetime | None]) -> Array:
         epoch, day = datetime(2000, 1, 1), timedelta(days=1)
         return np.array([np.nan if m is None else (m - epoch) / day for m in moments])

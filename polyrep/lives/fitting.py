@@ -99,22 +99,28 @@ class Fit(Shown, Plotted):
     @property
     def lives(self) -> dict[str, Distribution]:
         """Each fitted part's `life`, as `load` and `Instance.changed` take them."""
-        if self.records.parts is None:
-            raise InputError("to give their lives to an instance, the records need the column part")
-        lives, causes = {}, dict(self.unfitted)
-        for name, part in self.parts.items():
-            try:
-                lives[name] = part.life
-            except InputError as error:
-                causes[name] = str(error)
-        for name, cause in causes.items():
-            warn(f"part {name!r} gets no life from the records: {cause}")
+        lives = part_lives(self)
         if unit := self.records.time_unit:
             warn(
                 f"the fitted lives count in {unit}, so ages and the step length must too, "
                 "unless a calendar converts them"
             )
         return lives
+
+
+def part_lives(found: Fit) -> dict[str, Distribution]:
+    """`Fit.lives`, for a caller that converts their unit."""
+    if found.records.parts is None:
+        raise InputError("to give their lives to an instance, the records need the column part")
+    lives, causes = {}, dict(found.unfitted)
+    for name, part in found.parts.items():
+        try:
+            lives[name] = part.life
+        except InputError as error:
+            causes[name] = str(error)
+    for name, cause in causes.items():
+        warn(f"part {name!r} gets no life from the records: {cause}")
+    return lives
 
 
 @checks_arguments

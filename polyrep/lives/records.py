@@ -41,7 +41,7 @@ class Records:
         working (interval censoring), or 0 if it never was (left censoring). None or NaN marks an
         exact time.
     time_unit
-        What the times count, such as `hours`. It is only shown.
+        What the times count, such as `hours`. The fit does not depend on it.
 
     Examples
     --------
