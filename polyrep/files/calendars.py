@@ -9,8 +9,7 @@ from math import ceil
 from typing import Any
 
 from polyrep.files.times import Time, time_of
-from polyrep.files.units import conversion as unit_ratio
-from polyrep.files.units import split_unit
+from polyrep.files.units import split_unit, unit_ratio
 from polyrep.problem.calendar import (
     SPANS,
     Calendar,
@@ -20,7 +19,8 @@ from polyrep.problem.calendar import (
     step_span,
     steps_covering,
 )
-from polyrep.problem.values import amount, whole_number
+from polyrep.problem.values import amount, entries_of, whole_number
+from polyrep.problem.variants.steps import STEP_RANGE
 from polyrep.runtime.errors import InputError, warn
 from polyrep.runtime.storage import located
 
@@ -30,7 +30,6 @@ DatesLike = str | int | date | Iterable[int | str | date]
 
 _USE_UNITS = ("hours", "cycles", "landings", "starts", "revolutions", "operations", "km")
 _MONTH = re.compile(r"(\d{4})-(0[1-9]|1[0-2])")
-_STEPS = re.compile(r"\d+\s*((-|\N{EN DASH}|\.\.)\s*\d+)?")
 _BETWEEN = re.compile(r"\.\.|\bto\b|[-\N{EN DASH}/:]")
 _NEEDS_CALENDAR = "needs a calendar; give --start and --step"
 
@@ -120,8 +119,13 @@ def conversion_of(settings: Mapping[str, Any]) -> Conversion | None:
         Calendar(_day("start", settings["start"], order), settings["step"]),
         order,
         None if use is None else time_of("use_per_year", use),
-        amount("step_length", settings.get("step_length", 1)) or Fraction(1),
+        step_length_of(settings),
     )
+
+
+def step_length_of(settings: Mapping[str, Any]) -> Fraction:
+    # `Instance` refuses a length of 0.
+    return amount("step_length", settings.get("step_length", 1)) or Fraction(1)
 
 
 def in_steps(settings: Mapping[str, Any], conversion: Conversion | None) -> dict[str, Any]:
@@ -159,13 +163,12 @@ def _dated_steps(
     key: str, given: object, horizon: int, conversion: Conversion | None
 ) -> Iterator[object]:
     """The entries, with each date or range of dates replaced by its steps."""
-    is_list = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-    for entry in given if is_list and isinstance(given, Iterable) else [given]:
+    for entry in entries_of(given):
         if not isinstance(entry, str | date):
             yield entry
             continue
         for piece in map(str.strip, re.split("[,;]", str(entry))):
-            is_steps = _STEPS.fullmatch(piece) and not _MONTH.fullmatch(piece)
+            is_steps = re.fullmatch(STEP_RANGE, piece) and not _MONTH.fullmatch(piece)
             if is_steps or not (ends := _range_ends(piece)):
                 yield piece
             elif conversion:

@@ -78,13 +78,13 @@ def _day(year: str, month: str, day: str) -> datetime | None:
         return None
 
 
-def _is_open(cell: Cell) -> bool:
+def _has_no_date(cell: Cell) -> bool:
     return cell.is_missing or cell.word in _NOT_YET
 
 
 def holds_dates(table: Table, key: str) -> bool:
     """Whether the column's first value is a date."""
-    first = next((cell for cell in table.cells(key) if not _is_open(cell)), None)
+    first = next((cell for cell in table.cells(key) if not _has_no_date(cell)), None)
     return bool(first and date_readings(first.value))
 
 
@@ -99,7 +99,9 @@ def read_dates(
 ) -> dict[str, list[datetime | None]]:
     """These columns, with None for a missing date. Without an `order`, some date must show it."""
     cells = {cell.value: cell for key in keys[::-1] for cell in table.distinct(key)}
-    readings = {cell: date_readings(value) for value, cell in cells.items() if not _is_open(cell)}
+    readings = {
+        cell: date_readings(value) for value, cell in cells.items() if not _has_no_date(cell)
+    }
     for cell, found in readings.items():
         if not found:
             raise cell.error(f"{cell.text!r} is not a date; write it as 2021-03-01")

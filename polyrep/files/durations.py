@@ -7,7 +7,7 @@ from math import nan
 
 from polyrep.files.cells import Cell, text_of
 from polyrep.files.tables import Table
-from polyrep.files.units import conversion, split_unit
+from polyrep.files.units import split_unit, unit_ratio
 from polyrep.runtime.errors import InputError
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
@@ -49,7 +49,7 @@ def read_times(table: Table, key: str) -> tuple[list[float], str | None]:
         return _plain_times(table, key), unit
     except InputError:
         pass  # the reading cell by cell names the cause, if there is one
-    cells = [cell for cell in table.distinct(key) if not _is_open(cell)]
+    cells = [cell for cell in table.distinct(key) if not _has_no_time(cell)]
     times = {cell: _time(table, cell, unit) for cell in cells}
     marked = [cell for cell in cells if times[cell][1]]
     target = unit or next((times[cell][1] for cell in marked), None)
@@ -72,7 +72,7 @@ def unit_factor(cell: Cell, own: str | None, target: str | None) -> float:
     """What converts the cell from its own unit. Where either is not named, they are the same."""
     if not (own and target):
         return 1
-    if (factor := conversion(own, target)) is None:
+    if (factor := unit_ratio(own, target)) is None:
         raise cell.error(f"this counts {own}, but other times count {target}; give all in one unit")
     return float(factor)
 
@@ -87,7 +87,7 @@ def _plain_times(table: Table, key: str) -> list[float]:
     return [nan if is_gap else number for number, is_gap in zip(numbers, gaps, strict=True)]
 
 
-def _is_open(cell: Cell) -> bool:
+def _has_no_time(cell: Cell) -> bool:
     return cell.is_missing or cell.text.lower() in _ENDLESS
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from polyrep.files import POLYHEDRON_SUFFIXES
-from polyrep.files.calendars import Conversion, DatesLike, conversion_of, in_steps
+from polyrep.files.calendars import Conversion, DatesLike, conversion_of, in_steps, step_length_of
 from polyrep.files.instance_documents import VARIANT_KEYS, read_components, read_document
 from polyrep.files.times import Time, known_unit
 from polyrep.geometry.numbers import Number, exact_text
@@ -119,7 +119,7 @@ def load(
 
         conversion = conversion_of(settings)
         own_lives = _lives_with_unit(lives or {}, lives_unit, conversion)
-        parts = read_parts(path, own_lives, _step_length(settings), decimal, encoding, conversion)
+        parts = read_parts(path, own_lives, step_length_of(settings), decimal, encoding, conversion)
         if (horizon is None and until is None) or occasion_cost is None:
             length = "--until or --horizon," if conversion else "--horizon"
             raise InputError(f"{source}: a parts table needs {length} and --occasion-cost")
@@ -184,16 +184,11 @@ def _overridden(
     return instance.changed(**settings)
 
 
-def _step_length(settings: Mapping[str, Any]) -> Fraction:
-    # `Instance` refuses a length of 0.
-    return amount("step_length", settings.get("step_length", 1)) or Fraction(1)
-
-
 def _built(parts: list[Component], settings: Mapping[str, Any]) -> Instance:
     """In a file, a part whose age is past its fixed life is an overdue one."""
 
     def checked(part: Component) -> Component:
-        if part.distribution or (left := steps_to_limit(part, _step_length(settings))) >= 0:
+        if part.distribution or (left := steps_to_limit(part, step_length_of(settings))) >= 0:
             return part
         warn(f"{part.name!r} is read as overdue: its age is past its life of {part.life} steps")
         return replace(part, age=Fraction(), remaining_life=left)

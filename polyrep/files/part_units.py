@@ -6,15 +6,13 @@ from itertools import pairwise
 
 from polyrep.files.columns import CALENDAR_COLUMNS, DATED_PARTS
 from polyrep.files.tables import Table
-from polyrep.files.units import conversion, split_unit, unit_named
+from polyrep.files.units import split_unit, unit_named, unit_ratio
 from polyrep.geometry.numbers import exact_text
 from polyrep.runtime.errors import InputError
 
 _STEPS = ("life", "remaining_life", "final_life")
 _TIMES = ("age", "scale")
 _COSTS = ("cost", "unit_cost", "total_cost", "dismount_cost", "corrective_cost")
-
-
 _CONVERTING = ", or convert them with --start and --step"
 
 
@@ -43,7 +41,7 @@ def check_cost_units(table: Table) -> None:
 def _take_units(table: Table, keys: Sequence[str]) -> dict[str, str]:
     """Take the units out of the cells. Returns the unit of each column that names one."""
     units = {}
-    for key in filter(table.__contains__, keys):
+    for key in table.present(*keys):
         unit, source = table.headings[key].unit, "the heading"
         for index, cell in enumerate(table.cells(key)):
             text, own = split_unit(cell.text)
@@ -83,7 +81,7 @@ def check_units(table: Table, step_length: Fraction) -> None:
     if not (steps and time):
         return
     # Whole-number lives count in steps, so the step length is what converts them to times.
-    needed = conversion(units[steps], units[time])
+    needed = unit_ratio(units[steps], units[time])
     if step_length == needed or (needed is None and step_length != 1):
         return
     cause = ", and ".join(f"column {table.headings[k]} is in {units[k]}" for k in (steps, time))

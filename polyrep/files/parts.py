@@ -14,9 +14,9 @@ from polyrep.files.part_units import check_cost_units, check_units, note_lacking
 from polyrep.files.sums import leave_out_sums
 from polyrep.files.table_search import read_table
 from polyrep.files.tables import Table
-from polyrep.problem.component import Component, steps_left
+from polyrep.problem.component import Component
 from polyrep.problem.distribution import as_distribution
-from polyrep.problem.values import amount, whole_number
+from polyrep.problem.values import amount, integer, whole_number
 from polyrep.runtime.errors import unknown
 from polyrep.runtime.storage import PathLike, located
 
@@ -24,8 +24,8 @@ _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}", "none", "Ø", "\N{EMPTY SET}"
 _NUMBERS = {
     "life": whole_number,
     "cost": amount,
-    "remaining_life": steps_left,
-    "final_life": steps_left,
+    "remaining_life": integer,
+    "final_life": integer,
     "quantity": whole_number,
     "total_cost": amount,
     "dismount_cost": amount,
@@ -87,7 +87,7 @@ def _settle_costs(table: Table) -> None:
     table.rename("unit_cost", "cost")
     if "cost" in table:
         table.leave_out_columns("total_cost")
-    if not any(key in table for key in _PER_PIECE):
+    if not table.present(*_PER_PIECE):
         table.leave_out_columns("quantity")
     if "quantity" in table and "cost" in table:
         table.notes.append(

@@ -76,8 +76,7 @@ def load_polyhedron(
     [Inequality('x[1] >= 0'), Inequality('2 x[1] <= 1')]
     """
     budget, notes = Budget(time_limit, progress), list[str]()
-    if (suffix := Path(path).suffix.lower()) not in POLYHEDRON_SUFFIXES:
-        raise InputError(f"{path}: the name must end in one of {', '.join(POLYHEDRON_SUFFIXES)}")
+    suffix = checked_suffix(path, POLYHEDRON_SUFFIXES)
     text = read_text(path, encoding).replace("\N{MINUS SIGN}", "-")
     with located(path):
         version = re.search(r"polyrep format_version \d+", text)

@@ -93,7 +93,7 @@ def read_records(
     until = None if observed_until is None else single_date(observed_until, order)
     table = _measurements(path, RECORDS, decimal, encoding)
     with located(path):
-        optional = (key for key in ("part", "unit", "measure", "count") if key in table)
+        optional = table.present("part", "unit", "measure", "count")
         empty = [key for key in optional if not any(map(str.strip, blocks(table.values[key])))]
         table.leave_out_columns(*empty, cause="it is empty")
         summed = [*_TIMES[:2], "count", *OUTCOME_KEYS, "failures", "suspensions"]
@@ -148,14 +148,14 @@ def _counts(table: Table) -> Array:
 
 def _records(table: Table, ages: Ages, has_bounds: bool) -> Records:
     times, last_good = ages.columns["time"], ages.columns.get("last_good")
-    end = next(key for key in ("time", "removed", "failed_on") if key in table)
+    end = table.present("time", "removed", "failed_on")[0]
     outcomes = _outcomes(table, ages, has_bounds)
     failed = outcomes != Outcome.SUSPENDED
     for key in ("observed_until", "last_good"):
         times = np.where(np.isnan(times) & ~failed, ages.columns.get(key, np.nan), times)
-    if (cell := _first(table, end, np.isnan(times) & (failed | (end == "time")))) is not None:
+    if cell := _first(table, end, np.isnan(times) & (failed | (end == "time"))):
         raise cell.error(f"{cell.text!r} is not a number" if cell.text else "the cell is empty")
-    if (cell := _first(table, end, np.isnan(times))) is not None:
+    if cell := _first(table, end, np.isnan(times)):
         raise cell.error(
             "the cell is empty: the unit may still be in service, or its removal not recorded; "
             "give the day on which it still worked with --observed-until, or in a column "
@@ -205,7 +205,7 @@ def _outcomes(table: Table, ages: Ages, has_bounds: bool) -> Array:
         return (~np.isnan(ages.columns[key])).astype(int)
     outcomes = np.frombuffer(bytes(listed), np.uint8).copy()
     outcomes[(outcomes == Outcome.MISSING) & np.isnan(ages.columns["time"])] = Outcome.SUSPENDED
-    key = next(key for key in OUTCOME_KEYS if key in table)
+    key = table.present(*OUTCOME_KEYS)[0]
     if cell := _first(table, key, outcomes == Outcome.MISSING):
         raise cell.error("the cell is empty; write F or S, yes or no, 1 or 0")
     return outcomes

@@ -16,6 +16,7 @@ from polyrep.runtime.errors import InputError
 
 _WATCHED = ("entry", "last_good")
 _ENDS = ("failed_on", "removed")
+_MOMENTS = ("installed", *_ENDS, *_WATCHED, "observed_until")
 
 
 @dataclass
@@ -40,7 +41,7 @@ def settle_time_columns(table: Table) -> None:
             "inspected', or 'installed' if it is the reading of a meter"
         )
     table.leave_out_columns("start")
-    has_outcomes = any(key in table for key in OUTCOME_KEYS)
+    has_outcomes = bool(table.present(*OUTCOME_KEYS))
     for key in ("upper", "failure_time", "failed_on") if "time" in table else ():
         if key in table and (not has_outcomes or (key == "upper" and "last_good" in table)):
             raise InputError(
@@ -55,7 +56,7 @@ def settle_time_columns(table: Table) -> None:
         elif key != "time":
             table.rename(key, "time")
     if "time" not in table and "installed" not in table:
-        end = next(key for key in _ENDS if key in table)
+        end = table.present(*_ENDS)[0]
         raise InputError(f"column {table.headings[end]} needs a column 'installed' to count from")
 
 
@@ -98,7 +99,7 @@ def ages_from_numbers(table: Table) -> Ages:
             f"column {table.headings['installed']} holds no dates, so it is read as a meter's "
             "readings or as the numbers of days"
         )
-    keys = [k for k in ("time", "installed", *_ENDS, *_WATCHED, "observed_until") if k in table]
+    keys = table.present("time", *_MOMENTS)
     read = {key: read_times(table, key) for key in keys}
     unit = next((own for _, own in read.values() if own), None)
     columns = {}
@@ -136,7 +137,7 @@ def ages_from_dates(table: Table, order: str | None, observed_until: datetime | 
         return np.array([np.nan if m is None else (m - epoch) / day for m in moments])
 
     table.leave_out_columns("measure")
-    keys = [k for k in ("installed", *_ENDS, *_WATCHED, "observed_until") if k in table]
+    keys = table.present(*_MOMENTS)
     columns = {key: days(moments) for key, moments in read_dates(table, keys, order).items()}
     if observed_until:
         own = columns.get("observed_until", np.full(len(table.rows), np.nan))

@@ -11,11 +11,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from polyrep.runtime.errors import InputError
-from polyrep.runtime.storage import (
-    PathLike,
-    read_bytes,
-    read_text,
-)
+from polyrep.runtime.storage import PathLike, read_bytes, read_text
 
 MAX_CELLS = 5_000_000
 MAX_UNPACKED_BYTES = 500_000_000
@@ -81,10 +77,8 @@ def _sheets(path: PathLike, data: bytes) -> list[Grid]:
 
     grids = []
     try:
-        if (
-            sum(f.file_size for f in zipfile.ZipFile(io.BytesIO(data)).filelist)
-            > MAX_UNPACKED_BYTES
-        ):
+        members = zipfile.ZipFile(io.BytesIO(data)).filelist
+        if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
             raise ValueError(f"it unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB")
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (

@@ -46,7 +46,7 @@ def leave_out_sums(
     the likeliest first. `is_entry` tells whether a row could be an ordinary one. If it
     `doubts_labels`, such a row is refused if it is called `Total` but its numbers are no sums.
     """
-    search = _Search(table, [key for key in summed if key in table])
+    search = _Search(table, table.present(*summed))
     labels, last = _labels(table, name), len(table.rows) - 1
     nameless = _indices(table, name, lambda text: not text)
     for index in sorted({*labels, *nameless, last}):
@@ -117,7 +117,7 @@ class _Search:
 
 def _labels(table: Table, name: str) -> dict[int, tuple[Cell, bool]]:
     """The rows with a word for a sum, and whether it stands where and as only a sum has it."""
-    first, last = min(table.values, key=table.positions.__getitem__), len(table.rows) - 1
+    first, last = table.first_key, len(table.rows) - 1
     places = [(key, last) for key in table.values]
     places += [(key, k) for key in {first, name} for k in _with_sum_word(table, key)]
     labels: dict[int, tuple[Cell, bool]] = {}

@@ -152,7 +152,7 @@ def _take_row_of_units(table: Table) -> None:
 
 def _leave_out_footnotes(table: Table) -> None:
     """Text alone in the first column, at the end: after an empty row, or marked as a note."""
-    first = min(table.values, key=table.positions.__getitem__)
+    first = table.first_key
     start = index = len(table.rows)
     while (index := index - 1) > 0:
         cell = table.cell(first, index)

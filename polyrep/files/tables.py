@@ -41,6 +41,14 @@ class Table:
     def __contains__(self, key: str) -> bool:
         return key in self.values
 
+    @property
+    def first_key(self) -> str:
+        """That of the leftmost column."""
+        return min(self.values, key=self.positions.__getitem__)
+
+    def present(self, *keys: str) -> list[str]:
+        return [key for key in keys if key in self.values]
+
     def cells(self, key: str) -> Iterator[Cell]:
         pairs = zip(self.values[key], self.rows, strict=True)
         return (Cell(value, row, self.positions[key], key) for value, row in pairs)
@@ -123,7 +131,7 @@ class Table:
         self.headings[new] = self.headings.pop(key)
 
     def leave_out_columns(self, *keys: str, cause: str = "") -> None:
-        for key in filter(self.__contains__, keys):
+        for key in self.present(*keys):
             del self.values[key], self.positions[key]
             if cause:
                 self.notes.append(f"column {self.headings.pop(key)} is not used: {cause}")
@@ -133,8 +141,8 @@ class Table:
     def leave_out_rows(self, indices: Collection[int], cause: str) -> None:
         if not (gone := set(indices)):
             return
-        first = min(self.values, key=self.positions.__getitem__)
-        named = {self.rows[index]: self.values[first][index] for index in sorted(gone)}
+        first = self.values[self.first_key]
+        named = {self.rows[index]: first[index] for index in sorted(gone)}
         self.notes.append(f"{rows_named(named)} not used: {cause}")
         self.take([index for index in range(len(self.rows)) if index not in gone])
         if not self.rows:

@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from polyrep.files.units import split_unit, unit_named, unit_within
-from polyrep.geometry.numbers import exact, exact_text
+from polyrep.geometry.numbers import exact_text
 from polyrep.problem.distribution import Distribution, as_distribution
+from polyrep.problem.values import exact_value
 from polyrep.runtime.errors import InputError
-from polyrep.runtime.storage import located
 
 _PARAMETER = re.compile(r"(?<=\d)\s*([^\W\d]+)\s*(?=[,;)])")
 
@@ -39,8 +39,7 @@ def time_of(key: str, value: object) -> Time:
     1.5 years
     """
     number, unit = split_unit(value.strip()) if isinstance(value, str) else (value, None)
-    with located(key):
-        return Time(exact(number), unit)
+    return Time(exact_value(key, number), unit)
 
 
 def law_with_unit(value: object) -> Time | None:

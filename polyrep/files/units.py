@@ -78,10 +78,10 @@ def split_unit(text: str) -> tuple[str, str | None]:
     return text, None
 
 
-def conversion(source: str, target: str) -> Fraction | None:
+def unit_ratio(source: str, target: str) -> Fraction | None:
     """How many of `target` make one `source`, if that is a fixed number.
 
-    >>> conversion("days", "hours"), conversion("months", "days")
+    >>> unit_ratio("days", "hours"), unit_ratio("months", "days")
     (Fraction(24, 1), None)
     """
     if source == target:

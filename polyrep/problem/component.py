@@ -1,15 +1,25 @@
 """A part: its life, its costs, and its state today."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from math import floor
 from typing import Any
 
-from polyrep.geometry.numbers import Number, exact, exact_text
+from polyrep.geometry.numbers import Number, exact_text
 from polyrep.problem.distribution import Distribution, as_distribution
-from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
+from polyrep.problem.values import (
+    Cost,
+    CostLike,
+    amount,
+    assign,
+    cost_at,
+    entries_of,
+    exact_cost,
+    integer,
+    whole_number,
+)
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.storage import located
@@ -122,7 +132,7 @@ class Component:
     def _take_lives(self, life: object, remaining_life: object) -> None:
         steps = left = whole_number("life", life)
         if remaining_life is not None:
-            left = steps_left("remaining_life", remaining_life)
+            left = integer("remaining_life", remaining_life)
         if left > steps:
             raise InputError(f"remaining_life {left} is longer than life {steps}")
         assign(self, life=steps, remaining_life=1 if self.failed else max(1, left))
@@ -151,17 +161,8 @@ class Component:
         return cost_at(self.dismount_cost, step)
 
 
-def steps_left(key: str, value: object) -> int:
-    """A remaining life: a whole number of any sign."""
-    with located(key):
-        number = exact(value)
-    if number.denominator != 1:
-        raise InputError(f"{key} must be a whole number, not {exact_text(number)}")
-    return int(number)
-
-
 def _final_life(value: object) -> int:
-    if (steps := steps_left("final_life", value)) < 0:
+    if (steps := integer("final_life", value)) < 0:
         raise InputError(f"final_life must not be negative, but is {steps}")
     return max(1, steps)
 
@@ -198,9 +199,7 @@ def steps_to_limit(part: Component, step_length: Fraction) -> int:
 
 
 def _others(name: str, requires: object) -> tuple[str, ...]:
-    names: list[Any] = [requires]
-    if isinstance(requires, Iterable) and not isinstance(requires, Mapping | str):
-        names = list(requires)
+    names = entries_of(requires)
     if not all(isinstance(other, str) for other in names):
         raise InputError(f"requires must list names of components, not {requires!r}")
     return tuple(other for other in dict.fromkeys(names) if other != name)

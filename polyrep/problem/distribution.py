@@ -7,11 +7,10 @@ from functools import cached_property
 from math import exp, inf, isfinite, lgamma, log, log1p
 from typing import TYPE_CHECKING, Any
 
-from polyrep.geometry.numbers import Number, exact
-from polyrep.problem.values import assign
+from polyrep.geometry.numbers import Number
+from polyrep.problem.values import assign, exact_value
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError, unknown
-from polyrep.runtime.storage import located
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -58,8 +57,7 @@ class Distribution:
         for key in ("shape", "scale"):
             if values.get(key, 1) <= 0:
                 raise InputError(f"{key} must be positive, but is {values[key]:g}")
-        object.__setattr__(self, "family", _ALIASES.get(name, name))
-        object.__setattr__(self, "_parameters", tuple(values.items()))
+        assign(self, family=_ALIASES.get(name, name), _parameters=tuple(values.items()))
         if self.family == WEIBULL:
             _require_keys(WEIBULL, values, ["shape", "scale"], [])
         else:
@@ -184,8 +182,7 @@ class Distribution:
 
 
 def real_number(key: str, value: object) -> float:
-    with located(key):
-        number = exact(value)
+    number = exact_value(key, value)
     if abs(number) > 10**100 or 0 < abs(number) * 10**100 < 1:
         raise InputError(f"{key} is past the limit of 100 digits before or after the point")
     return float(number)

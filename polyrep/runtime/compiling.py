@@ -15,8 +15,3 @@ def compiled(function: F) -> F:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:
         return cast(F, numba.njit(**options)(function))
-
-
-def for_numbers(kernel: F, dtype: type) -> F:
-    """The kernel, or its Python source if the arrays hold integers past 64 bits as objects."""
-    return cast(F, getattr(kernel, "py_func", kernel) if dtype is object else kernel)

@@ -6,13 +6,14 @@ place of the step over the steps.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 from polyrep.geometry.inequality import Inequality
 from polyrep.geometry.parsing import read_relation
 from polyrep.geometry.variable import Variable
+from polyrep.problem.values import entries_of
 from polyrep.problem.variants.dismounting import Dismounting
 from polyrep.problem.variants.variant import Block, Problem, Row, Variant
 from polyrep.runtime.errors import InputError
@@ -155,11 +156,8 @@ def _chosen(noun: str, index: str, count: int) -> range:
 
 
 def listed_constraints(given: ConstraintsLike) -> tuple[str, ...]:
-    entries = (
-        given if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
-    )
     texts = []
-    for entry in entries:
+    for entry in entries_of(given):
         if not isinstance(entry, str | Inequality):
             raise InputError(f'constraints: expected text such as "x[*,t] <= 2", not {entry!r}')
         texts.append(str(entry).strip())

@@ -1,15 +1,17 @@
 """Steps whose occasion is decided beforehand: closed ones have none, and fixed ones have one."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import groupby
 
 from polyrep.geometry.inequality import Inequality
-from polyrep.problem.values import whole_number
+from polyrep.problem.values import entries_of, whole_number
 from polyrep.problem.variants.variant import OCCASION, Problem, Row, Variant
 from polyrep.runtime.errors import InputError
 
 StepsLike = str | int | Iterable[int | str]
+
+STEP_RANGE = r"\s*(\d{1,9})\s*(?:(?:-|\N{EN DASH}|\.\.)\s*(\d{1,9})\s*)?"
 
 
 class ClosedSteps(Variant):
@@ -61,11 +63,8 @@ def listed_steps(key: str, given: StepsLike, horizon: int) -> tuple[int, ...]:
     >>> listed_steps("closed_steps", "7-9, 3", horizon=10)
     (3, 7, 8, 9)
     """
-    entries = (
-        given if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
-    )
     steps: set[int] = set()
-    for entry in entries:
+    for entry in entries_of(given):
         for run in _runs(key, entry):
             if run[-1] > horizon:
                 raise InputError(f"{key}: step {run[-1]} is outside the horizon 1 to {horizon}")
@@ -79,8 +78,7 @@ def _runs(key: str, entry: object) -> Iterator[range]:
         yield range(step, step + 1)
         return
     for piece in filter(str.strip, re.split("[,;]", entry)):
-        ends = re.fullmatch(r"\s*(\d{1,9})\s*(?:(?:-|\N{EN DASH}|\.\.)\s*(\d{1,9})\s*)?", piece)
-        if not ends:
+        if not (ends := re.fullmatch(STEP_RANGE, piece)):
             raise InputError(f"{key}: expected steps such as 30-37,60, not {piece.strip()!r}")
         first, last = whole_number(f"{key}: a step", ends[1]), int(ends[2] or ends[1])
         if last < first:
