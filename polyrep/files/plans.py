@@ -4,11 +4,10 @@ A CSV file has no second sheet, so each row carries the status and the version.
 """
 
 from collections.abc import Iterator
-from itertools import zip_longest
 
 from polyrep.files.handout import handout
 from polyrep.files.ics import save_events
-from polyrep.files.plan_texts import baseline_proviso, variant_texts
+from polyrep.files.plan_texts import baseline_proviso, occasion_note, variant_texts
 from polyrep.files.risk_sheet import risk_sheet
 from polyrep.files.workbooks import Print, Sheet, Value, write_sheets
 from polyrep.problem.instance import Instance
@@ -20,42 +19,34 @@ from polyrep.solvers.solution import Solution
 FORMAT_VERSION = 1
 
 _PLAN_COLUMNS = ("step", "action", "part", "cost")
+_STATUS_COLUMNS = ("status", "format_version")
 
 
-def _plan_rows(schedule: Schedule) -> Iterator[list[Value]]:
-    """One row for each action, so that the column of costs adds up."""
-    parts = {part.name: part for part in schedule.instance.components}
-    for step, _, replaced, dismounted in schedule.stops():
-        yield [step, "occasion", "", schedule.instance.occasion_cost_at(step)]
-        for part in map(parts.__getitem__, replaced):
-            yield [step, "replace", part.name, part.cost_at(step) + part.dismount_cost_at(step)]
-        for name in dismounted:
-            yield [step, "dismount", name, parts[name].dismount_cost_at(step)]
-
-
-def _extended(rows: Sheet, schedule: Schedule) -> Sheet:
+def _plan_header(instance: Instance, *more: str) -> list[Value]:
     """The columns that not every plan has come last, so that the others keep their places."""
-    instance, (header, *body) = schedule.instance, rows
-    late = {part.name for part in instance.components if part.overdue_by is not None}
-    fixed, first = set(instance.fixed_steps), header.index("step")
-
-    def added(row: list[Value], following: list[Value] | None) -> Iterator[Value]:
-        step, action, part = row[first : first + 3]
-        assert isinstance(step, int)
-        if action == "occasion" and step in fixed:
-            yield "fixed" + ", no work" * (not following or following[first + 1] == "occasion")
-        elif late or fixed:
-            yield "overdue" * (step == 1 and action == "replace" and part in late)
-        if instance.calendar:
-            yield instance.calendar.date_of(step)
-
-    header = [*header, *["note"] * bool(late or fixed), *["date"] * bool(instance.calendar)]
-    return [header, *([*row, *added(row, after)] for row, after in zip_longest(body, body[1:]))]
+    optional = [*["note"] * _has_notes(instance), *["date"] * bool(instance.calendar)]
+    return [*_PLAN_COLUMNS, *more, *optional]
 
 
-def _stamped(rows: Sheet, status: str) -> Sheet:
-    header, *body = rows
-    return [[*header, "status", "format_version"], *([*r, status, FORMAT_VERSION] for r in body)]
+def _has_notes(instance: Instance) -> bool:
+    return bool(instance.fixed_steps) or any(p.overdue_by is not None for p in instance.components)
+
+
+def _plan_rows(schedule: Schedule, *more: Value) -> Iterator[list[Value]]:
+    """One row for each action, so that the column of costs adds up."""
+    instance, has_notes = schedule.instance, _has_notes(schedule.instance)
+    parts, fixed = {part.name: part for part in instance.components}, set(instance.fixed_steps)
+    for stop in schedule.stops():
+        t = stop.step
+        note = occasion_note(schedule, stop) if t in fixed else ""
+        actions = [("occasion", "", instance.occasion_cost_at(t), note)]
+        for part in map(parts.__getitem__, stop.replaced):
+            note = "overdue" * (t == 1 and part.overdue_by is not None)
+            actions.append(("replace", part.name, part.cost_at(t) + part.dismount_cost_at(t), note))
+        actions += (("dismount", n, parts[n].dismount_cost_at(t), "") for n in stop.dismounted)
+        day = [instance.calendar.date_of(t)] if instance.calendar else []
+        for action, name, cost, note in actions:
+            yield [t, action, name, cost, *more, *[note] * has_notes, *day]
 
 
 def _settings(instance: Instance) -> Sheet:
@@ -74,7 +65,8 @@ def _save_plan(schedule: Schedule, status: str, summary: Sheet, path: PathLike) 
     if suffix == ".ics":
         save_events(schedule, in_words, FORMAT_VERSION, path)
         return
-    rows = _extended(_stamped([[*_PLAN_COLUMNS], *_plan_rows(schedule)], status), schedule)
+    header = _plan_header(schedule.instance, *_STATUS_COLUMNS)
+    rows = [header, *_plan_rows(schedule, status, FORMAT_VERSION)]
     sheets = {"Plan": (rows, Print())}
     if suffix == ".xlsx":
         sheets["Summary"] = [*summary, *_settings(schedule.instance)], Print(is_list=True)
@@ -102,16 +94,14 @@ def save_solution(solution: Solution, path: PathLike) -> None:
 
 
 def save_front(front: Front, path: PathLike) -> None:
-    points: Sheet = [["point", "cost", "value", "occasions", "proved"]]
-    plans: Sheet = [["point", *_PLAN_COLUMNS]]
-    for k, point in enumerate(front.points, 1):
-        proved = "yes" if point.is_proved else "no"
-        points.append([k, point.cost, point.value, len(point.schedule.occasions), proved])
-        plans += ([k, *row] for row in _plan_rows(point.schedule))
-    if front.points:
-        plans = _extended(plans, front.points[0].schedule)
     status = front.status if front.status == "complete" else f"partial ({front.status})"
-    sheets = {"Front": (_stamped(points, status), Print()), "Plans": (plans, Print())}
+    points: Sheet = [["point", "cost", "value", "occasions", "proved", *_STATUS_COLUMNS]]
+    plans: Sheet = [["point", *_plan_header(front.instance)]]
+    for k, point in enumerate(front.points, 1):
+        count, proved = len(point.schedule.occasions), "yes" if point.is_proved else "no"
+        points.append([k, point.cost, point.value, count, proved, status, FORMAT_VERSION])
+        plans += ([k, *row] for row in _plan_rows(point.schedule))
+    sheets = {"Front": (points, Print()), "Plans": (plans, Print())}
     if settings := _settings(front.instance):
         sheets["Summary"] = [["status", status], *settings], Print(is_list=True)
     write_sheets(path, sheets)
