@@ -35,7 +35,8 @@ def calendar_settings(options: Namespace) -> dict[str, Any]:
 
 def check_calendar_use(instance: "pr.Instance", options: Namespace) -> None:
     """Refuse before the work what needs a calendar, and say where one does not show."""
-    name, output = options.command.__name__, str(getattr(options, "output", "")).lower()
+    name = options.command.__name__.replace("_", "-")
+    output = str(getattr(options, "output", "")).lower()
     if output.endswith(".ics") and not instance.calendar:
         raise InputError("an .ics file needs a calendar; give --start and --step")
     if output.endswith(".ics") and name == "pareto" and options.pick is None:

@@ -156,7 +156,7 @@ def _day(key: str, value: object, order: str | None) -> date:
     from polyrep.files.dates import single_date
 
     with located(key):
-        return single_date(value, order).date()
+        return single_date(value, order, in_utc=False).date()
 
 
 def _dated_steps(
@@ -192,7 +192,7 @@ def _days_of(text: str, order: str | None) -> tuple[date, date]:
     from polyrep.files.dates import single_date
 
     is_month = bool(_MONTH.fullmatch(text))
-    first = single_date(text + "-01" * is_month, order).date()
+    first = single_date(text + "-01" * is_month, order, in_utc=False).date()
     if not is_month:
         return first, first
     return first, date.fromordinal(SPANS["month"].after(first)) - timedelta(days=1)

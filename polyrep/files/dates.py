@@ -22,7 +22,7 @@ _MONTH_NAMES = (
 _MONTHS = [keys_of(names.strip().replace(" ", ",")) for names in _MONTH_NAMES.split(";")]
 _NOT_YET = keys_of("running, still running, in service, still in service, ongoing, open")
 _CLOCK = re.compile(
-    r"(?:,?\s+|T)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
+    r"(?:,?\s+|T)([01]?\d|2[0-4]):([0-5]\d)(?::([0-6]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
     r"\s*(?:Z|UTC|GMT|([-+])(\d\d):?(\d\d)?)?$",
     re.IGNORECASE,
 )
@@ -30,8 +30,10 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORE
 _FIELDS = re.compile(r"(\w+)[-/.,\s年]+(\w+?)[-/.,\s月]+(\d+)[.日]?|((?:19|20)\d\d)(\d\d)(\d\d)")
 
 
-def date_readings(value: object) -> dict[str, datetime]:
-    """The moment under each order of day and month that can read the value. Zones become UTC.
+def date_readings(value: object, in_utc: bool = True) -> dict[str, datetime]:
+    """The moment under each order of day and month that can read the value.
+
+    A time between two moments needs them `in_utc`. A calendar needs the day as it is written.
 
     >>> [f"{order} {moment:%b %d}" for order, moment in date_readings("03/04/2021").items()]
     ['dmy Apr 03', 'mdy Mar 04']
@@ -40,7 +42,7 @@ def date_readings(value: object) -> dict[str, datetime]:
         value = value.isoformat()
     text, clock = _WEEKDAY.sub("", text_of(value)), timedelta()
     if match := _CLOCK.search(text):
-        text, clock = text[: match.start()], _time_of_day(match)
+        text, clock = text[: match.start()], _time_of_day(match, in_utc)
     if not (match := _FIELDS.fullmatch(re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))):
         return {}
     first, second, third = filter(None, match.groups())
@@ -54,10 +56,10 @@ def date_readings(value: object) -> dict[str, datetime]:
     return {order: found + clock for order, own in fields.items() if (found := _day(*own))}
 
 
-def _time_of_day(match: re.Match[str]) -> timedelta:
+def _time_of_day(match: re.Match[str], in_utc: bool) -> timedelta:
     hour, minute, second, half, sign, zone_hours, zone_minutes = match.groups("0")
     hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half in "pP")
-    zone = (60 * int(zone_hours) + int(zone_minutes)) * (-1 if sign == "-" else 1)
+    zone = (60 * int(zone_hours) + int(zone_minutes)) * (-1 if sign == "-" else 1) * in_utc
     return timedelta(
         hours=hours, minutes=int(minute) - zone, seconds=float(second.replace(",", "."))
     )
@@ -70,9 +72,9 @@ def _day(year: str, month: str, day: str) -> datetime | None:
             k for k, names in enumerate(_MONTHS, 1) if any(n.startswith(start) for n in names)
         ]
         month = str(fitting[0]) if len(fitting) == 1 and len(start) >= 3 else "0"
-    # Two digits are a year from 1969 to 2068, as in POSIX.
-    number = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 69 else 1900)
     try:
+        # Two digits are a year from 1969 to 2068, as in POSIX.
+        number = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 69 else 1900)
         return datetime(number, int(month), int(day)) if 1904 < number < 9999 else None
     except (ValueError, OverflowError):
         return None
@@ -95,12 +97,14 @@ def checked_order(order: str | None) -> str | None:
 
 
 def read_dates(
-    table: Table, keys: Sequence[str], order: str | None
+    table: Table, keys: Sequence[str], order: str | None, in_utc: bool = True
 ) -> dict[str, list[datetime | None]]:
     """These columns, with None for a missing date. Without an `order`, some date must show it."""
     cells = {cell.value: cell for key in keys[::-1] for cell in table.distinct(key)}
     readings = {
-        cell: date_readings(value) for value, cell in cells.items() if not _has_no_date(cell)
+        cell: date_readings(value, in_utc)
+        for value, cell in cells.items()
+        if not _has_no_date(cell)
     }
     for cell, found in readings.items():
         if not found:
@@ -139,9 +143,9 @@ def _both_readings(readings: dict[str, datetime]) -> str:
     return " or ".join(f"{moment.day} {moment:%B %Y}" for moment in readings.values())
 
 
-def single_date(value: object, order: str | None) -> datetime:
+def single_date(value: object, order: str | None, in_utc: bool = True) -> datetime:
     """A date that is given as an option."""
-    found = date_readings(value)
+    found = date_readings(value, in_utc)
     moments = {moment for own, moment in found.items() if order in (None, own)}
     if len(moments) == 2:
         raise InputError(

@@ -13,7 +13,7 @@ from polyrep.files.durations import duration_of
 from polyrep.files.part_steps import TIME_KEYS, in_whole_steps
 from polyrep.files.tables import Table, rows_named
 from polyrep.files.times import Time, law_with_unit
-from polyrep.files.units import split_unit, unit_named
+from polyrep.files.units import is_in_thousands, split_unit, unit_named
 from polyrep.problem.calendar import SPANS, step_span
 from polyrep.problem.distribution import Distribution, as_distribution
 from polyrep.runtime.errors import InputError
@@ -130,7 +130,8 @@ def _last_replacements(table: Table, order: str | None) -> list[date | None]:
             empty[cell.row] = table.values["name"][index]
     if empty:
         table.notes.append(f"{rows_named(empty)} without a last replacement, and so read as new")
-    return [moment and moment.date() for moment in read_dates(table, [key], order)[key]]
+    moments = read_dates(table, [key], order, in_utc=False)[key]
+    return [moment and moment.date() for moment in moments]
 
 
 def _uses(table: Table) -> list[Time | None]:
@@ -142,6 +143,7 @@ def _uses(table: Table) -> list[Time | None]:
         raise InputError(f"column {heading} must give the use per year")
     named = (unit_named(word) for word in re.split(r"[\W_]+", heading.text))
     unit = next((unit for unit in named if unit not in (None, "years")), None)
+    factor = 1000 if is_in_thousands(heading.text) else 1
 
     def use(cell: Cell) -> Time | None:
         if cell.is_missing:
@@ -150,6 +152,6 @@ def _uses(table: Table) -> list[Time | None]:
         number: Fraction = table.number(cell if text == cell.text else replace(cell, value=text))
         if number <= 0:
             raise cell.error("the use per year must be positive")
-        return Time(number, own or unit)
+        return Time(number, own) if own else Time(number * factor, unit)
 
     return [use(cell) for cell in table.cells(key)]

@@ -61,9 +61,12 @@ def unit_within(text: str) -> str | None:
     >>> unit_within("in 1000 flight hours")
     '1000 hours'
     """
-    words = words_of(text)
-    unit = next((_UNITS[word] for word in words if word in _UNITS), None)
-    return f"1000 {unit}" if unit and any(word in _THOUSANDS for word in words) else unit
+    unit = next((_UNITS[word] for word in words_of(text) if word in _UNITS), None)
+    return f"1000 {unit}" if unit and is_in_thousands(text) else unit
+
+
+def is_in_thousands(text: str) -> bool:
+    return any(word in _THOUSANDS for word in words_of(text))
 
 
 def split_unit(text: str) -> tuple[str, str | None]:

@@ -207,6 +207,11 @@ def test_a_calendar_leaves_no_untrue_warning_on_records(run):
     assert "--date-order has no effect" in plain.err
 
 
+def test_a_command_without_dates_is_named_as_it_is_typed(run):
+    words = "--lives", "2", "--horizon", 2, "--start", "2027-03-01", "--step", "month"
+    assert "worst-gap shows no dates" in run("worst-gap", *words).err
+
+
 def test_a_second_output_names_the_first(run):
     words = "--lives", "2,3", "--horizon", 8, "--start", "2027-03-01", "--step", "month"
     ran = run("solve", *words, "-o", "plan.ics", "-o", "plan.csv")

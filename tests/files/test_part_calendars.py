@@ -40,6 +40,8 @@ def load(tmp_path_factory):
         "name,life,cost,remaining\nseal,6 quarters,80,130 days\ndisc,1470 days,160,",
         "name,life (h),cost,hours/year,age (h)\nseal,6000,80,4000,4600\ndisc,8000,160,2000 h,",
         "name,life,cost,use per year,replaced\nseal,900 cycles,80,600,46023\ndisc,4 y,160,,",
+        "name,life,cost,km per year (1000),age\nseal,30000 km,80,20,14 mo\ndisc,4 y,160,,",
+        "name,life,cost,replaced\nseal,18 mo,80,2026-01-31T23:00-05:00\ndisc,4 y,160,",
     ],
 )
 def test_a_table_in_units_and_dates_is_the_table_in_steps(load, text):
@@ -127,6 +129,8 @@ def test_a_final_life_is_rounded_up(load):
         ("last replaced\nseal,2 years,1,03/04/2026", "row 2, column D.*3 April 2026 or 4 March"),
         ("last replaced\nseal,2 years,1,2027-03-02", "row 2, column D.*after the start"),
         ("last replaced\nseal,2 years,1,2026-02-30", "row 2, column D.*not a date"),
+        ("last replaced\nseal,2 years,1,2026-02-03 99:00", "row 2, column D.*not a date"),
+        pytest.param("installed\nseal,2 years,1,1/1/" + "9" * 5000, "not a date", id="long year"),
         ("age\nseal,3 weeks,1,", "row 2, column B.*3 weeks is shorter than a step"),
         ("age\nseal,30 days,1,", "row 2, column B.*can be shorter than a step"),
         ("age\nseal,4000 h,1,", "row 2, column B.*--use-per-year"),
@@ -148,6 +152,16 @@ def test_a_bad_cell_is_named(load, rows, words):
 def test_a_bare_use_per_year_stands_for_one_unit(load):
     with pytest.raises(pr.InputError, match=r"row 3.*counts cycles, but the use per year counts"):
         load("name,life,cost\nseal,4000 h,1\ndisc,900 cycles,1", use_per_year=2000)
+
+
+def test_a_time_zone_moves_no_day_of_the_calendar(load):
+    midnight = "T00:00+01:00"
+    instance = load(
+        "name,life,cost\nseal,9,1",
+        start=f"2027-03-01{midnight}",
+        fixed_steps=f"2027-06-01{midnight}",
+    )
+    assert (instance.calendar.start, instance.fixed_steps) == (date(2027, 3, 1), (3,))
 
 
 def test_the_date_order_settles_a_date(load):
