@@ -101,11 +101,8 @@ def read_dates(
 ) -> dict[str, list[datetime | None]]:
     """These columns, with None for a missing date. Without an `order`, some date must show it."""
     cells = {cell.value: cell for key in keys[::-1] for cell in table.distinct(key)}
-    readings = {
-        cell: date_readings(value, in_utc)
-        for value, cell in cells.items()
-        if not _has_no_date(cell)
-    }
+    filled = (cell for cell in cells.values() if not _has_no_date(cell))
+    readings = {cell: date_readings(cell.value, in_utc) for cell in filled}
     for cell, found in readings.items():
         if not found:
             raise cell.error(f"{cell.text!r} is not a date; write it as 2021-03-01")

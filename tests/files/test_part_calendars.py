@@ -155,12 +155,8 @@ def test_a_bare_use_per_year_stands_for_one_unit(load):
 
 
 def test_a_time_zone_moves_no_day_of_the_calendar(load):
-    midnight = "T00:00+01:00"
-    instance = load(
-        "name,life,cost\nseal,9,1",
-        start=f"2027-03-01{midnight}",
-        fixed_steps=f"2027-06-01{midnight}",
-    )
+    start, fixed = "2027-03-01T00:00+01:00", "2027-06-01T00:00+02:00"
+    instance = load("name,life,cost\nseal,9,1", start=start, fixed_steps=fixed)
     assert (instance.calendar.start, instance.fixed_steps) == (date(2027, 3, 1), (3,))
 
 
