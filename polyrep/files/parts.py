@@ -1,4 +1,8 @@
-"""Parts tables."""
+"""Reads a parts table as components, one from each row.
+
+Rows of sums are left out first. Then the units are converted by the calendar (`part_times`), or
+without one checked to agree (`part_units`).
+"""
 
 import re
 from collections.abc import Collection, Mapping

@@ -1,4 +1,7 @@
-"""Tables of failure records and of crack inspections."""
+"""Reads tables of failure records and of crack inspections, a column at a time.
+
+A record's ages come from `service_times`, and how it ended from `outcomes`.
+"""
 
 from datetime import date
 from unicodedata import normalize

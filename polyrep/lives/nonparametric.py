@@ -1,4 +1,4 @@
-"""Estimates that assume no law (Svensson 2007, Paper B, section 2 and appendix A)."""
+"""The Kaplan-Meier and Nelson-Aalen estimates (Svensson 2007, Paper B, section 2, appendix A)."""
 
 from functools import cached_property
 

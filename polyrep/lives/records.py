@@ -1,4 +1,4 @@
-"""Failure records."""
+"""Failure records as checked arrays: exact, censored or left-truncated times in service."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

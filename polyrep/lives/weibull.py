@@ -1,4 +1,8 @@
-"""Weibull fits to censored times (Svensson 2007, Paper B, appendices C to E)."""
+"""Weibull fits to censored times (Svensson 2007, Paper B, appendices C to E).
+
+The best scale for a shape has a closed form, so maximum likelihood takes one root in the shape.
+The intervals are those of the profile likelihood.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

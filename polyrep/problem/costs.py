@@ -1,4 +1,4 @@
-"""An instance's costs as integers."""
+"""An instance's costs as coprime integers, so that searches compare them exactly."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
