@@ -49,7 +49,7 @@ def test_steps_never_pass_a_life_and_never_fall_short_of_a_final_one(start, step
         if in_months and STEPS[step].days == 0:  # a month's end goes to a month's end
             limit = start + (STEPS[step] * k + real)
         assert calendar.date_of(k + life) <= limit <= calendar.date_of(k + final)
-    assert final - life <= (3 if step == "day" else 2)
+    assert final - life <= (4 if step == "day" else 2)  # 13 months have 393 to 397 days
 
 
 @pytest.mark.parametrize(
