@@ -119,8 +119,9 @@ def simulation_chart(found: Simulation) -> "Figure":
         errors = [1.96 * (each.standard_error or 0) for each in estimates]
         axes.errorbar([e.mean for e in estimates], range(len(names)), None, errors, "o", color=BLUE)
     costs.axvline(found.foresight.mean, color=GREEN, linestyle="--")
+    label = "foresight" if found.foresight_is_exact else "lower bound"
     costs.annotate(
-        "foresight", (found.foresight.mean, -0.3), (4, 0), textcoords="offset points", color=GREEN
+        label, (found.foresight.mean, -0.3), (4, 0), textcoords="offset points", color=GREEN
     )
     differences.axvline(0, color="grey", linewidth=0.8, zorder=0)
     costs.set_yticks(range(len(names)), names, parse_math=False)
