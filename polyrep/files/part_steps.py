@@ -67,8 +67,8 @@ class _Part:
             if not as_distribution(life):
                 self._life = self._span(Time(Fraction(whole_number("life", life)), None))
         elif isinstance(life.value, Distribution):
-            steps = mean_steps(self._calendar, self._span(Time(Fraction(1), life.unit)))
-            self.keys["life"] = stretched(life.value, steps * self._conversion.step_length)
+            per_unit = mean_steps(self._calendar, self._span(Time(Fraction(1), life.unit)))
+            self.keys["life"] = stretched(life.value, per_unit * self._conversion.step_length)
         else:
             amount("life", life.value)
             self._life = self._span(life)

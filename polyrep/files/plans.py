@@ -55,7 +55,8 @@ def _settings(instance: Instance) -> Sheet:
         rows += [["start", calendar.start], ["step", calendar.step]]
         rows.append(["last step", calendar.date_of(instance.horizon)])
     rows += (["variant", text] for text in variant_texts(instance))
-    return [*rows, *(["rounded", text] for text in instance.rounded)]
+    rows += (["rounded", text] for text in instance.rounded)
+    return rows
 
 
 def _save_plan(schedule: Schedule, status: str, summary: Sheet, path: PathLike) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from polyrep.problem.variants.constraints import Constraints
 from polyrep.problem.variants.dismounting import Dismounting
@@ -62,7 +62,7 @@ def supports(
         @wraps(function)
         def refusing(*args: P.args, **kwargs: P.kwargs) -> T:
             for name, value in [*zip(names, args, strict=False), *kwargs.items()]:
-                instance = getattr(value, "instance", value)
+                instance: Any = getattr(value, "instance", value)
                 if hasattr(instance, "components"):
                     refuse_unsupported(instance, supported, tool)
                 if name == "instance" and not hasattr(value, "components"):
