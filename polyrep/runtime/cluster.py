@@ -7,8 +7,9 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from polyrep.runtime.children import Outcome, recorded
 from polyrep.runtime.errors import InputError, LimitReached, warn
-from polyrep.runtime.limits import POLL_SECONDS, Outcome, recorded
+from polyrep.runtime.limits import POLL_SECONDS
 
 _CONNECT_SECONDS = 10
 # How long the workers may all be gone. A cluster that has had none yet may be starting them.

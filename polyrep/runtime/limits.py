@@ -1,21 +1,17 @@
 """Time limits, progress and Ctrl-C for long work."""
 
 import os
-import pickle
-import select
-import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 from numbers import Real
-from typing import Any, NamedTuple, NoReturn, TypeVar
+from typing import Any
 
-from polyrep.runtime.errors import InputError, LimitReached, PolyrepError, warn, warnings_to
+from polyrep.runtime.errors import InputError, LimitReached
 
 Progress = Callable[[str], None]
-T = TypeVar("T")
 
 POLL_SECONDS = 0.2
 
@@ -106,107 +102,5 @@ def stoppable() -> Iterator[Stop]:
         stop.reason = "interrupted"
 
 
-class Outcome(NamedTuple):
-    """What a call in another process returned or raised, and its warnings."""
-
-    value: Any
-    error: Exception | None
-    warnings: list[str]
-
-
-def recorded(work: Callable[..., Any], *arguments: object) -> Outcome:
-    warnings: list[str] = []
-    try:
-        with warnings_to(warnings.append):
-            return Outcome(work(*arguments), None, warnings)
-    except Exception as error:
-        return Outcome(None, _portable(error), warnings)
-
-
-def _portable(error: Exception) -> Exception:
-    """The error with its traceback as a note, or its text if it cannot be pickled."""
-    import traceback
-
-    text = "".join(traceback.format_exception(error))
-    try:
-        error = pickle.loads(pickle.dumps(error))
-    except Exception:
-        error = RuntimeError(repr(error))
-    if not isinstance(error, PolyrepError):
-        error.add_note(f"In the worker:\n{text}")
-    return error
-
-
-def replayed(outcome: Outcome) -> Any:
-    """Warn, and return or raise, as the call did."""
-    for message in outcome.warnings:
-        warn(message)
-    if outcome.error:
-        raise outcome.error
-    return outcome.value
-
-
-def run_killable(work: Callable[[], T], budget: Budget) -> T:
-    """Run `work` in a child process, which a time limit or Ctrl-C stops even inside C code."""
-    budget.check()
-    if not hasattr(os, "fork"):
-        return work()
-    reader, writer = os.pipe()
-    child = 0
-    try:
-        with interrupts_held():
-            if not (child := os.fork()):
-                os.close(reader)
-                _serve(work, writer)
-            os.close(writer)
-        with os.fdopen(reader, "rb") as pipe:
-            while not select.select([pipe], [], [], min(POLL_SECONDS, budget.remaining))[0]:
-                budget.check()
-            answer = pipe.read()
-    finally:
-        if child:
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
-    if not answer:
-        raise LimitReached("memory limit", "the engine's process died, most likely out of memory")
-    result: T = replayed(pickle.loads(answer))
-    return result
-
-
-def _serve(work: Callable[[], object], writer: int) -> NoReturn:
-    try:
-        # C libraries must not write into the parent's JSON.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        obey_parent()
-        outcome = recorded(work)
-        with os.fdopen(writer, "wb") as pipe:
-            pickle.dump(outcome, pipe)
-    finally:
-        os._exit(0)
-
-
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-
-
-@contextmanager
-def interrupts_held() -> Iterator[None]:
-    """Put off Ctrl-C to the block's end. A child that starts in it has time to ignore Ctrl-C."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def obey_parent() -> None:
-    """In a child process: leave Ctrl-C to the parent, and die with it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if sys.platform == "linux":
-        import ctypes
-
-        set_parent_death_signal = 1
-        ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGKILL)

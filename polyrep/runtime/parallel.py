@@ -7,8 +7,9 @@ from numbers import Integral
 from typing import Any, TypeVar
 
 from polyrep.runtime import cluster, processes
+from polyrep.runtime.children import replayed
 from polyrep.runtime.errors import InputError
-from polyrep.runtime.limits import Budget, core_count, replayed
+from polyrep.runtime.limits import Budget, core_count
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

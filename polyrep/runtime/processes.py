@@ -13,8 +13,9 @@ from multiprocessing.connection import wait
 from types import ModuleType
 from typing import Any
 
+from polyrep.runtime.children import Outcome, interrupts_held, obey_parent, recorded
 from polyrep.runtime.errors import LimitReached, warn
-from polyrep.runtime.limits import POLL_SECONDS, Outcome, interrupts_held, obey_parent, recorded
+from polyrep.runtime.limits import POLL_SECONDS
 
 
 def may_start() -> bool:

@@ -7,8 +7,9 @@ import threading
 import pytest
 
 import polyrep as pr
+from polyrep.runtime.children import run_killable
 from polyrep.runtime.errors import warn, warnings_to
-from polyrep.runtime.limits import Budget, run_killable, stoppable
+from polyrep.runtime.limits import Budget, stoppable
 from polyrep.runtime.parallel import as_finished, executor
 
 LOOPBACK = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}

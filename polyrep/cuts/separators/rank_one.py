@@ -13,7 +13,7 @@ from polyrep.lp.cbc import linear, new_cbc_model, silenced
 from polyrep.lp.relaxation import nearby_fraction
 from polyrep.problem.model import Row
 from polyrep.problem.variants import KEEP_DEADLINES, Constraints
-from polyrep.runtime.limits import run_killable
+from polyrep.runtime.children import run_killable
 
 _NODES_PER_CALL = 100_000  # not seconds, so that the cuts do not depend on the machine
 _NEARLY_ONE = 0.99

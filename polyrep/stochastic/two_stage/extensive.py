@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from polyrep.runtime.children import run_killable
 from polyrep.runtime.errors import LimitReached
-from polyrep.runtime.limits import Budget, run_killable
+from polyrep.runtime.limits import Budget
 from polyrep.stochastic.two_stage.flow import flows_of, today_rows
 from polyrep.stochastic.two_stage.problem import Answer, TwoStage
 

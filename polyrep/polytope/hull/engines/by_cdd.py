@@ -6,7 +6,8 @@ from polyrep.geometry.cone import Cone
 from polyrep.geometry.numbers import primitive
 from polyrep.geometry.span import Vector
 from polyrep.polytope.hull.engine import Library, for_any_cone
-from polyrep.runtime.limits import Budget, run_killable
+from polyrep.runtime.children import run_killable
+from polyrep.runtime.limits import Budget
 
 _HOW_TO_INSTALL = (
     "install libcdd-dev and libgmp-dev (Debian: apt-get install), then pip install pycddlib"

@@ -11,7 +11,8 @@ from importlib import import_module
 from polyrep.geometry.cone import Cone
 from polyrep.geometry.span import Vector
 from polyrep.polytope.hull.engine import Library, for_any_cone
-from polyrep.runtime.limits import Budget, run_killable
+from polyrep.runtime.children import run_killable
+from polyrep.runtime.limits import Budget
 
 _SIGACTION_BYTES = 512  # more than the C structure takes on any platform
 
