@@ -48,6 +48,6 @@ def test_bad_options_are_refused_before_the_work(run, words, message):
 
 
 def test_a_small_instance_loads_neither_numba_nor_an_lp():
-    code = "import sys, polyrep as pr; pr.solve(pr.load('course')); print(*sys.modules)"
+    code = "import sys, polyrep as pr; pr.solve(pr.load('fan-module')); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "mip", "numpy"} & set(loaded)

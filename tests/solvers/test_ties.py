@@ -6,7 +6,7 @@ from itertools import product
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import polyrep as pr
@@ -106,6 +106,16 @@ def test_each_method_finds_the_latest_cheapest_plan(instance):
 
 
 @given(LONG)
+@example(pr.Instance(lives=[3, 4], horizon=10))  # lost if any tied label may dominate
+@example(  # lost if an option that only ties may be dropped
+    pr.Instance(
+        lives=[5, 6],
+        remaining_lives=[2, 4],
+        costs=[[*map(int, "11100011100011")], [*map(int, "00011100000011")]],
+        horizon=14,
+        occasion_cost=[0] * 6 + [1] * 8,
+    )
+)
 def test_the_searches_agree_over_longer_horizons(instance):
     with patch.object(search, "PYTHON_LABELS", 10**6):
         expected = pr.solve(instance)
@@ -114,6 +124,7 @@ def test_the_searches_agree_over_longer_horizons(instance):
         solution = solved(instance, way)
         assert solution.cost == expected.cost
         assert solution.schedule == expected.schedule or not solution.is_latest
+        assert solution.is_latest or instance.horizon > 14
 
 
 @given(with_rows(tying(instances(variables=12) | nested_instances(steps=6, parts=2))))
