@@ -44,6 +44,7 @@ class ExactMinimum:
         self._rhs = rhs = np.array([row.rhs for row in rows])
         self._highs, count = highspy.Highs(), len(self._column)
         self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
         self._highs.addVars(count, np.zeros(count), np.full(count, np.inf))
         sparse = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         self._highs.addRows(len(rhs), rhs, rhs, *sparse)

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from polyrep.cli.main import main
 
@@ -16,6 +17,9 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=1000)
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whichever of our modules are loaded. A test's cases would
+# then depend on the tests that ran before it.
+providers.is_local_module_file = lambda _: False
 
 
 @pytest.fixture(autouse=True)

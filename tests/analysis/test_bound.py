@@ -26,7 +26,8 @@ WITH_GAPS = [
 def exported_optimum(instance, path, is_relaxed):
     pr.save(pr.PairFormulation(instance), path)
     highs = highspy.Highs()
-    for option, value in {"output_flag": False, "solve_relaxation": is_relaxed}.items():
+    options = {"output_flag": False, "threads": 1, "solve_relaxation": is_relaxed}
+    for option, value in options.items():
         highs.setOptionValue(option, value)
     highs.readModel(str(path))
     highs.run()
