@@ -6,7 +6,7 @@ import polyrep as pr
 from polyrep import x, z
 from polyrep.cuts.separators import SEPARATORS, built_in
 from polyrep.cuts.separators.halving import WindowTable
-from polyrep.cuts.separators.rank_one import auxiliary_mip_cuts
+from polyrep.cuts.separators.rank_one import closure_cuts
 from polyrep.lp.relaxation import Relaxation, nearby_fraction
 from polyrep.runtime.limits import Budget
 from tests.strategies import instances
@@ -37,8 +37,8 @@ def fractional_points(draw):
 @given(fractional_points())
 def test_cuts_are_valid_and_violated_and_exact_separators_miss_none(name, drawn):
     point, broken = drawn
-    # `rank-1` tries the others first, so test its MIP alone.
-    cuts = list((auxiliary_mip_cuts if name == "rank-1" else built_in(name))(point))
+    # `rank-1` tries the others first, so test its own ways alone.
+    cuts = list((closure_cuts if name == "rank-1" else built_in(name))(point))
     minimal = [schedule.point for schedule in pr.minimal_schedules(point.instance)]
     for cut in cuts:
         assert point.violation(cut) > 0

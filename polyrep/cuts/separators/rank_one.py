@@ -1,15 +1,17 @@
-"""Separation of Chvátal-Gomory cuts of rank 1, by the MIP of Fischetti and Lodi."""
+"""Separation of Chvátal-Gomory cuts of rank 1, by mod-p sums and Fischetti and Lodi's MIP."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 
-from polyrep.cuts.derivation import rounded_up, weighted_sum
+from polyrep.cuts.derivation import Derivation, rounded_up, weighted_sum
+from polyrep.cuts.rank_one import one_rounding
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, BuiltIn, Point
 from polyrep.cuts.separators.levels import on_each_level
 from polyrep.cuts.separators.window import window_cuts
 from polyrep.cuts.separators.zero_half import zero_half_cuts
 from polyrep.geometry.inequality import Inequality
 from polyrep.lp.cbc import linear, new_cbc_model, silenced
+from polyrep.lp.closure import suggested_cut
 from polyrep.lp.relaxation import nearby_fraction
 from polyrep.problem.model import Row
 from polyrep.problem.variants import KEEP_DEADLINES, Constraints
@@ -20,12 +22,24 @@ _NEARLY_ONE = 0.99
 
 
 def rank_one_cuts(point: Point) -> Iterator[Inequality]:
-    """Any cut of rank 1. The MIP runs only once the quick {0, 1/2} separators find none."""
+    """Any cut of rank 1. The slower ways run only once the {0, 1/2} separators find none."""
     halves = [*on_each_level(window_cuts)(point), *on_each_level(zero_half_cuts)(point)]
-    return iter(halves) if halves else auxiliary_mip_cuts(point)
+    return iter(halves or closure_cuts(point))
 
 
-def auxiliary_mip_cuts(point: Point) -> Iterator[Inequality]:
+def closure_cuts(point: Point) -> list[Inequality]:
+    """A mod-p cut or one from a short MIP. Failing that, those of a long MIP."""
+    model = point.model
+    rows = [row.inequality.vector(model.variables) for row in model.rows]
+    if vector := suggested_cut(rows, [*map(nearby_fraction, point.values)], point.budget):
+        cut = Inequality.from_vector(vector, model.variables)
+        is_violated = point.violation(cut) > MIN_VIOLATION
+        if is_violated and isinstance(one_rounding(model, cut, point.budget), Derivation):
+            return [cut]
+    return list(_auxiliary_mip_cuts(point))
+
+
+def _auxiliary_mip_cuts(point: Point) -> Iterator[Inequality]:
     """Cuts of rank 1 by the MIP of Fischetti and Lodi. For small instances."""
     rows = [
         row
