@@ -31,7 +31,7 @@ PAGES = [
 FENCED = re.compile(r"^ *```(\S*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 NOT_CODE = {"text", "math", "{toctree}"}
 # Not the code's: names that are put together at run time, such as x_1_4, and other programs'.
-NOT_IN_THE_CODE = re.compile(r"\w+_exact|(\w+_)?[^\W_](_\w+)?|traf|vint")
+NOT_IN_THE_CODE = re.compile(r"\w+_exact|(\w+_)?[^\W_](_\w+)?|sudo|traf|vint")
 SET_UP = ("pytest", "pip install", "sphinx-build", "git clone", "cd ", ".ci/run", "python -m venv")
 
 
