@@ -51,6 +51,9 @@ class LagrangianBound:
         The memory that the pairs take.
     """
 
+    value: int
+    _fill: Callable[[int, int], object]
+
     def __init__(
         self, network: Network, per_occasion: int = 0, endings: Array | None = None
     ) -> None:
@@ -119,7 +122,8 @@ class LagrangianBound:
         renewed = network.stage[network.renewed[(lasts + network.stage_start[lasts]) // 2]]
         renewed = np.maximum(renewed, np.arange(1, len(lasts) + 1)[:, None]).astype(np.int32)
         by_node, by_part = np.empty((2, *prices.T.shape)), np.empty((4, len(self.ahead)))
-        sums = Sums(*by_node, by_part, np.empty(by_part.shape, int), np.empty(len(split.parts)))
+        places, by_multiplier = np.empty(by_part.shape, int), np.empty(len(split.parts))
+        sums = Sums(by_node[0], by_node[1], by_part, places, by_multiplier)
         paths = Paths(prices, renewed, self.endings.astype(float), False)
         balance = multipliers.balance.given(paths, split, sums)
         for temperature in np.geomspace(first * usual_cost, last * usual_cost, passes).tolist():
@@ -144,7 +148,6 @@ class LagrangianBound:
         paths = Paths(prices, network.renewed, self.endings, network.once_at_end)
         to_go = np.full(prices.T.shape, network.never, prices.dtype)
         multipliers.costs_to_go(paths, network.never, np.empty(len(prices), np.int64), to_go)
-        self._fill: Callable[[int, int], object]
         self._fill = multipliers.fill_ahead.given(paths, to_go, self.multipliers, self.ahead)
         self.look_from(0)
         rest = self.ahead[np.arange(len(self.ahead)), network.renewed[0]].sum()

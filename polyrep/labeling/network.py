@@ -129,7 +129,8 @@ def deadline_table(instance: Instance, steps: Array) -> Array:
     A life counts as no longer than the horizon plus 1.
     """
     horizon = instance.horizon
-    deadlines = steps[:, None] + np.array([min(life, horizon + 1) for life in instance.lives])
+    lives = np.array([min(life, horizon + 1) for life in instance.lives])
+    deadlines: Array = steps[:, None] + lives
     for part, column in zip(instance.components, deadlines.T, strict=True):
         too_early = steps < max(0, horizon + part.final_life - part.life)
         column[too_early] = column[too_early].clip(max=horizon)

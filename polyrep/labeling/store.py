@@ -68,8 +68,10 @@ class Store:
     @property
     def label_effort(self) -> int:
         """What it costs to make one label, in nanoseconds by a fixed model."""
-        entries, is_exact = self.labels.states.shape[1], self.labels.states.dtype.hasobject
-        return 250 + 15 * entries if self.kind is deadlines else 30 * entries * 300**is_exact
+        entries: int = self.labels.states.shape[1]
+        if self.kind is deadlines:
+            return 250 + 15 * entries
+        return 30 * entries * (300 if self.labels.states.dtype.hasobject else 1)
 
     def _bind(self) -> None:
         kind, known = self.kind, (self.network, self.labels)

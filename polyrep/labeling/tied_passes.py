@@ -128,7 +128,8 @@ class RankedPass(TiedPass):
         keys += stage_end + 1 - rows[:, NODE] << self._free_bits
         order = keys.argsort()[::-1][: np.count_nonzero(keys >= self._least_key)]
         self._new_keys = keys[order]
-        return rows[order]
+        ranked: Array = rows[order]
+        return ranked
 
     def _note_kept(self, order: Array, first: int) -> None:
         kept = order[self._store.labels.upcoming[first + order] > 0]

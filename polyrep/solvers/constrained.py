@@ -74,9 +74,9 @@ def solve_with_rows(instance: Instance, budget: Budget, memory: int) -> Solution
         if not is_stopped:
             with stoppable():
                 schedule, is_latest = _latest_with_rows(schedule, found.multipliers, budget)
-    bound = found.bound * unit
-    status = "optimal" if schedule.cost == bound else status
-    return Solution(schedule, bound, status, "search", nodes, budget.elapsed, is_latest)
+    proved = found.bound * unit
+    status = "optimal" if schedule.cost == proved else status
+    return Solution(schedule, proved, status, "search", nodes, budget.elapsed, is_latest)
 
 
 def _latest_with_rows(

@@ -118,6 +118,7 @@ class Incumbent:
         self.bound = 0
         self.keeps_ties, self.groundwork, self.is_latest = keeps_ties, Groundwork(), False
         self._at_limits: Sequence[Sequence[int]] = at_limits(instance).steps
+        self._best: tuple[int, Sequence[Sequence[int]]]
         self._best = self.weights.total(instance, self._at_limits), self._at_limits
 
     @property

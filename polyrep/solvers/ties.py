@@ -24,7 +24,7 @@ from polyrep.solvers.solution import Incumbent
 LEAST_EFFORT = 50_000_000
 EFFORT_SHARE = 0.1
 
-_TIED_LABELS = 1.5  # for each label of the proof, roughly
+_TIED_LABELS = 2  # for each label of the proof, roughly
 _NANOSECONDS_TO_REPLAN = 2_000  # one part at one occasion
 
 
