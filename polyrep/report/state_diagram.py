@@ -47,8 +47,9 @@ def description_chart(found: Description) -> Figure:
     for state, accepts in graph.nodes(data="accepting"):
         colour = GREEN if accepts else GREY if state else ORANGE
         ink = "black" if colour == GREY else "white"
-        axes.scatter(*places[state], s=420, color=colour, zorder=3)
-        axes.text(*places[state], str(state), ha="center", va="center", color=ink, zorder=4)
+        x, y = places[state]
+        axes.scatter(x, y, s=420, color=colour, zorder=3)
+        axes.text(x, y, str(state), ha="center", va="center", color=ink, zorder=4)
     axes.set_title(
         f"{title(found)}\nA facet is a path from 0 to a green state.\n"
         "An arrow is a step's coefficients, z last. + adds 1 to the right side.",

@@ -76,8 +76,8 @@ def _date_ticks(axes: Axes, calendar: Calendar, horizon: int) -> None:
     """The axis counts steps, so each round date is placed by its position among them."""
     last = calendar.date_of(horizon)
     first, end = (datetime.combine(day, time(), UTC) for day in (calendar.start, last))
-    ticks = AutoDateLocator(UTC, minticks=3, maxticks=9).tick_values(first, end)
-    days = sorted({num2date(tick, UTC).date() for tick in ticks})
+    ticks = AutoDateLocator(UTC, minticks=3, maxticks=9).tick_values(first, end)  # type: ignore[no-untyped-call]
+    days = sorted({num2date(tick, UTC).date() for tick in ticks})  # type: ignore[no-untyped-call]
     days = [day for day in days if calendar.start <= day <= last]
     style = "%Y-%m-%d" if any(day.day > 1 for day in days) else "%Y-%m"
     if all((day.month, day.day) == (1, 1) for day in days):

@@ -237,7 +237,7 @@ def _request(
         if remaining_lives is not None:
             raise InputError("an instance has its own remaining lives")
         horizon = lives.horizon if horizon is None else horizon
-        lives, remaining_lives = lives.lives, lives.remaining_lives
+        remaining_lives, lives = lives.remaining_lives, lives.lives
     steps = 1 if horizon is None else horizon
     parts = Instance(lives=lives, remaining_lives=remaining_lives, horizon=steps)
     check_size(parts.lives)
