@@ -7,7 +7,7 @@ from experiments.harness import table
 from polyrep.analysis.atlas import grid
 
 # The number of parts, and the horizons of each row.
-RANGES = [(2, range(3, 9)), (2, [9]), (3, range(3, 6)), (3, [6]), (4, range(3, 6))]
+RANGES = [(2, range(3, 9)), (2, [9]), (3, range(3, 6)), (3, [6]), (4, range(3, 5))]
 
 
 def worst_gaps() -> str:
