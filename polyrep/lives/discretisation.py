@@ -161,6 +161,9 @@ def _spread(law: _Remaining, count: int, grid: Array) -> Array:
         below = reached[first - 1]
         target = below + 2 * (1 - below) / (2 * left + 1) if picks else 1 / (2 * count)
         picks.append(first + int(np.abs(reached[first : len(grid) - left + 1] - target).argmin()))
+    # Nodes tie where G is flat. If the last point's mass lies past them all, the latest is nearest.
+    if reached[-1] < target:
+        picks[-1] = len(grid) - 1
     return grid[picks]
 
 

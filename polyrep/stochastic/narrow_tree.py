@@ -34,7 +34,7 @@ def narrow_tree(system: System, points: int | None, method: str, is_stopped: boo
                 [(0 if system.due_today[i] else min(steps, int(system.mean_left(i, age))), 1.0)]
             )
             continue
-        time = age * system.tick_length
+        time = age * system.age_per_tick
         found = (
             every_node(law, nodes, time)
             if points is None

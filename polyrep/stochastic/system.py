@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from math import frexp
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,10 @@ class System:
         self.ticks = 1 if whole_steps else _FINE_TICKS
         self.horizon = instance.horizon * self.ticks
         self.tick_length = float(instance.step_length / self.ticks)
+        # A discrete law must not see the age 7 as 6.999..., or the part could fail at 7 again.
+        # So ages are rounded up on their way from ticks, unless the factor is a power of two.
+        is_exact = frexp(self.tick_length)[0] == 0.5
+        self.age_per_tick = self.tick_length * (1 if is_exact else 1 + 2**-50)
         self.names = [part.name for part in parts]
         self.laws = [part.distribution for part in parts]
         self.is_fixed = np.array([law is None for law in self.laws])
@@ -88,7 +93,7 @@ class System:
     def mean_left(self, part: int, age: float) -> float:
         """The expected remaining life, in ticks."""
         if law := self.laws[part]:
-            return min(law.mean(age * self.tick_length) / self.tick_length, 1e30)
+            return min(law.mean(age * self.age_per_tick) / self.tick_length, 1e30)
         return float(self._limits[part] - age)
 
     def lives(self, hazards: Array, ages: Array | None = None) -> Array:
@@ -100,7 +105,7 @@ class System:
         for i, law in enumerate(self.laws):
             age = 0.0 if ages is None else float(ages[i])
             if law:
-                times = law.residuals(hazards[..., i], age * self.tick_length)
+                times = law.residuals(hazards[..., i], age * self.age_per_tick)
                 lives[..., i] = np.minimum(times, 1e200) / self.tick_length
             else:
                 lives[..., i] = self._limits[i] - age

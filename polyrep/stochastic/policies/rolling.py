@@ -52,7 +52,7 @@ class DirectGrouping:
         system, ahead = self._system, np.arange(steps + 1)
         if not (law := system.laws[part]):
             return np.asarray(ahead < system.mean_left(part, age), float)
-        hazards = np.minimum(law.cumulative_hazard((age + ahead) * system.tick_length), 1e300)
+        hazards = np.minimum(law.cumulative_hazard((age + ahead) * system.age_per_tick), 1e300)
         return np.asarray(np.exp(hazards[0] - hazards) * ((ahead == 0) | (hazards < 1e300)))
 
     def __call__(self, situation: Situation) -> Array:
