@@ -1,4 +1,4 @@
-"""A violated facet without the hull."""
+"""A violated facet without the hull: the separators' deepest cut, tilted to a facet."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -9,10 +9,11 @@ from polyrep.cuts.separators.subsets import whole_polytope_cuts
 from polyrep.geometry.expression import Expression
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Number, exact
+from polyrep.geometry.span import scaled
 from polyrep.geometry.variable import ByVariable, by_variable
-from polyrep.labeling.oracle import best_point
 from polyrep.lp.relaxation import Relaxation
-from polyrep.polytope.faces import Face, face_of, new_basis
+from polyrep.polytope.faces import Face, face_of
+from polyrep.polytope.tight_points import AffineBasis
 from polyrep.polytope.tilting import facet_from
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
@@ -84,10 +85,9 @@ def _broken_equation(
     model: Model, values: dict[Variable, Fraction], budget: Budget
 ) -> Inequality | None:
     """Further rows can force equations that the LP lacks. The half of one that the point breaks."""
-    whole = new_basis(model.instance, budget)
-    whole.complete({}, best_point(model.instance, {}, budget))
+    whole = AffineBasis(model.instance, budget).complete_to_polytope()
     halves = (
-        model.from_sparse({column: sign * value for column, value in normal.items()}, sign * rhs)
+        model.from_sparse(scaled(normal, sign), sign * rhs)
         for normal, rhs in whole.equations()
         for sign in (1, -1)
     )

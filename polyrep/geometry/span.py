@@ -1,4 +1,4 @@
-"""Exact linear spans."""
+"""Exact linear spans, by Gaussian elimination in integers."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -23,6 +23,10 @@ def difference(point: int, origin: int) -> Sparse:
     return {column: 1 if point >> column & 1 else -1 for column in bits(point ^ origin)}
 
 
+def scaled(vector: Sparse, factor: int) -> Sparse:
+    return {column: factor * value for column, value in vector.items()}
+
+
 class Span:
     """A growing subspace of Q^n, held as a sparse integer basis of its orthogonal complement.
 
@@ -34,10 +38,12 @@ class Span:
     (True, False, 1)
     """
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, vectors: Iterable[Mapping[int, int]] = ()) -> None:
         self.size = size
         self.normals: dict[int, Sparse] = {column: {column: 1} for column in range(size)}
         self._users = [{column} for column in range(size)]
+        for vector in vectors:
+            self.add(vector)
 
     @property
     def rank(self) -> int:
@@ -97,10 +103,7 @@ def affine_dimension(points: Iterable[int], size: int) -> int:
     remaining = iter(points)
     if (origin := next(remaining, None)) is None:
         return -1
-    span = Span(size)
-    for point in remaining:
-        span.add(difference(point, origin))
-    return span.rank
+    return Span(size, (difference(point, origin) for point in remaining)).rank
 
 
 def echelon(vectors: Iterable[Sequence[int]]) -> tuple[Vector, ...]:

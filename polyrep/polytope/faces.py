@@ -1,4 +1,4 @@
-"""Whether an inequality is valid, and the dimension of its face."""
+"""Whether an inequality is valid, and the dimension of its face, by the oracle alone."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from polyrep.geometry.inequality import Inequality
-from polyrep.geometry.span import Span
+from polyrep.geometry.span import Span, scaled
 from polyrep.labeling.oracle import best_point, value_at
 from polyrep.polytope.certificate import Certificate, stored_points
 from polyrep.polytope.emptiness import NO_POINT, warns_of_emptiness
@@ -16,11 +16,8 @@ from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
 from polyrep.problem.schedule import Schedule
 from polyrep.problem.variants import KEEP_DEADLINES, Constraints, supports
-from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget, Progress
 from polyrep.runtime.shown import Shown
-
-MAX_CHECK_VARIABLES = 30_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -145,25 +142,15 @@ def violating_point(model: Model, inequality: Inequality, budget: Budget) -> int
     """A feasible point at which the inequality fails; None proves it valid."""
     left = model.sparse(inequality)
     for sign in (1, -1) if inequality.is_equation else (1,):
-        point = best_point(model.instance, {c: sign * v for c, v in left.items()}, budget)
+        point = best_point(model.instance, scaled(left, sign), budget)
         if sign * value_at(left, point) < sign * inequality.rhs:
             return point
     return None
 
 
-def new_basis(instance: Instance, budget: Budget) -> AffineBasis:
-    if instance.variable_count > MAX_CHECK_VARIABLES:
-        raise LimitReached(
-            "size limit",
-            f"{instance.variable_count:,} variables; faces are computed up to "
-            f"{MAX_CHECK_VARIABLES:,}",
-        )
-    return AffineBasis(instance, budget)
-
-
 def face_of(model: Model, inequality: Inequality, budget: Budget) -> Face:
     instance, left = model.instance, model.sparse(inequality)
-    basis = new_basis(instance, budget)
+    basis = AffineBasis(instance, budget)
     if warns_of_emptiness(instance, budget):
         return Face(instance, inequality, (), -1, -1, (), (NO_POINT,))
     budget.check("testing validity")
@@ -175,11 +162,8 @@ def face_of(model: Model, inequality: Inequality, budget: Budget) -> Face:
         basis.complete(left, lowest)
         on_face = basis.equations()
     dimension = basis.dimension
-    basis.complete({}, best_point(instance, {}, budget))
-    everywhere = basis.equations()
-    known = Span(instance.variable_count)
-    for normal in (left, *(normal for normal, _ in everywhere)):
-        known.add(normal)
+    everywhere = basis.complete_to_polytope().equations()
+    known = Span(instance.variable_count, [left, *(normal for normal, _ in everywhere)])
     return Face(
         instance,
         inequality,

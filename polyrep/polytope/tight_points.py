@@ -1,13 +1,16 @@
 """Affinely independent points of a face, found without enumeration (proofs/oracle.md)."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from polyrep.geometry.span import Span, Sparse, difference
 from polyrep.labeling.oracle import best_point, value_at
 from polyrep.problem.instance import Instance, layout_of
 from polyrep.problem.points import is_feasible_point
+from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
+
+MAX_CHECK_VARIABLES = 30_000
 
 
 class Found(NamedTuple):
@@ -19,9 +22,12 @@ class AffineBasis:
     """Affinely independent feasible points. The normals of `span` are their equations."""
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
+        if (size := instance.variable_count) > MAX_CHECK_VARIABLES:
+            cause = f"{size:,} variables; faces are computed up to {MAX_CHECK_VARIABLES:,}"
+            raise LimitReached("size limit", cause)
         self.instance = instance
         self.budget = budget
-        self.span = Span(instance.variable_count)
+        self.span = Span(size)
         self.found: list[Found] = []
         self._below = layout_of(instance).below
 
@@ -63,6 +69,11 @@ class AffineBasis:
             else:
                 self.explore(objective, point)
                 batch = max(1, batch // 2)
+
+    def complete_to_polytope(self) -> Self:
+        """Grow to a basis of the whole polytope."""
+        self.complete({}, best_point(self.instance, {}, self.budget))
+        return self
 
     def point_off(self, objective: Sparse, normal: Sparse) -> int | None:
         """A point of the face that breaks the normal's equation; None proves the equation."""

@@ -5,9 +5,10 @@ from fractions import Fraction
 
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact
-from polyrep.geometry.span import Span, Sparse
+from polyrep.geometry.span import Span, Sparse, scaled
 from polyrep.labeling.oracle import best_point, value_at
-from polyrep.polytope.faces import Face, face_of, new_basis, violating_point
+from polyrep.polytope.faces import Face, face_of, violating_point
+from polyrep.polytope.tight_points import AffineBasis
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
@@ -65,32 +66,23 @@ def facet_from(
 ) -> Face:
     """If `start` cuts off the point `beyond` of the polytope's affine hull, so does the facet."""
     instance, left = model.instance, model.sparse(start)
-    whole = new_basis(instance, budget)
-    whole.complete({}, best_point(instance, {}, budget))
+    whole = AffineBasis(instance, budget).complete_to_polytope()
     if len({value_at(left, found.point) for found in whole.found}) == 1:
         raise InputError("the left side is the same for every schedule, so it leads to no facet")
-    basis, lowest = new_basis(instance, budget), best_point(instance, left, budget)
+    basis, lowest = AffineBasis(instance, budget), best_point(instance, left, budget)
     current = model.from_sparse(left, value_at(left, lowest))
     basis.explore(left, lowest)
     while basis.dimension < whole.dimension - 1:
         budget.check(f"face of dimension {basis.dimension:,}; a facet has {whole.dimension - 1:,}")
-        left, known = model.sparse(current), Span(instance.variable_count)
-        for normal in (left, *whole.span.normals.values()):
-            known.add(normal)
+        left = model.sparse(current)
+        known = Span(instance.variable_count, [left, *whole.span.normals.values()])
         axis, level = next(pair for pair in basis.equations() if known.would_grow(pair[0]))
         point = basis.point_off(left, axis)
         if point is None:
             # The two tilts have larger faces, and `current` is a positive combination of them.
             loose = next(f.point for f in whole.found if value_at(left, f.point) > current.rhs)
             tilts = [
-                _tilted(
-                    model,
-                    current,
-                    {c: sign * v for c, v in axis.items()},
-                    sign * level,
-                    loose,
-                    budget,
-                )
+                _tilted(model, current, scaled(axis, sign), sign * level, loose, budget)
                 for sign in (1, -1)
             ]
             current, point = max(tilts, key=lambda tilt: _merit(tilt[0], beyond))

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from polyrep.geometry.inequality import Inequality
 from polyrep.labeling.oracle import value_at
-from polyrep.polytope.faces import Face, new_basis
+from polyrep.polytope.faces import Face
+from polyrep.polytope.tight_points import AffineBasis
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, Row, x_at, z_at
 from polyrep.problem.points import is_feasible_point, schedule_at
@@ -66,7 +67,7 @@ def construction(instance: Instance, row: str | None = None) -> Construction:
     named = model.row(row) if row else None
     inequality = named.inequality if named else Inequality({}, 0)
     left, points = model.sparse(inequality), _Points(model)
-    basis = new_basis(instance, Budget())
+    basis = AffineBasis(instance, Budget())
     infeasible = []
     for point in points.tight(named):
         if not is_feasible_point(instance, point):
