@@ -1,37 +1,30 @@
 """Pages for claims about one inequality."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from itertools import groupby
 
 from polyrep.checker import Verdict
 from polyrep.cuts.derivation import Derivation
+from polyrep.cuts.member import listed, maximal_runs, run_text
 from polyrep.geometry.inequality import sum_text
+from polyrep.geometry.numbers import Exact
 from polyrep.polytope.faces import Face
-from polyrep.problem.schedule import Schedule
 from polyrep.report.hull import inequalities_data
 from polyrep.report.layout import Page, counted
 from polyrep.report.plans import plan_data
+from polyrep.report.points import by_block
 from polyrep.runtime.limits import Stop
 
 _EQUATIONS_SHOWN = 20
 
 
-def runs_text(steps: tuple[int, ...]) -> str:
+def _steps_with_ones(values: Sequence[Exact]) -> str:
     """
-    >>> runs_text((1, 2, 3, 5, 6))
+    >>> _steps_with_ones([1, 1, 1, 0, 1, 1])
     '1-3, 5, 6'
     """
-    runs = ([t for _, t in run] for _, run in groupby(enumerate(steps), lambda p: p[1] - p[0]))
-    texts = (f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
-    return ", ".join(texts) or "never"
-
-
-def add_point(page: Page, heading: str, schedule: Schedule) -> None:
-    rows = {f"x[{i},t] = 1 at": runs_text(steps) for i, steps in enumerate(schedule.steps, 1)}
-    for i, steps in enumerate(schedule.dismounts if schedule.instance.has_dismounting else (), 1):
-        rows[f"y[{i},t] = 1 at"] = runs_text(steps)
-    page.facts(heading, rows | {"z[t] = 1 at": runs_text(schedule.occasions)})
+    runs = maximal_runs({t for t, value in enumerate(values, 1) if value})
+    return listed(run_text(run) if len(run) > 2 else listed(run) for run in runs) or "never"
 
 
 def face_page(face: Face) -> Page:
@@ -52,7 +45,9 @@ def face_page(face: Face) -> Page:
     if counterexample:
         miss = abs(face.inequality.slack(counterexample.point))
         page.facts("", facts)
-        add_point(page, f"This schedule misses the right side by {miss}", counterexample)
+        blocks = by_block(face.instance, counterexample.point)
+        ones = {f"{name} = 1 at": _steps_with_ones(row) for name, row in blocks.items()}
+        page.facts(f"This schedule misses the right side by {miss}", ones)
         return page
     assert face.dimension is not None
     evidence = counted(face.dimension + 1, "affinely independent tight schedule")

@@ -1,28 +1,13 @@
 """The pages of the LP relaxation's vertices and of its worst ratio."""
 
-from collections.abc import Mapping
 from fractions import Fraction
-from itertools import groupby
 
 from polyrep.analysis.vertices import Vertices
 from polyrep.analysis.worst_gap import WorstGap
-from polyrep.geometry.inequality import Variable
-from polyrep.geometry.numbers import Exact
-from polyrep.problem.instance import Instance
-from polyrep.problem.model import Model, row_name
 from polyrep.report.layout import Page, counted, json_exact
+from polyrep.report.points import add_grid, point_data
 
 MOST_CLASSES_SHOWN = 20
-
-
-def _grid(instance: Instance, values: Mapping[Variable, Exact]) -> list[list[str]]:
-    """A row for each block of columns, with a cell for each step."""
-    blocks = groupby(Model(instance).variables, row_name)
-    return [[name, *(str(values.get(v, ".")) for v in block)] for name, block in blocks]
-
-
-def _named(point: Mapping[Variable, Exact]) -> dict[str, str]:
-    return {str(variable): str(value) for variable, value in point.items()}
 
 
 def vertices_page(found: Vertices) -> Page:
@@ -35,7 +20,7 @@ def vertices_page(found: Vertices) -> Page:
             {
                 "denominator": each.denominator,
                 "size": each.size,
-                "point": _named(each.representative),
+                "point": point_data(each.representative),
                 "cut": str(each.cut),
                 **json_exact(violation=each.violation),
             }
@@ -56,7 +41,7 @@ def vertices_page(found: Vertices) -> Page:
     for number, each in enumerate(found.classes[:MOST_CLASSES_SHOWN], 1):
         size = counted(each.size, "vertex", "vertices")
         heading = f"Class {number} ({size}) misses by {each.violation}: {each.cut}"
-        page.table(heading, ["t", *map(str, instance.steps)], _grid(instance, each.representative))
+        add_grid(page, heading, instance, each.representative)
     if (more := len(found.classes) - MOST_CLASSES_SHOWN) > 0:
         page.note(f"... and {more:,} more. --json and the attribute `classes` have them all.")
     return page
@@ -70,7 +55,7 @@ def worst_gap_page(found: WorstGap) -> Page:
         "is_infinite": finite is None,
         "optimum": found.optimum,
         "costs": {str(variable): cost for variable, cost in found.costs.items()},
-        "point": _named(found.point),
+        "point": point_data(found.point),
     }
     page = Page(f"Worst ratio of optimum to LP for {instance}", data)
     page.mark(found.status, is_complete)
@@ -80,7 +65,6 @@ def worst_gap_page(found: WorstGap) -> Page:
     if ratio == 1 and is_complete:
         page.note("The LP bound is the optimum under all costs of at least 0.")
     else:
-        header = ["t", *map(str, instance.steps)]
-        page.table("Costs that reach it", header, _grid(instance, found.costs))
-        page.table("The LP's optimum under them", header, _grid(instance, found.point))
+        add_grid(page, "Costs that reach it", instance, found.costs)
+        add_grid(page, "The LP's optimum under them", instance, found.point)
     return page

@@ -1,16 +1,13 @@
 """The page of a study."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 
 from polyrep.analysis.study import Study
-from polyrep.geometry.inequality import Variable
-from polyrep.geometry.numbers import Exact
 from polyrep.lp.relaxation import LpBound
-from polyrep.problem.instance import Instance
-from polyrep.problem.model import Model, Row, row_name
+from polyrep.problem.model import Model, Row
 from polyrep.report.hull import hull_data, hull_facts
 from polyrep.report.layout import Page, counted, json_exact, number, percent
+from polyrep.report.points import add_grid, point_data
 
 _FACETS_SHOWN = 8
 _WIDEST_GRID = 24
@@ -89,22 +86,12 @@ def _add_gap(page: Page, study: Study, lp: LpBound, aggregated: LpBound) -> None
     page.facts("LP gap", facts)
     is_fractional = any(value.denominator > 1 for value in lp.point.values())
     if is_fractional and study.instance.horizon <= _WIDEST_GRID:
-        _add_grid(page, "The fractional optimum", study.instance, lp.point)
+        add_grid(page, "The fractional optimum", study.instance, lp.point)
     page.listing(
         f"It is cut off by {counted(len(study.violated_facets), 'facet')}",
         (f"{facet}   (short by {gap})" for facet, gap in study.violated_facets.items()),
         _FACETS_SHOWN,
     )
-
-
-def _add_grid(
-    page: Page, heading: str, instance: Instance, point: Mapping[Variable, Exact]
-) -> None:
-    """A point with one row for each part and one column for each step."""
-    rows: dict[str, list[object]] = {}
-    for variable in Model(instance).variables:
-        rows.setdefault(row_name(variable), []).append(point.get(variable) or ".")
-    page.table(heading, ["t", *map(str, instance.steps)], ([n, *row] for n, row in rows.items()))
 
 
 def _data(study: Study) -> dict[str, object]:
@@ -118,7 +105,7 @@ def _data(study: Study) -> dict[str, object]:
             optimum=study.optimum,
         ),
         "lp_bound_is_exact": lp.is_exact if lp else None,
-        "lp_point": {str(v): str(value) for v, value in lp.point.items()} if lp else None,
+        "lp_point": point_data(lp.point) if lp else None,
         "replacements": study.schedule.replacements if study.schedule else None,
         "propositions": [asdict(finding) for finding in study.propositions],
         "facet_rows": study.facet_rows and [row.name for row in study.facet_rows],
