@@ -27,8 +27,8 @@ def study_page(study: Study) -> Page:
         "minimal schedules": study.minimal_schedules,
     }
     facts = {name: f"{count:,}" for name, count in counts.items() if count is not None}
-    if facts:
-        page.facts("Polytope", facts | (hull_facts(study.hull) if study.hull else {}))
+    if facts := facts | (hull_facts(study.hull) if study.hull else {}):
+        page.facts("Polytope", facts)
     if study.hull:
         page.listing("Equations", study.hull.equations, _FACETS_SHOWN)
     if study.instance.has_dismounting and study.facet_rows is not None:

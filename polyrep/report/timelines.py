@@ -27,8 +27,8 @@ def solution_chart(solution: Solution) -> Figure:
 def sweep_chart(sweep: Sweep) -> Figure:
     """One timeline for each occasion cost."""
     plans = {cost: solution.schedule for cost, solution in sweep.solutions.items()}
-    figure = chart(9, min(sum(1 + 0.22 * len(plan.steps) for plan in plans.values()), 100))
-    panels = figure.subplots(len(plans), squeeze=False)[:, 0]
+    figure = chart(9, min(sum(1 + 0.22 * len(plan.steps) for plan in plans.values()), 100) or 1)
+    panels = figure.subplots(len(plans), squeeze=False)[:, 0] if plans else ()
     for axes, (cost, plan) in zip(panels, plans.items(), strict=True):
         _draw(axes, plan, f"Occasion cost {number(cost)}")
         axes.label_outer()
