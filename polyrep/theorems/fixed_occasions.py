@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import dual_cone
+from polyrep.geometry.variable import by_variable, variable_named
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, x_at, z_at
 from polyrep.problem.variants import supports
@@ -71,11 +72,12 @@ def fixed_occasion_vertices(
     >>> sorted(tuple(map(int, vertex)) for vertex in vertices)
     [(0, 1, 0), (1, 1, 0)]
     """
-    variables = [x_at(part, t) for t in instance.steps]
-    held = dict.fromkeys(map(z_at, occasions), 1)
+    model = Model(instance)
+    variables = [variable_named(x_at(part, t), model.objection) for t in instance.steps]
+    held = by_variable(dict.fromkeys(map(z_at, occasions), 1), model.objection)
     rows = [
         (int(row.inequality.slack(held)), *row.inequality.vector(variables)[1:])
-        for row in Model(instance).rows
+        for row in model.rows
         if row.kind != "upper" and row.indices[0] == part
     ]
     rows.append((1, *[0] * len(variables)))

@@ -60,7 +60,7 @@ def greedy_schedule(instance: Instance, occasions: Iterable[int]) -> Schedule | 
     >>> greedy_schedule(Instance(lives=[3, 5], horizon=7), [2, 4, 7]).replacements
     {'p1': (2, 4, 7), 'p2': (4,)}
     """
-    held = sorted(occasions)
+    held = Schedule(instance, [()] * len(instance.components), occasions).occasions  # checked
     plans = [greedy_plan(part, held, instance.horizon) for part in instance.components]
     feasible = [plan for plan in plans if plan is not None]
     return Schedule(instance, feasible, held) if len(feasible) == len(plans) else None

@@ -131,3 +131,13 @@ def test_every_stored_certificate_verifies():
     paths = sorted((Path(__file__).parents[2] / "proofs" / "certificates").glob("*.json"))
     assert paths
     assert [path.name for path in paths if not pr.verify(path)] == []
+
+
+def test_parts_and_steps_out_of_range_are_refused():
+    instance = pr.Instance(lives=[2], horizon=3)
+    with pytest.raises(pr.InputError, match="part 5"):
+        theorems.fixed_occasion_vertices(instance, 5, [1, 2])
+    with pytest.raises(pr.InputError, match="step 9"):
+        theorems.fixed_occasion_vertices(instance, 1, [2, 9])
+    with pytest.raises(pr.InputError, match="step 9"):
+        theorems.greedy_schedule(instance, [2, 9])
