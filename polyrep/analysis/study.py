@@ -141,14 +141,8 @@ def study(
             with suppress(LimitReached):  # at the time limit, the next count raises again
                 found.minimal_schedules = count_minimal(instance, budget)
             found.feasible_points = count_within(instance, budget)
-        found.hull = hull(
-            instance,
-            engine=engine,
-            cross_check=cross_check,
-            force=force,
-            time_limit=budget.remaining,
-            progress=progress,
-        )
+        options = budget.as_options()
+        found.hull = hull(instance, engine=engine, cross_check=cross_check, force=force, **options)
         found.facet_rows = tuple(found.hull.model_rows)
     found.status, found.detail = stop.reason or "complete", stop.detail
     return found

@@ -69,15 +69,15 @@ def sweep(
     [5, 4]
     """
     budget = Budget(time_limit, progress)
-    variants = {d: instance.changed(occasion_cost=d) for d in sorted(map(exact, occasion_costs))}
-    if not variants:
+    priced = {d: instance.changed(occasion_cost=d) for d in sorted(map(exact, occasion_costs))}
+    if not priced:
         raise InputError("a sweep needs at least one occasion cost")
     solutions: dict[Fraction, Solution] = {}
     status = "complete"
-    for cost, variant in variants.items():
-        share = budget.share(1 / (len(variants) - len(solutions)))
+    for cost, each in priced.items():
+        share = budget.share(1 / (len(priced) - len(solutions)))
         try:
-            solution = solutions[cost] = solve(variant, **share.as_options())
+            solution = solutions[cost] = solve(each, **share.as_options())
         except LimitReached as limit:  # before any schedule that keeps the further rows
             return Sweep(solutions, limit.reason)
         status = status if solution.is_optimal else solution.status

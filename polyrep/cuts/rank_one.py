@@ -54,18 +54,18 @@ def _padded(
         use(price, names[row])
     for variable in model.variables:
         gap, letter = excess.get(variable, 0), variable.letter
-        ladder = _ladder(model, 1 if letter == "z" else variable.indices[0], variable.indices[-1])
-        rung = {"x": 1, "y": 2, "z": len(ladder) - 1}[letter]
+        rows = _bounds(model, 1 if letter == "z" else variable.indices[0], variable.indices[-1])
+        above = {"x": 1, "y": 2, "z": len(rows) - 1}[letter]
         if gap > 0:
-            use(gap, ladder[rung])
+            use(gap, rows[above])
         elif gap <= -1:
-            use(-gap, *ladder[:rung])
+            use(-gap, *rows[:above])
     if surplus > 0:
-        use(surplus, *_ladder(model, 1, 1))  # they sum to 0 >= -1
+        use(surplus, *_bounds(model, 1, 1))  # they sum to 0 >= -1
     return multipliers
 
 
-def _ladder(model: Model, part: int, step: int) -> list[str]:
+def _bounds(model: Model, part: int, step: int) -> list[str]:
     """The rows of `0 <= x <= y <= z <= 1`."""
     kinds = ["nonnegative", *["dismount"] * model.instance.has_dismounting, "link"]
     return [*(f"{kind}[{part},{step}]" for kind in kinds), f"upper[{step}]"]

@@ -1,7 +1,7 @@
-"""The order in which the double description method inserts rows, chosen by a race.
+"""The order in which the double description method inserts rows, chosen by trying several.
 
 The order decides how many rays the cones on the way have, and no one order is good on all input.
-The race counts operations, not time, so the choice depends on the input alone.
+The trial counts operations, not time, so the choice depends on the input alone.
 """
 
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ class _Run:
         self.inserted += 1
 
 
-class Race:
+class InsertionOrders:
     """The cone's rays as given, sorted, and so that each cuts off most, all inserted in turn.
 
     It stops after a short trial. `finish` lets it go on.
@@ -67,7 +67,7 @@ class Race:
         return replace(self._cone, rays=self._leader().rows)
 
     def is_hard(self) -> bool:
-        """Whether the race is not over, and many rays are degenerate."""
+        """Whether no order has finished, and many rays are degenerate."""
         return not (self._is_over() or self._leader().dual.is_mostly_simple())
 
     def finish(self) -> Cone:

@@ -1,4 +1,4 @@
-"""Facets up to the polytope's symmetries, and up to shifts in time."""
+"""Facets up to the polytope's symmetries, and up to shifts in time, as orbits of generators."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The feasible points of an instance: streamed, counted, or only the minimal ones."""
+"""All feasible points or the minimal ones: listed depth first, counted by dynamic programs."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -97,10 +97,7 @@ def all_masks(instance: Instance) -> Iterator[int]:
         return
     horizon = instance.horizon
     # A column must be 1 if it is the last chance of a window that is still empty.
-    part_windows = [
-        [((1 << len(window)) - 1) << (window[0] - 1) for window in windows(part, horizon)]
-        for part in instance.components
-    ]
+    part_windows = [[*map(mask_of, windows(part, horizon))] for part in instance.components]
     occasion_windows = [window for masks in part_windows for window in masks]
     occasion_windows += [1 << step - 1 for step in instance.fixed_steps]
     open_steps = (1 << horizon) - 1 - layout_of(instance).decided_steps[0]

@@ -121,13 +121,8 @@ def track_chart(track: CrackTrack) -> "Figure":
             max(first.origin, low - (middle - low) / 2),
             min(high, 5 * middle - 4 * low) + (middle - low) / 2,
         )
-        axes.set_ylim(
-            0,
-            1.1
-            * max(
-                each.density[each.values >= min(low, each.values[-1])].max() for each in forecasts
-            ),
-        )
+        peak = max(f.density[f.values >= min(low, f.values[-1])].max() for f in forecasts)
+        axes.set_ylim(0, 1.1 * peak)
         missing = f"; no crack {percent(first.at_origin, 0)}" * (first.at_origin > 0.005)
         axes.set_title(f"Inspected to {time:g}{missing}", loc="left", fontsize=10)
         tidy(axes, first.subject, "density")

@@ -141,9 +141,8 @@ def _add_repairs(page: Page, owner: str, model: RepairModel) -> None:
     }
     if model.poisson_error is not None:
         errors["Poisson process"] = rounded(model.poisson_error)
-        errors[
-            "renewal process" if model.renewal_error <= model.poisson_error else "Poisson process"
-        ] += " (better)"
+        better = "renewal" if model.renewal_error <= model.poisson_error else "Poisson"
+        errors[f"{better} process"] += " (better)"
     page.facts(f"Mean squared error of the forecasts{owner}", errors)
 
 
@@ -157,11 +156,7 @@ def fit_chart(found: Fit) -> "Figure":
         _draw(row, each)
         row[0].set_title(name[:40], loc="left", parse_math=False)
     handles, labels = grid[0, 0].get_legend_handles_labels()
-    title = (
-        f"the first {MOST_PARTS_DRAWN} of {len(fits)} parts"
-        if len(fits) > MOST_PARTS_DRAWN
-        else None
-    )
+    title = f"the first {len(grid)} of {len(fits)} parts" if len(fits) > len(grid) else None
     figure.legend(handles, labels, loc="outside upper center", ncols=3, frameon=False, title=title)
     return figure
 
@@ -206,10 +201,8 @@ def _draw(row: "list[Axes]", found: Fit) -> None:
             survival.plot(grid, np.exp(-spent), style, color=colour)
             density.plot(grid, rate * np.exp(-spent), style, color=colour)
             hazard.plot(trusted, rate[: len(trusted)], style, color=colour)
-    shares, (low, high) = (
-        np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.63, 0.9, 0.999]),
-        paper.get_ylim(),
-    )
+    shares = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.63, 0.9, 0.999])
+    low, high = paper.get_ylim()
     shares = shares[(low <= -np.log1p(-shares)) & (-np.log1p(-shares) <= high)]
     paper.set_yticks(-np.log1p(-shares), [f"{100 * share:g}%" for share in shares])
     plain_log_ticks(paper)

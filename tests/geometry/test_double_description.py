@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from polyrep.geometry.cone import Cone
 from polyrep.geometry.double_description import dual_cone
-from polyrep.geometry.insertion_order import Race
+from polyrep.geometry.insertion_order import InsertionOrders
 from polyrep.geometry.polyhedron import Description
 from polyrep.polytope.hull.choice import converted
 from polyrep.polytope.hull.engines.by_cdd import dual_by_cdd
@@ -25,7 +25,7 @@ def units(count, sign=1, constant=0):
 def test_the_dual_is_cddlibs_and_has_no_ray_twice(cone):
     ours, theirs = dual_cone(cone, Budget()), dual_by_cdd(cone).canonical()
     assert (ours.canonical(), len(ours.rays)) == (theirs, len(theirs.rays))
-    assert Race(cone, Budget()).finish().canonical() == theirs
+    assert InsertionOrders(cone, Budget()).finish().canonical() == theirs
 
 
 @given(cones())

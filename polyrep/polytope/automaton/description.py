@@ -240,7 +240,7 @@ def _request(
         remaining_lives, lives = lives.remaining_lives, lives.lives
     steps = 1 if horizon is None else horizon
     parts = Instance(lives=lives, remaining_lives=remaining_lives, horizon=steps)
-    check_size(parts.lives)
+    _check_size(parts.lives)
     if bound is not None:
         bound = whole_number("max_coefficient", bound)
         if (bound + 1) ** (len(parts.lives) + 1) > MAX_COLUMNS:
@@ -250,7 +250,7 @@ def _request(
     return Description(parts.lives, parts.remaining_lives, given, bound, "not built")
 
 
-def check_size(lives: Sequence[int]) -> None:
+def _check_size(lives: Sequence[int]) -> None:
     if len(lives) > MAX_PARTS or prod(lives) > MAX_NODES:
         raise LimitReached(
             "size limit",

@@ -72,9 +72,8 @@ class Facets:
         table, size = [], 0
         for counts in islice(self._automaton.completions(), self._horizon + 1):
             table.append(counts)
-            if (
-                size := size + len(counts) * (36 + max(counts).bit_length() // 8)
-            ) > MAX_TABLE_BYTES:
+            size += len(counts) * (36 + max(counts).bit_length() // 8)
+            if size > MAX_TABLE_BYTES:
                 raise LimitReached("memory limit", f"draws reach horizon {len(table) - 2:,} only")
         words, upper_rows = table.pop()[0], list(self._upper_rows())
         ranks = [random.randrange(words + len(upper_rows)) for _ in range(number)]

@@ -6,12 +6,12 @@ left side with which each node is reached, less that of node 0, where every part
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-Rational = int | Fraction
-Numbers = tuple[Rational, ...]
+from polyrep.geometry.numbers import Exact
+
+Numbers = tuple[Exact, ...]
 
 
 class Arc(NamedTuple):
@@ -26,7 +26,7 @@ class Move(NamedTuple):
     before: Numbers
     column: Numbers
     after: Numbers
-    gain: Rational  # the rise of the right side
+    gain: Exact  # the rise of the right side
     tight: int  # as a bit mask, the arcs at which the recursion attains its minimum
 
 
@@ -58,7 +58,7 @@ class Layer:
     def move(self, before: Numbers, column: Numbers) -> Move:
         """Apply Bellman's recursion once."""
         costs = [before[tail] + sum([column[p] for p in ones]) for tail, _, ones in self.arcs]
-        least: dict[int, Rational] = {}
+        least: dict[int, Exact] = {}
         for (_, head, _), cost in zip(self.arcs, costs, strict=True):
             least[head] = min(cost, least.get(head, cost))
         tight = self._mask([c == least[arc.head] for arc, c in zip(self.arcs, costs, strict=True)])

@@ -23,6 +23,10 @@ def _dot(one: Sequence[int], other: Sequence[int]) -> int:
     return sum(map(mul, one, other))
 
 
+def _divided(entries: Sequence[int], scale: int) -> Numbers:
+    return tuple(Fraction(n, scale) if n % scale else n // scale for n in entries)
+
+
 class ValueCone:
     """A cone of value functions, from its extreme rays."""
 
@@ -59,7 +63,7 @@ class InjectiveFace:
             return None
         if any(_dot(rest, row) < 0 for row in self._source.inequalities):
             return None
-        move = tuple(Fraction(n, scale) if n % scale else n // scale for n in rest[:-size])
+        move = _divided(rest[:-size], scale)
         return move[:size], move[size:]
 
 
@@ -121,8 +125,7 @@ class StepCone:
         for ray in self._rays:
             if any(column := primitive(ray[size:-size])):
                 scale = max(ray[size:-size]) // max(column)
-                before = tuple(Fraction(n, scale) if n % scale else n // scale for n in ray[:size])
-                yield self._layer.move(before, column)
+                yield self._layer.move(_divided(ray[:size], scale), column)
 
     def injective_faces(self) -> list[InjectiveFace]:
         """The maximal ones, by branching on the rows of which one more must be tight."""

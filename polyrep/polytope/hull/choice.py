@@ -6,7 +6,7 @@ from functools import partial
 
 from polyrep.geometry.cone import Cone
 from polyrep.geometry.inequality import Inequality, Variable
-from polyrep.geometry.insertion_order import Race
+from polyrep.geometry.insertion_order import InsertionOrders
 from polyrep.geometry.polyhedron import (
     Description,
     Polyhedron,
@@ -84,16 +84,16 @@ def converted(
         return None if engine.dual else "takes instances, not files"
 
     engines = _usable([*([] if name is None else [name]), *_checking(cross_check)], objection)
-    race = Race(cone_to_dualise(given), budget)
+    orders = InsertionOrders(cone_to_dualise(given), budget)
     if name is None:
         # Python's engine takes linear time on simple rays, and PPL is faster on the others.
-        name = "ppl" if race.is_hard() and engine_named("ppl").is_installed else "python"
+        name = "ppl" if orders.is_hard() and engine_named("ppl").is_installed else "python"
         engines = _usable([name], objection) | engines
 
     def run(engine: Engine) -> Cone:
         if engine is engines.get("python"):
-            return race.finish()
-        return _dual_of(engine)(race.ordered(), budget)
+            return orders.finish()
+        return _dual_of(engine)(orders.ordered(), budget)
 
     dual = agreed(engines, run, coordinates(given.cone.size - 1), budget)
     return both_descriptions(given, dual, tuple(engines), budget)

@@ -3,8 +3,8 @@
 Every facet other than `x <= z` and `z <= 1` has no negative coefficient, so it is a facet of
 the minimal schedules plus the unit rays. That is a far smaller problem than all points.
 
-With dismounting, the y of a tangled part can have a negative coefficient. It gets no ray, and
-the points take both its values (proofs/dismounting.md).
+With dismounting, a y with several covers or on a cycle is *tangled*, and can have a negative
+coefficient. It gets no ray, and the points take both its values (proofs/dismounting.md).
 """
 
 from collections.abc import Iterator

@@ -66,17 +66,22 @@ class Engine:
         return self.library is None or find_spec(self.library.module) is not None
 
 
+def by_dominant(method: Callable[[Dominant, Budget], Cone]) -> Callable[[Instance, Budget], Cone]:
+    """An engine's `facets`, from a method that finds those of the dominant."""
+
+    def facets(instance: Instance, budget: Budget) -> Cone:
+        dominant = Dominant(instance, budget)
+        return dominant.polytope(method(dominant, budget))
+
+    return facets
+
+
 def for_any_cone(
     dual: Dual, priority: float, library: Library | None = None, cross_checks: bool = False
 ) -> Engine:
     """The engine that applies `dual` to the cone of the minimal schedules (proofs/hull.md)."""
-
-    def facets(instance: Instance, budget: Budget) -> Cone:
-        dominant = Dominant(instance, budget)
-        return dominant.polytope(dual(dominant.cone(), budget).canonical())
-
     return Engine(
-        facets,
+        by_dominant(lambda dominant, budget: dual(dominant.cone(), budget).canonical()),
         lambda _: priority,
         check_schedule_count,
         (*KEEP_DEADLINES, Constraints),

@@ -4,7 +4,7 @@ from itertools import islice
 
 from polyrep.polytope.enumeration import count_minimal, count_within, minimal_masks
 from polyrep.polytope.hull.dominant import tangled_blocks
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, layout_of
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 
@@ -35,7 +35,7 @@ def check_schedule_count(instance: Instance, budget: Budget, all_points: bool = 
         starts = islice(minimal_masks(instance, tangled), MAX_MINIMAL_SCHEDULES + 1)
         minimal = sum(1 for _ in starts)
         refuse_past(minimal, "or more points to start from", MAX_MINIMAL_SCHEDULES)
-    # Optional dismounts multiply the points, but not the fast path's work.
-    if all_points or (minimal > _ALWAYS_IN_REACH and not instance.has_dismounting):
+    # Inner blocks, such as y, multiply the points, but not the fast path's work.
+    if all_points or (minimal > _ALWAYS_IN_REACH and not layout_of(instance).inner):
         limit = MAX_PLAIN_POINTS if all_points else MAX_FEASIBLE_POINTS
         refuse_past(count_within(instance, budget), "feasible points", limit)

@@ -2,21 +2,14 @@
 
 from dataclasses import replace
 
-from polyrep.geometry.cone import Cone
 from polyrep.polytope.enumeration import count_minimal
-from polyrep.polytope.hull.dominant import Dominant
+from polyrep.polytope.hull.engine import by_dominant
 from polyrep.polytope.hull.engines import native
 from polyrep.polytope.hull.interpreted import facets_interpreted
 from polyrep.polytope.hull.reach import MAX_HULL_VARIABLES
 from polyrep.problem.instance import Instance
-from polyrep.runtime.limits import Budget
 
 MOST_SCHEDULES = 110
-
-
-def _facets(instance: Instance, budget: Budget) -> Cone:
-    dominant = Dominant(instance, budget)
-    return dominant.polytope(facets_interpreted(dominant, budget))
 
 
 def _priority(instance: Instance) -> float:
@@ -24,4 +17,4 @@ def _priority(instance: Instance) -> float:
     return 35 if is_small and count_minimal(instance) <= MOST_SCHEDULES else 15
 
 
-ENGINE = replace(native.ENGINE, facets=_facets, priority=_priority)
+ENGINE = replace(native.ENGINE, facets=by_dominant(facets_interpreted), priority=_priority)

@@ -4,10 +4,9 @@ from contextlib import suppress
 
 from polyrep.geometry.cone import Cone
 from polyrep.polytope.hull.dominant import Dominant
-from polyrep.polytope.hull.engine import Engine
+from polyrep.polytope.hull.engine import Engine, by_dominant
 from polyrep.polytope.hull.interpreted import facets_interpreted
 from polyrep.polytope.hull.reach import check_schedule_count
-from polyrep.problem.instance import Instance
 from polyrep.problem.variants import ClosedSteps, FinalLives, FixedSteps
 from polyrep.runtime.limits import Budget
 
@@ -21,13 +20,8 @@ def dominant_facets(dominant: Dominant, budget: Budget) -> Cone:
     return facets_interpreted(dominant, budget)  # Python's integers are unbounded
 
 
-def _facets(instance: Instance, budget: Budget) -> Cone:
-    dominant = Dominant(instance, budget)
-    return dominant.polytope(dominant_facets(dominant, budget))
-
-
 ENGINE = Engine(
-    _facets,
+    by_dominant(dominant_facets),
     priority=lambda _: 30,
     check_size=check_schedule_count,
     variants=(ClosedSteps, FixedSteps, FinalLives),
