@@ -10,7 +10,8 @@ from itertools import combinations_with_replacement, islice
 from polyrep.cuts.coverage import covered_by, listed_families
 from polyrep.cuts.explanation import explanation_of
 from polyrep.cuts.family import Family
-from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.inequality import Inequality
+from polyrep.geometry.variable import variable_named
 from polyrep.polytope.hull.facets import hull
 from polyrep.problem.instance import Instance
 from polyrep.runtime.errors import InputError, LimitReached
@@ -18,6 +19,7 @@ from polyrep.runtime.limits import Budget, Progress
 
 MAX_GRID = 100_000
 _PLAIN_SUM = re.compile(r"((\d+ )?[xz]\[[\d,]+\]( \+ |(?= >=)))+ >= \d+")
+_variable = cache(variable_named)
 
 Key = tuple[int, tuple[int, ...]]
 
@@ -98,11 +100,6 @@ def _read_facet(line: str) -> Inequality:
     left, rhs = line.split(" >= ")
     terms = (term.rpartition(" ") for term in left.split(" + "))
     return Inequality({_variable(name): int(count or 1) for count, _, name in terms}, int(rhs))
-
-
-@cache
-def _variable(name: str) -> Variable:
-    return Inequality.parse(f"{name} >= 0").terms[0].variable
 
 
 def compute_entry(seconds_each: float | None, key: Key) -> Entry:

@@ -165,7 +165,8 @@ def classify(
             share = (bound - lp.value) / gap if (gap := solution.cost - lp.value) else None
             key = each.pattern if shifts_keep_rank else each.representative
             if key not in rank_one:
-                rank_one[key] = derive(instance, each.representative) is not None
+                derived = derive(instance, each.representative, time_limit=budget.remaining)
+                rank_one[key] = derived is not None
             found.profiles.append(Profile(each, family, rank_one[key], share, derivation))
     found.status = stop.reason or "complete"
     return found
