@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 import polyrep as pr
 from polyrep import x, z
 from polyrep.cuts.separators import SEPARATORS, built_in
-from polyrep.cuts.separators.halving import WindowTable
+from polyrep.cuts.separators.halving import halved
 from polyrep.cuts.separators.rank_one import closure_cuts
+from polyrep.cuts.separators.window_table import WindowTable
 from polyrep.lp.relaxation import Relaxation, nearby_fraction
 from polyrep.runtime.limits import Budget
 from tests.strategies import instances
@@ -55,7 +56,7 @@ def test_any_windows_at_any_point_round_to_a_valid_cut(instance, data):
     values = st.sampled_from([0, 0.25, 0.5, 0.75, 1])
     point = pr.Point(instance, [data.draw(values) for _ in range(instance.variable_count)])
     table = WindowTable(point)
-    left, rhs = table.halved([w for w in range(len(table.part)) if data.draw(st.booleans())])
+    left, rhs = halved(table, [w for w in range(len(table.part)) if data.draw(st.booleans())])
     cut = point.model.from_sparse(dict(enumerate(left.tolist())), rhs)
     assert all(cut.holds_at(schedule.point) for schedule in pr.feasible_points(instance))
 

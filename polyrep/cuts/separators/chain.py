@@ -6,8 +6,8 @@ import numpy as np
 
 from polyrep.cuts.families.links import Link, linked_cut
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
-from polyrep.cuts.separators.halving import WindowTable
 from polyrep.cuts.separators.levels import on_each_level
+from polyrep.cuts.separators.window_table import WindowTable
 from polyrep.geometry.inequality import Inequality
 
 _MOST_CUTS = 200

@@ -15,7 +15,8 @@ import numpy as np
 from polyrep.cuts.families.exclusion import Exclusion
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.cuts.separators.levels import on_each_level
-from polyrep.cuts.separators.sums import Deepest, Sums, nothing_found, sums_at, tightest_window
+from polyrep.cuts.separators.sums import Deepest, Sums, nothing_found, sums_at
+from polyrep.cuts.separators.tight import tightest_window
 from polyrep.geometry.inequality import Inequality
 from polyrep.runtime.compiling import compiled
 

@@ -7,14 +7,8 @@ import numpy as np
 from polyrep.cuts.families.links import Link, linked_cut
 from polyrep.cuts.separator import MIN_VIOLATION, Point
 from polyrep.cuts.separators.levels import on_each_level
-from polyrep.cuts.separators.sums import (
-    Deepest,
-    Sums,
-    link_gain,
-    nothing_found,
-    sums_at,
-    tightest_window,
-)
+from polyrep.cuts.separators.sums import Deepest, Sums, nothing_found, sums_at
+from polyrep.cuts.separators.tight import link_gain, tightest_window
 from polyrep.geometry.inequality import Inequality
 from polyrep.runtime.compiling import compiled
 

@@ -1,72 +1,95 @@
 """The cut that half the sum of some window rows rounds to (proofs/cuts.md)."""
 
-from collections.abc import Collection, Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
-from polyrep.geometry.inequality import Inequality
-from polyrep.problem.model import windows
+from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE
+from polyrep.cuts.separators.window_table import WindowTable
+from polyrep.lp.rows import SparseRow
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.compiling import compiled
 
 _MOST_CUTS = 200
 
 
-class Candidate(NamedTuple):
-    """Windows whose cut should be violated by `(1 - cost) / 2`."""
+class Candidates(NamedTuple):
+    """Sets of windows, laid end to end. The cut of each should be violated by `(1 - cost) / 2`."""
 
-    cost: float
-    windows: Collection[int]
+    costs: Array
+    sizes: Array
+    windows: Array
 
 
-class WindowTable:
-    """The window rows at a point. Window w of part `part[w]` is `start[w]:stop[w]`, from 0."""
+def halved_cuts(table: WindowTable, found: Iterable[Candidates]) -> Iterator[SparseRow]:
+    """The violated cuts of the most promising candidates."""
+    costs, sizes, windows = map(np.concatenate, zip(*found, strict=True))
+    stops, tried = np.cumsum(sizes), set()
+    for k in np.argsort((costs - 1) / np.sqrt(sizes), kind="stable").tolist():
+        selection = np.sort(windows[stops[k] - sizes[k] : stops[k]])
+        if (key := selection.tobytes()) not in tried:
+            tried.add(key)
+            left, rhs = halved(table, selection)
+            if rhs - left @ table.point.values > MIN_VIOLATION:
+                yield SparseRow.from_dense(left, rhs)
+            if len(tried) == _MOST_CUTS:
+                return
 
-    def __init__(self, point: Point) -> None:
-        instance = point.instance
-        listed = [
-            (number, window.start - 1, window.stop - 1)
-            for number, part in enumerate(instance.components)
-            for window in windows(part, instance.horizon)
-        ]
-        self.point = point
-        self.part, self.start, self.stop = np.array(listed, np.intp).reshape(-1, 3).T
-        self.running = np.pad(np.cumsum(point.x, axis=1), ((0, 0), (1, 0)))
-        covered = self.running[self.part, self.stop] - self.running[self.part, self.start]
-        self.slack = np.maximum(covered - 1, 0)
 
-    def cuts(self, candidates: Iterable[Candidate]) -> Iterator[Inequality]:
-        """The violated cuts of the most promising candidates."""
-        ranked = sorted(candidates, key=lambda c: (c.cost - 1) / len(c.windows) ** 0.5)
-        distinct = dict.fromkeys(frozenset(candidate.windows) for candidate in ranked)
-        for selection in islice(distinct, _MOST_CUTS):
-            left, rhs = self.halved(list(selection))
-            if rhs - left @ self.point.values > MIN_VIOLATION:
-                columns = np.flatnonzero(left)
-                terms = dict(zip(columns.tolist(), left[columns].tolist(), strict=True))
-                yield self.point.model.from_sparse(terms, rhs)
+def halved(table: WindowTable, selection: Array) -> tuple[Array, int]:
+    """Coefficients and right side, in integers. The point only chooses among valid cuts."""
+    ends = table.part[selection], table.start[selection], table.stop[selection]
+    left, rhs = _halved(table.point.values.reshape(-1, len(table.point.z)), *ends)
+    return left.ravel(), rhs
 
-    def halved(self, selection: list[int]) -> tuple[NDArray[np.int64], int]:
-        """Coefficients and right side, in integers. The point only chooses among valid cuts."""
-        x, z = self.point.x, self.point.z
-        edges = np.zeros((len(x), len(z) + 1), np.int64)
-        np.add.at(edges, (self.part[selection], self.start[selection]), 1)
-        np.add.at(edges, (self.part[selection], self.stop[selection]), -1)
-        cover = np.cumsum(edges, axis=1)[:, :-1]
-        odd = cover % 2 == 1
-        # An odd x is rounded up, or handed to z by its link row. Then z may be odd in turn.
-        saving = np.where(odd, 2 * x - z, -np.inf)
-        linked = saving > TOLERANCE
-        idle = odd & (z < TOLERANCE)
-        linked |= idle & (np.cumsum(idle, axis=0) <= idle.sum(axis=0) // 2 * 2)
-        unpaired = linked.sum(axis=0) % 2 == 1
-        switch_cost = np.where(odd & ~idle, np.abs(saving), np.inf)
-        bounded = unpaired & (1 - z < switch_cost.min(axis=0) - TOLERANCE)
-        if (len(selection) - bounded.sum()) % 2 == 0 and bounded.any():
-            bounded[np.argmin(np.where(bounded, z, np.inf))] = False
-        switched = np.flatnonzero(unpaired & ~bounded)
-        linked[switch_cost.argmin(axis=0)[switched], switched] ^= True
-        doubled = np.vstack([cover - linked, linked.sum(axis=0) - bounded])
-        return ((doubled + 1) // 2).ravel(), int(len(selection) - bounded.sum() + 1) // 2
+
+@compiled
+def _halved(values: Array, parts: Array, starts: Array, stops: Array) -> tuple[Array, int]:
+    """`values` has a row for each part and a last one for z, and so has the left side."""
+    doubled, x, z = np.zeros(values.shape, np.int64), values[:-1], values[-1]
+    for k in range(len(parts)):
+        for t in range(starts[k], stops[k]):
+            doubled[parts[k], t] += 1
+    # An odd x is rounded up, or handed to z by its link row. If z is then odd, it takes its upper
+    # bound, or the x that minds least changes sides.
+    switch, rhs, lowest = np.zeros(len(z), np.int64), len(parts), -1
+    for t in range(len(z)):
+        least, last = np.inf, -1
+        for i in range(len(x)):
+            saving = 2 * x[i, t] - z[t]
+            if doubled[i, t] % 2 and z[t] < TOLERANCE:
+                last = i
+                _hand_over(doubled, i, t, 1)
+            elif doubled[i, t] % 2:
+                if abs(saving) < least:
+                    least, switch[t] = abs(saving), i
+                _hand_over(doubled, i, t, int(saving > TOLERANCE))
+        if doubled[-1, t] % 2 and last >= 0:
+            _hand_over(doubled, last, t, -1)
+        elif doubled[-1, t] % 2 and 1 - z[t] < least - TOLERANCE:
+            doubled[-1, t] -= 1
+            rhs, lowest = rhs - 1, t if lowest < 0 or z[t] < z[lowest] else lowest
+        elif doubled[-1, t] % 2:
+            _change_sides(doubled, switch[t], t)
+    if rhs % 2 == 0 and lowest >= 0:
+        doubled[-1, lowest] += 1
+        rhs += 1
+        _change_sides(doubled, switch[lowest], lowest)
+    for i in range(len(doubled)):
+        for t in range(len(z)):
+            doubled[i, t] = (doubled[i, t] + 1) // 2
+    return doubled, (rhs + 1) // 2
+
+
+@compiled
+def _hand_over(doubled: Array, part: int, t: int, times: int) -> None:
+    """Add the link row `z[t] - x[part,t] >= 0`, or take it back."""
+    doubled[part, t] -= times
+    doubled[-1, t] += times
+
+
+@compiled
+def _change_sides(doubled: Array, part: int, t: int) -> None:
+    """For an x that the windows left odd: it is even exactly if it has been handed over."""
+    _hand_over(doubled, part, t, 1 if doubled[part, t] % 2 else -1)

@@ -16,13 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from polyrep.cuts.families.gaps import Gaps
-from polyrep.cuts.families.run import run_cut
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.cuts.separators.levels import on_each_level
 from polyrep.cuts.separators.sums import Deepest, Sums, nothing_found, sums_at
-from polyrep.geometry.inequality import Inequality
+from polyrep.lp.rows import SparseRow
 from polyrep.runtime.arrays import Array
-from polyrep.runtime.compiling import compiled
+from polyrep.runtime.kernels import Kernel
 
 _RUN_FIELDS = 6  # the part, then its start, kernels, width, head and tail
 
@@ -38,43 +37,50 @@ class _Run(NamedTuple):
     right: int
 
 
-def run_cuts(point: Point) -> Iterator[Inequality]:
+def run_cuts(point: Point) -> Iterator[SparseRow]:
     """The most violated cuts, one at most for each first window."""
     sums, lives = sums_at(point), point.instance.lives
-    found = nothing_found(sums, _RUN_FIELDS)
+    found, table = nothing_found(sums, _RUN_FIELDS), np.empty(2 * sums.lives.max())
     for part in np.flatnonzero(np.isfinite(sums.slack[:, 0])).tolist():
         point.budget.check()
-        _try_runs(sums, part, _running_gains(sums, part), found)
+        _try_runs(sums, part, _running_gains(sums, part), found, table)
     for outer, window, part, start, *shape in found.ranked():
-        gaps, life = Gaps(lives[part], start + 1, *shape), lives[outer]
-        starts = [window]
+        gaps, starts = Gaps(lives[part], start + 1, *shape), [window]
         if gaps.kernels == 1:
             run = _Run(part, start, 1, gaps.width, start + gaps.width - 1, start + gaps.life)
             starts = _best_tie(sums, run, outer, window)
-        windows = [range(t + 1, t + 1 + life) for t in starts]
-        gain = (sums.x[part] + sums.x[outer] - sums.z).tolist()
-        covered = range(windows[0].start, windows[-1].stop)
-        shared = [t for t in gaps.gap_steps() if t in covered and gain[t - 1] > -TOLERANCE]
-        yield run_cut(part + 1, gaps, outer + 1, windows, shared)
+        yield _run_row(sums, part, gaps, outer, starts)
 
 
-@compiled
+def _run_row(sums: Sums, part: int, gaps: Gaps, outer: int, starts: list[int]) -> SparseRow:
+    """The inequality of `run_cut`, sharing each gap step in the windows that gains."""
+    left = np.zeros((len(sums.x) + 1, len(sums.z)), np.int64)
+    for steps in (gaps.steps, gaps.early, gaps.late):
+        left[part, steps.start - 1 : steps.stop - 1] += 1
+    for start in starts:
+        left[outer, start : start + sums.lives[outer]] += 1
+    in_gap = (np.arange(1, len(sums.z) + 1) - gaps.start) % gaps.life < gaps.width
+    gains = sums.x[part] + sums.x[outer] - sums.z > -TOLERANCE
+    left[-1] = in_gap & gains & (left[part] > 0) & (left[outer] > 0)
+    left[[part, outer]] -= left[-1]
+    return SparseRow.from_dense(left, gaps.kernels + len(starts))
+
+
 def _running_gains(sums: Sums, part: int) -> Array:
     """For each other part, the running sum of what sharing a step with this part would gain."""
     gains = np.zeros(sums.running.shape)
-    for outer in range(len(gains)):
-        for t, opened in enumerate(sums.z):
-            gain = sums.x[part, t] + sums.x[outer, t] - opened
-            gains[outer, t + 1] = gains[outer, t] + max(gain, 0.0)
+    np.cumsum(np.maximum(sums.x[part] + sums.x - sums.z, 0), axis=1, out=gains[:, 1:])
     return gains
 
 
-@compiled
-def _try_runs(sums: Sums, part: int, gains: Array, found: Deepest) -> None:
-    """Go through the runs by the last step of their first gap and the first of their last."""
+@Kernel
+def _try_runs(sums: Sums, part: int, gains: Array, found: Deepest, table: Array) -> int:
+    """Go through the runs by the last step of their first gap and the first of their last.
+
+    `table` is scratch space of twice the longest life.
+    """
     life, horizon, running = sums.lives[part], len(sums.z), sums.running[part]
-    reach = max(life, sums.lives.max() - 1)
-    table = np.empty(life + sums.lives.max())
+    reach = max(life, len(table) // 2 - 1)
     for left in range(horizon):
         for right in range(left + 2, min(horizon, left + reach + 1)):
             kernels = -((left - right) // life)
@@ -101,9 +107,15 @@ def _try_runs(sums: Sums, part: int, gains: Array, found: Deepest) -> None:
                     _try_ties(sums, run, outer, gains[outer], inner, found, table)
                 else:
                     _try_windows(sums, run, outer, gains[outer], inner, found)
+    return 0
 
 
-@compiled
+def _record(found: Deepest, outer: int, t: int, violation: float, fields: tuple[int, ...]) -> None:
+    found.violation[outer, t] = violation
+    for place in range(_RUN_FIELDS):
+        found.parameters[outer, t, place] = fields[place]
+
+
 def _try_ties(
     sums: Sums, run: _Run, outer: int, gains: Array, inner: float, found: Deepest, table: Array
 ) -> None:
@@ -112,11 +124,9 @@ def _try_ties(
     for t in range(max(0, run.left - moves + 1), run.left + 1):
         violation = inner + gains[run.left + 1] - gains[max(run.start, t)] + table[run.left - t]
         if violation > found.violation[outer, t]:
-            found.violation[outer, t] = violation
-            found.parameters[outer, t] = run.part, run.start, 1, run.width, 0, 0
+            _record(found, outer, t, violation, (run.part, run.start, 1, run.width, 0, 0))
 
 
-@compiled
 def _fill_ties(sums: Sums, run: _Run, outer: int, gains: Array, table: Array) -> int:
     """Lay windows end to end from `run.left`, and move each at least as far back as the last.
 
@@ -150,7 +160,6 @@ def _best_tie(sums: Sums, run: _Run, outer: int, first: int) -> list[int]:
     return starts
 
 
-@compiled
 def _try_windows(
     sums: Sums, run: _Run, outer: int, gains: Array, inner: float, found: Deepest
 ) -> None:
@@ -173,8 +182,7 @@ def _try_windows(
                 tail += 1
             violation = fixed + best - gains[max(start + head, t)] - sums.slack[part, start + head]
             if violation > found.violation[outer, t]:
-                found.violation[outer, t] = violation
-                found.parameters[outer, t] = part, start, kernels, width, head, best_tail
+                _record(found, outer, t, violation, (part, start, kernels, width, head, best_tail))
 
 
 SEPARATOR = on_each_level(run_cuts)

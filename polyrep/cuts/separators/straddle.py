@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from polyrep.cuts.families.links import Link, linked_cut
 from polyrep.cuts.separator import MIN_VIOLATION, Point
 from polyrep.cuts.separators.levels import on_each_level
-from polyrep.cuts.separators.sums import Deepest, Sums, link_gain, nothing_found, sums_at
+from polyrep.cuts.separators.sums import Deepest, Sums, nothing_found, sums_at
+from polyrep.cuts.separators.tight import link_gain
 from polyrep.geometry.inequality import Inequality
 from polyrep.runtime.compiling import compiled
 

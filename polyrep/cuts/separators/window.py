@@ -7,112 +7,125 @@ cancel. The cut is violated if the tokens of one window go at a total cost below
 """
 
 from collections.abc import Iterator
-from itertools import combinations, pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from polyrep.cuts.separator import TOLERANCE, Point
-from polyrep.cuts.separators.halving import Candidate, WindowTable
+from polyrep.cuts.separators.halving import Candidates, halved_cuts
 from polyrep.cuts.separators.levels import on_each_level
-from polyrep.geometry.inequality import Inequality
+from polyrep.cuts.separators.window_table import WindowTable
+from polyrep.lp.rows import SparseRow
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.compiling import compiled
 
 _GROUND = 0
 _STEP_COST = 1e-4  # prefers short chains, which give sparse cuts
 
 
-def window_cuts(point: Point) -> Iterator[Inequality]:
+def window_cuts(point: Point) -> Iterator[SparseRow]:
     """Cuts from an odd number of windows. The thesis's facet is the case of three."""
     table = WindowTable(point)
-    graph = _TokenGraph(table)
-    return table.cuts(graph.candidates())
+    return halved_cuts(table, [window_candidates(table)])
 
 
-class _TokenGraph:
-    def __init__(self, table: WindowTable) -> None:
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import dijkstra
+def window_candidates(table: WindowTable) -> Candidates:
+    """For each window whose tokens go cheaply, that window and those that carry its tokens."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
 
-        self._table = table
-        x, z = table.point.x, table.point.z
-        used = np.vstack([x, z]) > TOLERANCE
-        self._node = np.cumsum(used).reshape(used.shape) * used
-        self._carriers: dict[tuple[int, int], tuple[int, int]] = {}
-        edges: list[tuple[int, int, float]] = []
-        for i, t in np.argwhere(used[:-1] & used[-1]).tolist():
-            edges.append((_GROUND, self._node[i, t], x[i, t]))
-            edges.append((self._node[i, t], self._node[-1, t], max(z[t] - x[i, t], 0)))
-        for i in range(len(x)):
-            edges += self._carrying_edges(i, np.flatnonzero(used[i]).tolist())
-        size = int(used.sum()) + 1
-        tails, heads, costs = np.array(edges, np.float64).reshape(-1, 3).T
-        ends = tails.astype(np.int32), heads.astype(np.int32)
-        graph = csr_array((costs + _STEP_COST, ends), (size, size))
-        self._distance, self._before = dijkstra(graph, False, return_predecessors=True, limit=1)
+    x, z = table.point.x, table.point.z
+    # A token is a positive x or z. They are numbered from 1, part by part and step by step.
+    used = np.vstack([x, z]) > TOLERANCE
+    numbers = np.cumsum(used).reshape(used.shape)
+    node, size = numbers * used, int(used.sum()) + 1
+    i, t = np.nonzero(used[:-1] & used[-1])
+    *ends, carrying_costs, carriers = _carrying_edges(table, node)
+    tails = np.concatenate([np.full(len(i), _GROUND), node[i, t], ends[0]]).astype(np.int32)
+    heads = np.concatenate([node[i, t], node[-1, t], ends[1]]).astype(np.int32)
+    costs = np.concatenate([x[i, t], np.maximum(z[t] - x[i, t], 0), carrying_costs])
+    graph = csr_array((costs + _STEP_COST, (tails, heads)), (size, size))
+    distance, before = dijkstra(graph, False, return_predecessors=True, limit=1)
+    table.point.budget.check()
 
-    def _carrying_edges(self, i: int, tokens: list[int]) -> Iterator[tuple[int, int, float]]:
-        table = self._table
-        own = np.flatnonzero(table.part == i).tolist()
-        starting = dict(zip(table.start[own].tolist(), own, strict=True))
-        ending = dict(zip((table.stop[own] - 1).tolist(), own, strict=True))
-        running = table.running[i].tolist()
-        for early, late in combinations(tokens, 2):
-            first, second = starting.get(early), ending.get(late)
-            if (
-                first is None
-                or second is None
-                or not early < table.start[second] <= table.stop[first]
-            ):
-                continue
-            left_odd = running[table.start[second]] - running[early + 1]
-            right_odd = running[late] - running[table.stop[first]]
-            if (cost := table.slack[first] + table.slack[second] + left_odd + right_odd) < 1:
-                ends = int(self._node[i, early]), int(self._node[i, late])
-                self._carriers[ends] = self._carriers[ends[::-1]] = first, second
-                yield *ends, max(cost, 0)
-
-    def candidates(self) -> Iterator[Candidate]:
-        table = self._table
-        # Windows with the same tokens price alike. The two outermost stand for the rest.
-        alike: dict[tuple[int, ...], list[int]] = {}
-        for base in np.flatnonzero(table.slack < 1 - TOLERANCE).tolist():
-            nodes = self._node[table.part[base], table.start[base] : table.stop[base]]
-            alike.setdefault(tuple(nodes[nodes > 0].tolist()), []).append(base)
-        for tokens, bases in alike.items():
-            table.point.budget.check()
-            cost, pairs = _cheapest_pairing(tokens, self._distance)
-            cost += table.slack[bases[0]]
-            if cost < 1 - TOLERANCE:
-                carried: set[int] = set()
-                for source, target in pairs:
-                    for edge in pairwise(self._path(source, target)):
-                        carried ^= set(self._carriers.get(edge, ()))
-                yield Candidate(cost, carried ^ {bases[0]})
-                yield Candidate(cost, carried ^ {bases[-1]})
-
-    def _path(self, source: int, target: int) -> Iterator[int]:
-        while target >= 0:
-            yield target
-            target = int(self._before[source, target])
+    # Windows with the same tokens price alike. The two outermost stand for the rest.
+    bases = np.flatnonzero(table.slack < 1 - TOLERANCE)
+    first = (numbers - used)[table.part[bases], table.start[bases]] + 1
+    stop = numbers[table.part[bases], table.stop[bases] - 1] + 1
+    bases, keys = bases[first < stop], (first * (size + 1) + stop)[first < stop]
+    distinct, earliest = np.unique(keys, return_index=True)
+    latest = len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]
+    groups = np.column_stack([*np.divmod(distinct, size + 1), bases[earliest], bases[latest]])
+    return Candidates(*_priced(groups, table.slack, distance, before, carriers))
 
 
-def _cheapest_pairing(
-    tokens: tuple[int, ...], distance: NDArray[np.float64]
-) -> tuple[float, list[tuple[int, int]]]:
-    """Greedily pair the tokens that gain most by meeting. The others go to ground."""
-    if not tokens:
-        return np.inf, []
-    alone = np.minimum(distance[tokens, _GROUND], 1)
-    gains = alone[:, None] + alone - distance[np.ix_(tokens, tokens)]
-    np.fill_diagonal(gains, 0)
-    cost, single, pairs = float(alone.sum()), set(tokens), []
-    while (gain := gains.max()) > 0:
-        both = list(divmod(int(gains.argmax()), len(tokens)))
-        gains[both, :] = gains[:, both] = 0
-        cost -= gain
-        pairs.append((tokens[both[0]], tokens[both[1]]))
-        single -= set(pairs[-1])
-    return cost, pairs + [(token, _GROUND) for token in single]
+def _carrying_edges(table: WindowTable, node: Array) -> tuple[Array, Array, Array, Array]:
+    """Both ends and the cost of each, and for each token the two windows that may carry it."""
+    starting, ending = np.full((2, *table.point.x.shape), -1)
+    starting[table.part, table.start] = ending[table.part, table.stop - 1] = range(len(table.part))
+    part, step = np.nonzero(node[:-1])
+    opens, closes = starting[part, step], ending[part, step]
+    early, late = np.nonzero(np.triu((part[:, None] == part) & (opens[:, None] >= 0), 1))
+    start, stop = table.start[closes[late]], table.stop[opens[early]]
+    overlap = (closes[late] >= 0) & (step[early] < start) & (start <= stop)
+    early, late, start, stop = early[overlap], late[overlap], start[overlap], stop[overlap]
+    left_odd = table.running[part[early], start] - table.running[part[early], step[early] + 1]
+    right_odd = table.running[part[early], step[late]] - table.running[part[early], stop]
+    costs = table.slack[opens[early]] + table.slack[closes[late]] + left_odd + right_odd
+    carriers, is_cheap = np.pad(np.column_stack([opens, closes]), ((1, 0), (0, 0))), costs < 1
+    return early[is_cheap] + 1, late[is_cheap] + 1, np.maximum(costs[is_cheap], 0), carriers
+
+
+@compiled
+def _priced(
+    groups: Array, slack: Array, distance: Array, before: Array, carriers: Array
+) -> tuple[Array, Array, Array]:
+    """`groups` has a range of tokens, and the first and last window with just those."""
+    costs, sizes, members = [0.0][:0], [0][:0], [0][:0]
+    for first, stop, earliest, latest in groups:
+        cost, partners = _cheapest_pairing(first, stop, distance)
+        if cost + slack[earliest] >= 1 - TOLERANCE:
+            continue
+        carried = np.zeros(len(slack), np.bool_)
+        for source in range(first, stop):
+            target = partners[source - first]
+            while target >= 0 and before[source, target] >= 0:
+                step = before[source, target]
+                early, late = min(step, target), max(step, target)
+                if early != _GROUND and late < len(carriers):
+                    carried[carriers[early, 0]] ^= True
+                    carried[carriers[late, 1]] ^= True
+                target = step
+        for base in (earliest, latest):
+            size = len(members)
+            for window in range(len(slack)):
+                if carried[window] != (window == base):
+                    members.append(window)
+            costs.append(cost + slack[earliest])
+            sizes.append(len(members) - size)
+    return np.array(costs), np.array(sizes), np.array(members)
+
+
+@compiled
+def _cheapest_pairing(first: int, stop: int, distance: Array) -> tuple[float, Array]:
+    """Greedily pair the tokens that gain most by meeting. The others go to ground.
+
+    Each token gets the node that it goes to, or -1 if its partner comes to it.
+    """
+    partners, cost = np.full(stop - first, _GROUND), 0.0
+    for token in range(first, stop):
+        cost += min(distance[token, _GROUND], 1)
+    while True:
+        most, source, target = 0.0, 0, 0
+        for a in range(first, stop):
+            for b in range(first, stop):
+                if a != b and partners[a - first] == partners[b - first] == _GROUND:
+                    alone = min(distance[a, _GROUND], 1) + min(distance[b, _GROUND], 1)
+                    if alone - distance[a, b] > most:
+                        most, source, target = alone - distance[a, b], a, b
+        if not most:
+            return cost, partners
+        cost -= most
+        partners[source - first], partners[target - first] = target, -1
 
 
 SEPARATOR = on_each_level(window_cuts)

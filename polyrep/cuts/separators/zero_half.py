@@ -9,57 +9,104 @@ from collections.abc import Iterator
 import numpy as np
 
 from polyrep.cuts.separator import TOLERANCE, Point
-from polyrep.cuts.separators.halving import Candidate, WindowTable
+from polyrep.cuts.separators.halving import Candidates, halved_cuts
 from polyrep.cuts.separators.levels import on_each_level
-from polyrep.geometry.inequality import Inequality
+from polyrep.cuts.separators.window_table import WindowTable
+from polyrep.lp.rows import SparseRow
+from polyrep.runtime.arrays import Array
+from polyrep.runtime.compiling import compiled
 
 _SHUFFLES = 12
+_MOST_COST = 0.99
 
 
-def zero_half_cuts(point: Point) -> Iterator[Inequality]:
+def zero_half_cuts(point: Point) -> Iterator[SparseRow]:
     """Cuts with multiplier 1/2 on any rows of the model. A heuristic: it may miss some."""
     table = WindowTable(point)
-    return table.cuts(found for _ in range(_SHUFFLES) for found in _candidates(table))
+    system = ParitySystem(table)
+    return halved_cuts(table, [system.candidates() for _ in range(_SHUFFLES)])
 
 
-def _candidates(table: WindowTable) -> Iterator[Candidate]:
-    x, z, random = table.point.x, table.point.z, table.point.random
-    # Each x is written as itself or as z minus its link's slack, and z as itself or 1 - z.
-    linked, flipped = 2 * x > z + TOLERANCE, z > 0.5
-    chosen = random.permutation(np.flatnonzero(table.slack < 0.5))
-    steps = np.arange(len(z))
-    inside = (table.start[chosen, None] <= steps) & (steps < table.stop[chosen, None])
-    odd_z = inside & linked[table.part[chosen]]
-    x_value = np.where(linked, z - x, x)
-    parts, positions = np.nonzero(x_value > TOLERANCE)
-    z_value = np.minimum(z, 1 - z)
-    odd = np.hstack(
-        [inside[:, positions] & (table.part[chosen, None] == parts), odd_z[:, z_value > TOLERANCE]]
-    )
-    odd_rhs = (odd_z & flipped).sum(axis=1) % 2 == 0
-    distinct = {row.tobytes(): k for k, row in enumerate(np.column_stack([odd, odd_rhs]))}
-    keep = list(distinct.values())
-    chosen = chosen[keep]
-    # A window is a column too: using it costs its slack.
-    matrix = np.column_stack([odd[keep], np.eye(len(keep), dtype=bool), odd_rhs[keep]])
-    values = np.concatenate(
-        [x_value[parts, positions], z_value[z_value > TOLERANCE], table.slack[chosen], [0]]
-    )
-    unused = np.ones(len(keep), bool)
-    for column in np.argsort(-values * random.uniform(0.7, 1, len(values))):
+class ParitySystem:
+    """For each window of small slack, the columns that it leaves odd, and then its right side."""
+
+    def __init__(self, table: WindowTable) -> None:
+        self._table, x, z = table, table.point.x, table.point.z
+        # Each x is written as itself or as z minus its link's slack, and z as itself or 1 - z.
+        linked, flipped = 2 * x > z + TOLERANCE, z > 0.5
+        x_value, z_value = np.where(linked, z - x, x), np.minimum(z, 1 - z)
+        self._windows = chosen = np.flatnonzero(table.slack < 0.5)
+        steps, (parts, positions) = np.arange(len(z)), np.nonzero(x_value > TOLERANCE)
+        inside = (table.start[chosen, None] <= steps) & (steps < table.stop[chosen, None])
+        odd_x = inside[:, positions] & (table.part[chosen, None] == parts)
+        odd_z = inside & linked[table.part[chosen]]
+        self._odd = np.hstack([odd_x, odd_z[:, z_value > TOLERANCE]])
+        self._odd_rhs = (odd_z & flipped).sum(axis=1) % 2 == 0
+        self._values = np.concatenate([x_value[parts, positions], z_value[z_value > TOLERANCE]])
+        packed = np.packbits(np.column_stack([self._odd, self._odd_rhs]), axis=1)
+        self._keys = [row.tobytes() for row in packed]
+
+    def candidates(self) -> Candidates:
+        """What one elimination finds, with rows and columns in a random order."""
+        point = self._table.point
+        point.budget.check()
+        shuffled = point.random.permutation(len(self._windows)).tolist()
+        keep = np.array(list({self._keys[k]: k for k in shuffled}.values()), np.intp)
+        chosen = self._windows[keep]
+        # A window is a column too: using it costs its slack.
+        matrix = np.column_stack(
+            [self._odd[keep], np.eye(len(keep), dtype=bool), self._odd_rhs[keep]]
+        )
+        values = np.concatenate([self._values, self._table.slack[chosen], [0]])
+        order = np.argsort(-values * point.random.uniform(0.7, 1, len(values)))
+        rows = np.ascontiguousarray(matrix).view(np.uint8)
+        costs, sizes, members = _eliminate(rows, values, order, len(self._values))
+        return Candidates(costs, sizes, chosen[members])
+
+
+@compiled
+def _eliminate(
+    matrix: Array, values: Array, order: Array, first_window: int
+) -> tuple[Array, Array, Array]:
+    """The cheap rows with an odd right side that arise, as in `Candidates`.
+
+    The pivot is the sparsest row, and each row's size and cost are kept up to date.
+    """
+    count, width = matrix.shape
+    sizes, costs = np.zeros(count, np.int64), np.zeros(count)
+    unused, entries = np.ones(count, np.bool_), np.empty(width, np.int64)
+    for row in range(count):
+        for c in range(width):
+            if matrix[row, c]:
+                sizes[row], costs[row] = sizes[row] + 1, costs[row] + values[c]
+    found_costs, found_sizes, members = [0.0][:0], [0][:0], [0][:0]
+    for column in order:
         if values[column] < TOLERANCE:
             break
-        table.point.budget.check()
-        rows = np.flatnonzero(matrix[:, column] & unused)
-        if len(rows):
-            pivot = rows[matrix[rows].sum(axis=1).argmin()]
-            unused[pivot] = False
-            rows = rows[rows != pivot]
-            matrix[rows] ^= matrix[pivot]
-            changed = matrix[rows[matrix[rows, -1]]]
-            costs = changed @ values
-            for row in np.flatnonzero(costs < 0.99).tolist():
-                yield Candidate(costs[row], chosen[changed[row, odd.shape[1] : -1]].tolist())
+        pivot = -1
+        for row in range(count):
+            if unused[row] and matrix[row, column] and (pivot < 0 or sizes[row] < sizes[pivot]):
+                pivot = row
+        if pivot < 0:
+            continue
+        unused[pivot], length = False, 0
+        for c in range(width):
+            entries[length] = c
+            length += matrix[pivot, c]
+        for row in range(count):
+            if unused[row] and matrix[row, column]:
+                for c in entries[:length]:
+                    change = 1 - 2 * np.int64(matrix[row, c])
+                    matrix[row, c] ^= 1
+                    sizes[row], costs[row] = sizes[row] + change, costs[row] + change * values[c]
+                if matrix[row, -1] and costs[row] < _MOST_COST:
+                    before = len(members)
+                    for window in range(count):
+                        if matrix[row, first_window + window]:
+                            members.append(window)
+                    found_costs.append(costs[row])
+                    found_sizes.append(len(members) - before)
+    return np.array(found_costs), np.array(found_sizes), np.array(members)
 
 
 SEPARATOR = on_each_level(zero_half_cuts)
