@@ -34,6 +34,8 @@ class Simplex:
 
     def add_row(self, columns: Array, values: Array, rhs: float, is_equation: bool) -> None:
         """Append `values . columns >= rhs`, or the equation."""
+        if not len(columns):  # CBC would skip the row, and shift the indices of all later ones
+            columns, values = np.array([self.add_column(upper=0)]), np.ones(1)
         indices = self._ffi.from_buffer("int[]", columns.astype(np.intc))
         numbers = self._ffi.from_buffer("double[]", values.astype(float))
         sense = b"E" if is_equation else b"G"

@@ -16,7 +16,7 @@ def round_occasions(incumbent: Incumbent, z: NDArray[np.float64], offsets: Seque
     before, running = incumbent.weight, np.cumsum(z)
     for offset in offsets:
         passed = np.diff(np.floor(running + offset), prepend=0)
-        incumbent.offer((np.flatnonzero(passed) + 1).tolist())
+        _offer(incumbent, (np.flatnonzero(passed) + 1).tolist())
     if incumbent.weight < before:
         improve(incumbent)
 
@@ -28,7 +28,12 @@ def improve(incumbent: Incumbent) -> None:
         before = incumbent.weight
         for occasions in _neighbours(incumbent.occasions, incumbent.instance.horizon):
             incumbent.budget.check()
-            incumbent.offer(occasions)
+            _offer(incumbent, occasions)
+
+
+def _offer(incumbent: Incumbent, occasions: list[int]) -> None:
+    instance = incumbent.instance
+    incumbent.offer(sorted({*occasions, *instance.fixed_steps} - {*instance.closed_steps}))
 
 
 def _neighbours(occasions: list[int], horizon: int) -> Iterator[list[int]]:
