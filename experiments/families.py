@@ -9,16 +9,10 @@ from pathlib import Path
 
 import polyrep as pr
 from experiments.claims import CERTIFICATES
-from experiments.harness import FIGURES, benchmark_instance, measure, ratio, table
-from experiments.solving import LARGER, TEN_PARTS
+from experiments.harness import FIGURES, measure, ratio, table
 from experiments.theorem_figures import draw_theorems
 from polyrep.analysis.atlas import Entry
-from polyrep.cuts.pool import CutPool, named
-from polyrep.lp.relaxation import Relaxation
 from polyrep.report.layout import percent
-from polyrep.runtime.limits import Budget
-
-ROUNDS = 10
 
 
 @cache
@@ -77,28 +71,6 @@ def shares_by_right_side() -> str:
 
     header = ["instances", "right side 2", "3", "4", "5 or more"]
     return table(header, [row(2, 8), row(3, 5), row(3, 6)])
-
-
-def family_rounds() -> str:
-    """Alternating inequalities are left out: no benchmark has a part of life 2."""
-    families = [name for name in pr.FAMILIES if name != "alternating"]
-
-    def row(name: str) -> list[object]:
-        instance, budget = benchmark_instance(name), Budget()
-        optimum, shares = pr.solve(instance).cost, []
-        for family in families:
-            lp = Relaxation(pr.Model(instance), budget)
-            pool, solution = CutPool(lp, budget), lp.solve(budget)
-            start = solution.bound * lp.unit
-            for _ in range(ROUNDS):
-                if not pool.cut(solution, named([family], instance)):
-                    break
-                solution = lp.solve(budget)
-            shares.append(max(0, solution.bound * lp.unit - start) / (optimum - start))
-        return [name, *(percent(share, 0) for share in shares)]
-
-    header = ["instance", *(f"`{name}`" for name in families)]
-    return table(header, map(row, TEN_PARTS + LARGER[:2]))
 
 
 def _large_members() -> Iterator[tuple[str, pr.Instance, dict[str, object]]]:
@@ -160,4 +132,4 @@ def life_two() -> str:
     return table(header, map(row, (2, 3, 4, 5)))
 
 
-EXPERIMENTS = [family_shares, shares_by_right_side, family_rounds, recognition, growth, life_two]
+EXPERIMENTS = [family_shares, shares_by_right_side, recognition, growth, life_two]

@@ -5,11 +5,7 @@ from math import inf
 from typing import Any
 
 import polyrep as pr
-from polyrep.cuts.pool import named, selected
 from polyrep.lp.cbc import silenced
-from polyrep.problem.reductions import candidate_steps
-from polyrep.solvers.branch_and_cut import CUT_DEPTH, ROOT_ROUNDS
-from polyrep.solvers.methods import DEFAULT_SEPARATORS
 
 
 @dataclass(frozen=True)
@@ -85,35 +81,6 @@ def run_cbc(solver: Any, limit: float, **options: int) -> Outcome:
 
 def cbc(instance: pr.Instance, limit: float) -> Outcome:
     return run_cbc(cbc_model(pr.Model(instance)), limit)
-
-
-def cbc_with_callback(instance: pr.Instance, limit: float) -> Outcome:
-    """CBC's tree with what ours has: dropped steps, branching on z alone, and our cuts."""
-    import mip
-
-    model = pr.Model(instance)
-    solver, steps = cbc_model(model), set(candidate_steps(instance))
-    for variable, column in zip(model.variables, solver.vars, strict=True):
-        column.var_type = mip.BINARY if variable.letter == "z" else mip.CONTINUOUS
-        column.ub = float(variable.indices[-1] in steps)
-
-    class Generator(mip.ConstrsGenerator):
-        def generate_constrs(self, node: Any, depth: int = 0, npass: int = 0) -> None:
-            if depth > CUT_DEPTH or npass >= (1 if depth else ROOT_ROUNDS):
-                return
-            columns = list(node.vars)
-            if len(columns) != len(model.variables):
-                return  # CBC has restarted on a smaller model
-            point = pr.Point(instance, [column.x for column in columns])
-            found = [
-                cut for each in named(DEFAULT_SEPARATORS, instance) for cut in each.rows(point)
-            ]
-            for cut in selected(point.values, found):
-                left = zip(cut.columns.tolist(), cut.values.tolist(), strict=True)
-                node.add_cut(mip.xsum(value * columns[c] for c, value in left) >= cut.rhs)
-
-    solver.preprocess, solver.cuts_generator = 0, Generator()
-    return run_cbc(solver, limit)
 
 
 PEERS = {"CBC": cbc, "HiGHS": highs, "SCIP": scip}

@@ -20,7 +20,7 @@ from experiments.harness import (
     times,
     whole_command,
 )
-from experiments.mip_peers import PEERS, Outcome, cbc_with_callback
+from experiments.mip_peers import PEERS, Outcome
 
 PEER_LIMIT = 60
 HARD_LIMIT = 20
@@ -61,23 +61,6 @@ def optimum(runs: list[Run]) -> int:
     costs = {round(run.value.cost) for run in runs if run.finished}
     assert len(costs) == 1, costs
     return costs.pop()
-
-
-def branch_and_cut() -> str:
-    speedups = []
-
-    def row(name: str) -> list[object]:
-        instance, others = benchmark_instance(name), peers(name)
-        cut, plain = (ours(instance, method="branch-and-cut", separators=s) for s in (None, []))
-        callback = limited(cbc_with_callback, name, PEER_LIMIT)
-        optimum([cut, plain, *others])
-        speedups.append(others[0].seconds / cut.seconds)
-        trees = (f"{run} ({run.value.nodes} nodes)" for run in (cut, plain))
-        return [name, *trees, cut.memory, callback, *others, ratio(others[:1], cut)]
-
-    header = ["instance", "with cuts", "without", "memory", "CBC with our cuts", *PEERS]
-    text = table([*header, "against CBC"], map(row, TEN_PARTS))
-    return f"{text}\n\nGeometric mean against CBC: **{times(geometric_mean(speedups))}**."
 
 
 def search_speed() -> str:
@@ -147,4 +130,4 @@ def huge_instance() -> str:
     )
 
 
-EXPERIMENTS = [branch_and_cut, search_speed, command_speed, hard_instances, huge_instance]
+EXPERIMENTS = [search_speed, command_speed, hard_instances, huge_instance]

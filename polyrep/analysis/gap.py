@@ -11,9 +11,10 @@ from polyrep.analysis.bounds import (
     pair_nodes,
     raise_by_pairs,
 )
-from polyrep.cuts.pool import CutPool, NamedSeparator, named
+from polyrep.cuts.pool import CutPool, FamilyWork, NamedSeparator, named
 from polyrep.cuts.separator import Separator
 from polyrep.geometry.inequality import Inequality
+from polyrep.labeling.pairs.graph import Nodes
 from polyrep.lp.relaxation import LpBound, Relaxation
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
@@ -27,7 +28,7 @@ MAX_VARIABLES_FOR_SUBSETS = 200
 _ALWAYS_CERTIFIED_VARIABLES = 200
 
 # The loop has tailed off when this many rounds add less than this share of all the gain.
-_TAIL_ROUNDS = 40
+_TAIL_ROUNDS = 30
 _TAIL_SHARE = Fraction(1, 100)
 
 
@@ -66,6 +67,8 @@ class Gap(Shown, Plotted):
         Each round that added cuts.
     cuts
         Those that the last bound rests on.
+    families
+        What each separator cost and gave.
 
     Examples
     --------
@@ -84,6 +87,7 @@ class Gap(Shown, Plotted):
     rounds: list[Round] = field(default_factory=list)
     cuts: tuple[Inequality, ...] = ()
     pairs: Bound | None = None
+    families: tuple[FamilyWork, ...] = ()
 
     @property
     def lp_bound(self) -> Fraction | None:
@@ -124,7 +128,9 @@ def gap(
     instance
         The instance whose LP is cut.
     separators
-        Functions, and the names `chain`, `window`, `zero-half`, `subsets` and `rank-1`.
+        Functions, and the names in docs/cuts.md, such as `run`, `zero-half` and `pairs`. The
+        default is `window`, `zero-half` and `subsets` up to 200 variables, and `pairs`, `run` and
+        `iterated` beyond.
     formulation
         One of the formulations of `Model`.
     rounds
@@ -146,10 +152,8 @@ def gap(
     (Fraction(21, 2), Fraction(11, 1), Fraction(11, 1))
     """
     budget, found = Budget(time_limit, progress), Gap(instance, formulation)
-    if separators is None:
-        small = instance.variable_count <= MAX_VARIABLES_FOR_SUBSETS
-        separators = ["window", "zero-half", *["subsets"] * small]
-    turns, model = named(separators, instance), Model(instance, formulation)
+    turns = named(_default_separators(instance) if separators is None else separators, instance)
+    model = Model(instance, formulation)
     with stoppable() as stop:
         budget.check("solving the LP")
         relaxation = Relaxation(model, budget)
@@ -160,6 +164,13 @@ def gap(
     elif found.solution and not found.solution.is_optimal:
         found.status = found.solution.status
     return found
+
+
+def _default_separators(instance: Instance) -> list[str]:
+    if instance.variable_count <= MAX_VARIABLES_FOR_SUBSETS:
+        return ["window", "zero-half", "subsets"]
+    fits = Nodes.of(instance).memory <= memory_bytes(DEFAULT_MEMORY_LIMIT)
+    return [*["pairs"] * fits, "run", "iterated"]
 
 
 def _cut(
@@ -173,6 +184,7 @@ def _cut(
         raise KeyboardInterrupt
     _bound_by_pairs(found, start, budget.share(1 / 4))
     pool, fruitless, turn = CutPool(lp, turns, budget), 0, 0
+    found.families = tuple(pool.work.values())
     while not (ending := _ending(found, fruitless >= len(turns), most, start)):
         separator, turn = turns[turn % len(turns)], turn + 1
         budget.check(f"round {len(found.rounds) + 1}, bound {float(found.cut_bound):.8g}")

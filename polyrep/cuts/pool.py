@@ -9,6 +9,7 @@ import numpy as np
 
 from polyrep.cuts.separator import MIN_VIOLATION, BuiltIn, InvalidCut, Point, Separator, validated
 from polyrep.cuts.separators import built_in
+from polyrep.geometry.inequality import Inequality
 from polyrep.lp.relaxation import LpSolution, Relaxation
 from polyrep.lp.rows import LpRow, SparseRow, Stack
 from polyrep.problem.instance import Instance
@@ -21,6 +22,7 @@ _MOST_PER_ROUND = 60
 _MOST_PARALLEL = 0.9
 _IDLE_SOLVES = 4
 _SHELF_SIZE = 1000
+_MEMORY = 0.5  # the weight of the earlier points in the average
 
 
 @dataclass
@@ -35,6 +37,8 @@ class FamilyWork:
         How often it ran, and how long that took in all, without the LP's time.
     found, added
         How many cuts it returned, and how often one of them entered the LP.
+    nodes
+        At how many nodes of the tree the bound rests on one of them. It is 0 for `gap`.
     binding
         How many of them the last bound of the root rests on.
 
@@ -50,6 +54,7 @@ class FamilyWork:
     calls: int = 0
     found: int = 0
     added: int = 0
+    nodes: int = 0
     binding: int = 0
     seconds: float = 0.0
 
@@ -67,8 +72,12 @@ class NamedSeparator:
         """The cuts at the point. Those of a user's separator are proved valid first."""
         if isinstance(self.separate, BuiltIn):
             return [LpRow(*row, self.name) for row in self.separate.rows(point)]
-        rows = []
-        for cut in self.separate(point) or ():
+        rows, cuts = [], self.separate(point)
+        if isinstance(cuts, Inequality | str):
+            cuts = [cuts]
+        elif not isinstance(cuts, Iterable | None):
+            raise InputError(f"the separator {self.name} returned {cuts!r}, not inequalities")
+        for cut in cuts or ():
             try:
                 valid = validated(point.model, cut, point.budget)
             except InvalidCut as error:
@@ -94,7 +103,11 @@ def named(separators: Iterable[str | Separator], instance: Instance) -> list[Nam
 
 
 class CutPool:
-    """Cuts in the LP, and a shelf of idle ones that come back when they are violated again."""
+    """Cuts in the LP, and a shelf of idle ones that come back when they are violated again.
+
+    The LP has many optima, and a cut at one vertex mostly moves it to the next. So the built-in
+    separators also see the average of the recent points, whose cuts remove several at once.
+    """
 
     def __init__(
         self, relaxation: Relaxation, separators: Sequence[NamedSeparator], budget: Budget
@@ -102,15 +115,20 @@ class CutPool:
         self._lp, self._budget = relaxation, budget
         self._shelf: list[LpRow] = []
         self._memory: dict[object, Any] = {}
+        self._average: Array | None = None
         self.work = {each.name: FamilyWork(each.name) for each in separators}
 
     def cut(self, solution: LpSolution, separators: Sequence[NamedSeparator]) -> int:
         """Add the best cuts for this solution, and return their number. Solve again after it."""
-        model = self._lp.model
-        point = Point(model, solution.values[: len(model.variables)])
-        point.budget, point.memory, point.solution = self._budget, self._memory, solution
-        found = [cut for separator in separators for cut in self._found(separator, point)]
-        if chosen := selected(point.values, found + self._shelf):
+        values = solution.values[: len(self._lp.model.variables)]
+        found = []
+        if self._average is None:
+            self._average = values
+        else:
+            self._average = _MEMORY * self._average + (1 - _MEMORY) * values
+            found = self._separated(self._average, [s for s in separators if s.is_built_in])
+        found += self._separated(values, separators)
+        if chosen := selected(values, found + self._shelf):
             self.retire()
             entering = set(chosen)
             self._shelf = [cut for cut in self._shelf if cut not in entering]
@@ -118,6 +136,16 @@ class CutPool:
             for cut in chosen:
                 self.work[cut.family].added += 1
         return len(chosen)
+
+    def forget_points(self) -> None:
+        """Start the average afresh, as for another node of a tree."""
+        self._average = None
+
+    def _separated(self, values: Array, separators: Sequence[NamedSeparator]) -> list[LpRow]:
+        point = Point(self._lp.model, values)
+        point.budget, point.memory, point.steps = self._budget, self._memory, self._lp.steps
+        point.lp_cuts = [cut.sparse for cut in self._lp.cuts]
+        return [cut for separator in separators for cut in self._found(separator, point)]
 
     def _found(self, separator: NamedSeparator, point: Point) -> list[LpRow]:
         work, start = self.work[separator.name], perf_counter()
@@ -135,6 +163,11 @@ class CutPool:
         self._lp.remove(idle)
         self._shelf = [*self._shelf, *idle][-_SHELF_SIZE:]
 
+    def count_node(self) -> None:
+        """Credit the last solve to the families that its bound rests on."""
+        for family in {cut.family for cut in self._lp.cuts if not cut.idle_solves}:
+            self.work[family].nodes += 1
+
     def binding(self) -> list[LpRow]:
         """The cuts that the last solve's bound rests on. They are counted in `work`."""
         cuts = [cut for cut in self._lp.cuts if not cut.idle_solves]
@@ -146,7 +179,8 @@ class CutPool:
 def selected(values: Array, cuts: Sequence[LpRow]) -> list[LpRow]:
     """The cuts that lie deepest beyond the point, no two of them nearly parallel.
 
-    The depth, or efficacy, is the distance from the point to the cut's hyperplane.
+    The depth, or efficacy, is the distance from the point to the cut's hyperplane. It favours
+    sparse cuts, so each family's deepest is taken whatever the others are.
     """
     stack, size = Stack(cuts), len(cuts)
     entries = stack.values.astype(float)
@@ -157,9 +191,10 @@ def selected(values: Array, cuts: Sequence[LpRow]) -> list[LpRow]:
     alive = (depths > 0)[stack.row_of]
     row_of, columns = stack.row_of[alive], stack.columns[alive]
     directions = entries[alive] / lengths[row_of]
+    leaders = [*{cuts[k].family: k for k in np.argsort(depths).tolist() if depths[k]}.values()]
     chosen: list[LpRow] = []
-    while len(chosen) < _MOST_PER_ROUND and depths.any():
-        best = int(depths.argmax())
+    while leaders or (len(chosen) < _MOST_PER_ROUND and depths.any()):
+        best = leaders.pop() if leaders else int(depths.argmax())
         chosen.append(cuts[best])
         direction = np.zeros(len(values))
         direction[cuts[best].columns] = cuts[best].values / lengths[best]

@@ -13,7 +13,6 @@ from polyrep.geometry.expression import Expression
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Number, exact
 from polyrep.geometry.variable import ByVariable, by_variable, variable_named
-from polyrep.lp.relaxation import LpSolution
 from polyrep.lp.rows import SparseRow
 from polyrep.polytope.faces import violating_point
 from polyrep.problem.instance import Instance
@@ -67,7 +66,8 @@ class Point:
         self.instance = self.model.instance
         self.budget = Budget()
         self.memory: dict[object, Any] = {}
-        self.solution: LpSolution | None = None
+        self.steps: Sequence[int] | None = None  # those that the LP holds, if it lacks some
+        self.lp_cuts: Sequence[SparseRow] = ()  # those that the LP holds
         if isinstance(values, Mapping):
             given = dict(by_variable(values, self.model.objection))
             values = [float(exact(given.get(v, 0))) for v in self.model.variables]
@@ -99,8 +99,10 @@ class Point:
             return self._sum([(variable_named(expression), 1)])
         return self._sum(expression.coefficients.items()) + float(expression.constant)
 
-    def violation(self, inequality: Inequality) -> float:
+    def violation(self, inequality: Inequality | str) -> float:
         """How far the left side falls short. It is positive if the point is cut off."""
+        if isinstance(inequality, str):
+            inequality = self.model.inequality(inequality)
         return inequality.rhs - self._sum(inequality.terms)
 
     def _sum(self, terms: Iterable[tuple[Variable, Number]]) -> float:

@@ -93,7 +93,7 @@ class Relaxation:
         _refuse_if_too_large(model.instance)
         require_point(model.instance, budget)
         self.model, self._budget, self._objective = model, budget, objective
-        self._lp, self.solves = Simplex(), 0
+        self._lp, self.solves, self.steps = Simplex(), 0, steps
         weights = Weights.of(model.instance)
         self.unit = Fraction(1) if objective else weights.unit
         self._costs = list(objective or (weight for row in weights.rows for weight in row))

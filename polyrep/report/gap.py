@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from polyrep.analysis.gap import Gap
 from polyrep.problem.variants import variants_in
 from polyrep.report.layout import Page, counted, json_exact, json_number, number, percent
+from polyrep.report.separators import add_families
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,6 +29,7 @@ def gap_page(gap: Gap) -> Page:
                 for k, r in enumerate(gap.rounds, 1)
             ),
         )
+    add_families(page, gap.families, has_tree=False)
     optimum = number(gap.optimum)
     if gap.solution and gap.optimum is None:
         optimum = f"not proved: from {number(gap.solution.bound)} to {number(gap.solution.cost)}"

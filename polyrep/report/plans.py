@@ -8,6 +8,7 @@ from polyrep.files.plan_texts import baseline_proviso, occasion_note, variant_te
 from polyrep.problem.instance import Instance
 from polyrep.problem.schedule import Schedule
 from polyrep.report.layout import Page, counted, json_exact, json_number, number, percent
+from polyrep.report.separators import add_families
 from polyrep.solvers.solution import Solution
 
 _MOST_ROUNDINGS_SHOWN = 40
@@ -110,7 +111,11 @@ def solution_page(solution: Solution) -> Page:
     if solution.is_optimal and not solution.is_latest:
         facts["ties"] = "not settled: another plan of this cost may let some part wait longer"
     facts["method"] = f"{solution.method}, {solution.seconds:.2f} s"
+    if has_tree := solution.method == "branch-and-cut":
+        facts["method"] += f", {counted(solution.nodes, 'node')}"
     page.facts("", facts)
+    if has_tree:
+        add_families(page, solution.families, has_tree=True)
     if any(part.distribution for part in schedule.instance.components):
         from polyrep.report.risk import add_risk
 

@@ -19,13 +19,15 @@ from polyrep.cuts.pool import CutPool, NamedSeparator
 from polyrep.lp.relaxation import LpSolution, Relaxation
 from polyrep.problem.model import Model
 from polyrep.problem.reductions import candidate_steps
+from polyrep.problem.variants.final_lives import final_windows
 from polyrep.runtime.errors import LimitReached
 from polyrep.solvers.heuristics import round_occasions
 from polyrep.solvers.solution import Incumbent
 
-ROOT_ROUNDS = 4
-CUT_DEPTH = 1
-
+_ROOT_ROUNDS = 8
+_NODE_ROUNDS = 1
+_LEAST_GAIN = Fraction(1, 20)
+_IDLE_AT_ROOT, _IDLE_IN_TREE = 1, 10  # solves without a multiplier, after which a cut is shelved
 _FIRST_BEAM = 16
 _WHOLE = 1e-5
 _OFFSETS = (0.5, 0.25, 0.75, 0.1, 0.9, 0.37, 0.63)
@@ -56,6 +58,11 @@ class _Tree:
         self._lp = Relaxation(Model(instance), self._budget, steps=self._steps)
         self._lp.add_occasion_counts()
         self._pool = CutPool(self._lp, separators, self._budget)
+        incumbent.families = tuple(self._pool.work.values())
+        last = (
+            w.start for part in instance.components for w in final_windows(part, instance.horizon)
+        )
+        self._last_window = max(last, default=0)  # the step from which final lives need an occasion
         self._max_open = memory // (32 * instance.horizon + 500)
         # What branching on each count has gained for each unit moved, down and up.
         self._gains = np.zeros((2, instance.horizon))
@@ -65,6 +72,7 @@ class _Tree:
         incumbent, horizon = self._incumbent, self._instance.horizon
         root = np.zeros((2, 2, horizon), np.int64)
         root[1, 0, np.array(self._steps, np.intp) - 1] = 1
+        root[0, 0, np.array(self._instance.fixed_steps, np.intp) - 1] = 1
         root[1, 1] = horizon
         waiting = [_Node(Fraction(), 0, root)]
         self._search_nested(None, _FIRST_BEAM)
@@ -87,7 +95,7 @@ class _Tree:
             return []
         incumbent.nodes += 1
         solution = self._solve(node)
-        z, counts = solution.values[-2 * self._instance.horizon :].reshape(2, -1)
+        z, counts = self._z_and_counts(solution)
         round_occasions(incumbent, z, _OFFSETS[: 7 if node.depth < 3 else 2])
         bound = max(node.bound, solution.bound)
         if ceil(bound) >= incumbent.weight or not self._fix_by_reduced_cost(node.bounds, solution):
@@ -126,22 +134,34 @@ class _Tree:
             side, step, distance, parent = node.origin
             self._gains[side, step] += max(0, solution.objective - parent) / distance
             self._trials[side, step] += 1
-        for _ in range(ROOT_ROUNDS if node.depth == 0 else 1):
-            if node.depth == 0:
-                self._incumbent.raise_bound(solution.bound)
-                round_occasions(
-                    self._incumbent, solution.values[-2 * len(upper[0]) :][: len(upper[0])], [0.5]
-                )
-                self._incumbent.check()
-            elif ceil(solution.bound) >= self._incumbent.weight:
+        solution = self._cut(node.depth, solution)
+        self._pool.count_node()
+        if node.depth == 0:
+            self._pool.binding()
+        self._pool.retire(_IDLE_IN_TREE if node.depth else _IDLE_AT_ROOT)
+        return solution
+
+    def _cut(self, depth: int, solution: LpSolution) -> LpSolution:
+        """Cut while a round closes a fair share of what the node lacks to be pruned."""
+        incumbent = self._incumbent
+        self._pool.forget_points()
+        for _ in range(_NODE_ROUNDS if depth else _ROOT_ROUNDS):
+            if depth == 0:
+                incumbent.raise_bound(solution.bound)
+                round_occasions(incumbent, self._z_and_counts(solution)[0], [0.5])
+                incumbent.check()
+            before, lacking = solution.bound, incumbent.weight - 1 - solution.bound
+            if (depth and lacking < 0) or not self._separators:
                 break
-            # Deep in the tree the built-in cuts cost more than they save. A user's run everywhere.
-            active = [s for s in self._separators if node.depth <= CUT_DEPTH or not s.is_built_in]
-            if not (active and self._pool.cut(solution, active)):
+            if not self._pool.cut(solution, self._separators):
                 break
             solution = self._lp.solve(self._budget)
-        self._pool.retire(1 if node.depth == 0 else 10)
+            if solution.bound - before < _LEAST_GAIN * lacking:
+                break
         return solution
+
+    def _z_and_counts(self, solution: LpSolution) -> NDArray[np.float64]:
+        return solution.values[-2 * self._instance.horizon :].reshape(2, -1)
 
     def _branching_step(self, counts: NDArray[np.float64], is_open: NDArray[np.bool_]) -> int:
         down = np.maximum(counts - np.floor(counts + _WHOLE), 0)
@@ -163,7 +183,7 @@ class _Tree:
         return self._tighten(bounds)
 
     def _tighten(self, bounds: Bounds) -> bool:
-        """Make the bounds on the counts agree with z and the shortest life.
+        """Make the bounds on the counts agree with z, the shortest life and the final lives.
 
         These are difference constraints, so this decides exactly whether a plan is left.
         """
@@ -172,6 +192,7 @@ class _Tree:
         forced, allowed = np.cumsum(z_low), np.cumsum(z_high)
         np.maximum(fewest, forced, out=fewest)
         np.minimum(most, allowed, out=most)
+        first = min(first, len(most)) if self._last_window else first
         fewest[first - 1 :] = np.maximum(fewest[first - 1 :], 1)
         while (fewest <= most).all():
             before = bounds[:, 1].copy()
@@ -182,6 +203,9 @@ class _Tree:
             if life < len(most):
                 fewest[life:] = np.maximum(fewest[life:], fewest[:-life] + 1)
                 most[:-life] = np.minimum(most[:-life], most[life:] - 1)
+            if self._last_window > 1:
+                fewest[-1] = max(fewest[-1], fewest[self._last_window - 2] + 1)
+                most[self._last_window - 2] = min(most[self._last_window - 2], most[-1] - 1)
             if (before == bounds[:, 1]).all():
                 return True
         return False

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from polyrep.cuts.separator import Separator
 
 METHODS = ("auto", "search", "branch-and-cut")
-DEFAULT_SEPARATORS = ("window", "zero-half")
 DEFAULT_MEMORY = 1500
 
 
@@ -89,9 +88,10 @@ def solve(
             search(incumbent, memory)
         else:
             from polyrep.cuts.pool import named
+            from polyrep.cuts.separators import TREE_SEPARATORS
             from polyrep.solvers.branch_and_cut import branch_and_cut
 
-            chosen = named(DEFAULT_SEPARATORS if separators is None else separators, instance)
+            chosen = named(TREE_SEPARATORS if separators is None else separators, instance)
             branch_and_cut(incumbent, chosen, memory)
     break_ties(incumbent, memory, bool(stop.reason))
     return incumbent.solution(method, stop.reason)

@@ -18,6 +18,7 @@ from polyrep.runtime.shown import Plotted, Shown
 from polyrep.solvers.baseline import baseline_plans
 
 if TYPE_CHECKING:
+    from polyrep.cuts.pool import FamilyWork
     from polyrep.labeling.bounds import LagrangianBound
 
 
@@ -45,6 +46,8 @@ class Solution(Shown, Plotted):
         The time taken.
     is_latest
         Whether the schedule is proved to be the latest of the cheapest ones, as `solve` defines it.
+    families
+        What each separator of branch-and-cut cost and gave.
 
     Examples
     --------
@@ -61,6 +64,7 @@ class Solution(Shown, Plotted):
     nodes: int
     seconds: float
     is_latest: bool = False
+    families: tuple["FamilyWork", ...] = ()
 
     @property
     def cost(self) -> Fraction:
@@ -116,6 +120,7 @@ class Incumbent:
         self.weights = Weights.of(instance)
         self.nodes = 0
         self.bound = 0
+        self.families: tuple[FamilyWork, ...] = ()
         self.keeps_ties, self.groundwork, self.is_latest = keeps_ties, Groundwork(), False
         self._at_limits: Sequence[Sequence[int]] = at_limits(instance).steps
         self._best: tuple[int, Sequence[Sequence[int]]]
@@ -187,4 +192,6 @@ class Incumbent:
             raise CrossCheckError("the solver ended without closing the gap")
         status = "optimal" if self.is_closed else str(stopped_by)
         bound, seconds = self.bound * unit, self.budget.elapsed
-        return Solution(schedule, bound, status, method, self.nodes, seconds, self.is_latest)
+        return Solution(
+            schedule, bound, status, method, self.nodes, seconds, self.is_latest, self.families
+        )

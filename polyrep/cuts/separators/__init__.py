@@ -17,10 +17,13 @@ SEPARATORS = {
     "alternating": "polyrep.cuts.separators.alternating",
     "window": "polyrep.cuts.separators.window",
     "zero-half": "polyrep.cuts.separators.zero_half",
+    "iterated": "polyrep.cuts.separators.iterated",
+    "pairs": "polyrep.cuts.separators.pairs",
     "subsets": "polyrep.cuts.separators.subsets",
     "rank-1": "polyrep.cuts.separators.rank_one",
     "automaton": "polyrep.cuts.separators.automaton",
 }
+TREE_SEPARATORS = ("run",)  # the default of branch-and-cut
 
 
 def built_in(name: str) -> "BuiltIn":

@@ -39,21 +39,26 @@ def halved_cuts(table: WindowTable, found: Iterable[Candidates]) -> Iterator[Spa
 
 def halved(table: WindowTable, selection: Array) -> tuple[Array, int]:
     """Coefficients and right side, in integers. The point only chooses among valid cuts."""
-    ends = table.part[selection], table.start[selection], table.stop[selection]
-    left, rhs = _halved(table.point.values.reshape(-1, len(table.point.z)), *ends)
+    rows = np.asarray(selection, np.intp)
+    windows, cuts = rows[rows < len(table.part)], rows[rows >= len(table.part)] - len(table.part)
+    doubled, rhs = table.cut_left[cuts].sum(axis=0, dtype=np.int64), int(table.cut_rhs[cuts].sum())
+    ends = table.part[windows], table.start[windows], table.stop[windows]
+    left, rhs = _halved(table.point.values.reshape(doubled.shape), doubled, rhs, *ends)
     return left.ravel(), rhs
 
 
 @compiled
-def _halved(values: Array, parts: Array, starts: Array, stops: Array) -> tuple[Array, int]:
-    """`values` has a row for each part and a last one for z, and so has the left side."""
-    doubled, x, z = np.zeros(values.shape, np.int64), values[:-1], values[-1]
+def _halved(
+    values: Array, doubled: Array, rhs: int, parts: Array, starts: Array, stops: Array
+) -> tuple[Array, int]:
+    """Add the windows to `doubled >= rhs`, which has a row for each part and a last one for z."""
+    x, z = values[:-1], values[-1]
     for k in range(len(parts)):
         for t in range(starts[k], stops[k]):
             doubled[parts[k], t] += 1
     # An odd x is rounded up, or handed to z by its link row. If z is then odd, it takes its upper
     # bound, or the x that minds least changes sides.
-    switch, rhs, lowest = np.zeros(len(z), np.int64), len(parts), -1
+    switch, rhs, lowest = np.full(len(z), -1), rhs + len(parts), -1
     for t in range(len(z)):
         least, last = np.inf, -1
         for i in range(len(x)):
@@ -67,7 +72,7 @@ def _halved(values: Array, parts: Array, starts: Array, stops: Array) -> tuple[A
                 _hand_over(doubled, i, t, int(saving > TOLERANCE))
         if doubled[-1, t] % 2 and last >= 0:
             _hand_over(doubled, last, t, -1)
-        elif doubled[-1, t] % 2 and 1 - z[t] < least - TOLERANCE:
+        elif doubled[-1, t] % 2 and 1 - z[t] < (z[t] if switch[t] < 0 else least) - TOLERANCE:
             doubled[-1, t] -= 1
             rhs, lowest = rhs - 1, t if lowest < 0 or z[t] < z[lowest] else lowest
         elif doubled[-1, t] % 2:
@@ -91,5 +96,9 @@ def _hand_over(doubled: Array, part: int, t: int, times: int) -> None:
 
 @compiled
 def _change_sides(doubled: Array, part: int, t: int) -> None:
-    """For an x that the windows left odd: it is even exactly if it has been handed over."""
-    _hand_over(doubled, part, t, 1 if doubled[part, t] % 2 else -1)
+    """For an x that the windows left odd: it is even exactly if it has been handed over.
+
+    A part of -1 says that there is no such x, so z is rounded up.
+    """
+    if part >= 0:
+        _hand_over(doubled, part, t, 1 if doubled[part, t] % 2 else -1)

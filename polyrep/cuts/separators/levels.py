@@ -43,6 +43,8 @@ def _cuts(separator: PlainSeparator, point: Point) -> Iterator[Inequality | Spar
     for level in point.kept(_levels):
         inner = Point(level.model, point.values[level.columns])
         inner.budget, inner.memory = point.budget, level.memory
+        if len(level.columns) == len(point.values):
+            inner.lp_cuts = point.lp_cuts
         for cut in BuiltIn(separator).rows(inner):
             yield cut._replace(columns=level.columns[cut.columns])
 

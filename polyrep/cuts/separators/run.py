@@ -97,7 +97,8 @@ def _try_runs(sums: Sums, part: int, gains: Array, found: Deepest, table: Array)
                 if outer == part or outer_life == 1 or (kernels > 1 and outer_life <= right - left):
                     continue
                 inner = -slack
-                for t in range(start + life, right, life):
+                for k in range(1, kernels):
+                    t = start + k * life
                     inner += gains[outer, t + width] - gains[outer, t]
                 ends = gains[outer, left + 1] - gains[outer, max(start, 0)]
                 ends += gains[outer, min(stop, horizon)] - gains[outer, right]
@@ -136,8 +137,8 @@ def _fill_ties(sums: Sums, run: _Run, outer: int, gains: Array, table: Array) ->
     life: int = sums.lives[outer]
     span = -((run.left - run.right) // life) * life
     moves = span - (run.right - run.left)
-    for offset in range(span - life, -1, -life):
-        later = -np.inf
+    for k in range(span // life - 1, -1, -1):  # a range with a variable step could raise
+        offset, later = k * life, -np.inf
         for d in range(moves - 1, -1, -1):
             if offset + life == span:
                 later = gains[min(run.right + run.width, run.left + span - d)] - gains[run.right]

@@ -22,26 +22,35 @@ _MOST_COST = 0.99
 
 def zero_half_cuts(point: Point) -> Iterator[SparseRow]:
     """Cuts with multiplier 1/2 on any rows of the model. A heuristic: it may miss some."""
-    table = WindowTable(point)
+    return eliminated_cuts(WindowTable(point))
+
+
+def eliminated_cuts(table: WindowTable) -> Iterator[SparseRow]:
     system = ParitySystem(table)
     return halved_cuts(table, [system.candidates() for _ in range(_SHUFFLES)])
 
 
 class ParitySystem:
-    """For each window of small slack, the columns that it leaves odd, and then its right side."""
+    """For each row of small slack, the columns that it leaves odd, and then its right side."""
 
     def __init__(self, table: WindowTable) -> None:
         self._table, x, z = table, table.point.x, table.point.z
         # Each x is written as itself or as z minus its link's slack, and z as itself or 1 - z.
         linked, flipped = 2 * x > z + TOLERANCE, z > 0.5
         x_value, z_value = np.where(linked, z - x, x), np.minimum(z, 1 - z)
-        self._windows = chosen = np.flatnonzero(table.slack < 0.5)
+        self._windows = np.flatnonzero(table.slack < 0.5)
+        chosen, cuts = np.split(self._windows, [np.searchsorted(self._windows, len(table.part))])
+        left, rhs = (
+            each[cuts - len(table.part)] % 2 == 1 for each in (table.cut_left, table.cut_rhs)
+        )
         steps, (parts, positions) = np.arange(len(z)), np.nonzero(x_value > TOLERANCE)
         inside = (table.start[chosen, None] <= steps) & (steps < table.stop[chosen, None])
         odd_x = inside[:, positions] & (table.part[chosen, None] == parts)
-        odd_z = inside & linked[table.part[chosen]]
+        odd_x = np.vstack([odd_x, left[:, parts, positions]])
+        handed_over = (left[:, :-1] & linked).sum(axis=1) % 2 == 1
+        odd_z = np.vstack([inside & linked[table.part[chosen]], left[:, -1] ^ handed_over])
         self._odd = np.hstack([odd_x, odd_z[:, z_value > TOLERANCE]])
-        self._odd_rhs = (odd_z & flipped).sum(axis=1) % 2 == 0
+        self._odd_rhs = (odd_z & flipped).sum(axis=1) % 2 != np.append(np.ones_like(chosen), rhs)
         self._values = np.concatenate([x_value[parts, positions], z_value[z_value > TOLERANCE]])
         packed = np.packbits(np.column_stack([self._odd, self._odd_rhs]), axis=1)
         self._keys = [row.tobytes() for row in packed]
