@@ -127,7 +127,7 @@ def paper_fronts() -> str:
 def front_speed() -> str:
     def row(title: str) -> list[object]:
         ours = measure(partial(our_front, PAPER, *FRONTS[title]), 60, _warm_up)
-        peer = measure(partial(epsilon_constraint, PAPER, *FRONTS[title]), 900)
+        peer = measure(partial(epsilon_constraint, PAPER, *FRONTS[title]), 120)
         return [title, len(agreed([ours, peer])), ours, ours.memory, peer, ratio([peer], ours)]
 
     return table(

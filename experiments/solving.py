@@ -23,7 +23,7 @@ from experiments.harness import (
 from experiments.mip_peers import PEERS, Outcome
 
 PEER_LIMIT = 60
-HARD_LIMIT = 20
+HARD_LIMIT = 20  # for the instances that no MIP solver finishes in a minute
 
 TEN_PARTS = ["course-t125", "constant-n10-t100", "discounted-n10-t100", "seasonal-n10-t100"]
 LARGER = ["course-t200", "constant-n20-t100", "constant-n20-t200", "course-t400"]
@@ -67,7 +67,8 @@ def search_speed() -> str:
     speedups = []
 
     def row(name: str) -> list[object]:
-        run, others = ours(benchmark_instance(name)), peers(name)
+        run = ours(benchmark_instance(name))
+        others = peers(name) if name in TEN_PARTS else peers(name, HARD_LIMIT)
         dynamic = limited(didp, name, PEER_LIMIT)
         if not name.startswith("seasonal"):
             speedups.append(

@@ -105,7 +105,7 @@ def zhu_table_5() -> str:
 
 def two_stage_speed() -> str:
     def row(*size: int) -> list[object]:
-        ours, peer = _timed("search", *size), _timed("extensive-form", *size, limit=300)
+        ours, peer = _timed("search", *size), _timed("extensive-form", *size)
         assert not peer.finished or abs(ours.value - peer.value) < 1e-6
         return [*size, f"{ours.value:.2f}", ours, peer, ratio([peer], ours)]
 
