@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from math import exp, inf, isfinite, lgamma, log, log1p
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +22,7 @@ WEIBULL = "weibull"
 _ALIASES = {"exponential": "expon", "lognormal": "lognorm", "normal": "norm"}
 _FAR_TAIL = 20  # in cumulative hazard
 _UNDERFLOW = 700  # exp(-700) is near the smallest float
+_ZERO = 746  # exp(-746) is 0 as a float
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -95,9 +96,20 @@ class Distribution:
 
         with np.errstate(all="ignore"):
             if self.family != WEIBULL:
-                return np.asarray(-self._scipy.logsf(times))
+                return self._scipy_hazards(np.asarray(times, float))
             shape, scale = self._weibull
             return np.asarray((np.asarray(times, float) / scale) ** shape)
+
+    def _scipy_hazards(self, times: "Array") -> "Array":
+        import numpy as np
+
+        hazards = np.array(-self._scipy.logsf(times), float)
+        # Most families take the logarithm of the chance, which fades and then underflows to 0.
+        is_lost = (hazards > _UNDERFLOW) & ((hazards < _ZERO) | (hazards == inf))
+        if is_lost.any() and hasattr(self._scipy.dist, "pdf"):
+            found = _tail_hazards(self._scipy, times[is_lost])
+            hazards[is_lost] = np.where(found > _UNDERFLOW - 1, found, hazards[is_lost])
+        return hazards
 
     def residuals(self, hazards: "ArrayLike", age: float = 0) -> "Array":
         """The further time in which a part of this age meets each cumulative hazard.
@@ -179,6 +191,27 @@ class Distribution:
         return (
             f"Distribution({self.family!r}{''.join(f', {k}={v!r}' for k, v in self._parameters)})"
         )
+
+
+def _tail_hazards(law: Any, times: "Array") -> "Array":
+    """From the density's logarithm, by Gauss-Laguerre quadrature at its rate of decay.
+
+    The result is NaN where the density is 0 or does not fall.
+    """
+    import numpy as np
+
+    nodes, weights = _laguerre_rule()
+    here, width = law.logpdf(times), times * 1e-6
+    rates = (here - law.logpdf(times + width)) / width
+    falls = law.logpdf(times[:, None] + nodes / rates[:, None]) - here[:, None]
+    return np.asarray(np.log(rates) - here - np.log(np.exp(np.minimum(falls, 0) + nodes) @ weights))
+
+
+@cache
+def _laguerre_rule() -> tuple["Array", "Array"]:
+    from numpy.polynomial.laguerre import laggauss
+
+    return laggauss(12)
 
 
 def real_number(key: str, value: object) -> float:

@@ -1,4 +1,4 @@
-from math import isfinite
+from math import exp, isfinite
 
 import pytest
 from hypothesis import given, settings
@@ -98,3 +98,18 @@ def test_a_law_of_the_users_own_is_kept_whatever_its_name(name, tmp_path):
     assert (law.mean(), law.mean(12), law.quantile(0.25)) == pytest.approx((10, 4, 5))
     with pytest.raises(pr.InputError, match="'a': no file can hold the law own Even"):
         pr.save(instance, tmp_path / "a.toml")
+
+
+@pytest.mark.parametrize("age", [690, 705, 720, 744, 800, 10**5])
+def test_an_age_past_the_underflow_of_the_survival_keeps_its_chances(age):
+    # With shape 2, the chance to outlive t is (1 + t) exp(-t).
+    law = pr.Distribution("gamma", shape=2, scale=1)
+    instance = pr.Instance([pr.Component("seal", law, age=age)], horizon=1)
+    chance = pr.risk(pr.Schedule(instance, [[1]])).failure_chance
+    assert chance == pytest.approx(1 - exp(-1) * (2 + age) / (1 + age))
+    assert law.mean(age) == pytest.approx((2 + age) / (1 + age))
+
+
+def test_an_age_past_the_end_of_a_law_has_no_life_left():
+    law = pr.Distribution("uniform", loc=2, scale=3)
+    assert (law.cumulative_hazard(6), law.mean(6)) == (float("inf"), 0)
