@@ -28,7 +28,7 @@ _FLAGS = ("failed", "censored")
 _COUNTS = ("failures", "suspensions")
 _TIMES = ("failure_time", "suspension_time")
 _SPELLINGS = {
-    Outcome.FAILED: "F, fail, failed, failure, fault, dead, died, death, event, exact, "
+    Outcome.FAILED: "F, fail, failed, failure, fault, broken, dead, died, death, event, exact, "
     "observed, uncensored, not censored, complete, Ausfall, ausgefallen, defekt, panne, "
     "corrective, défaillance, fallo, falla, fel",
     Outcome.SUSPENDED: "S, susp, suspended, suspension, suspend, C, cens, censored, censor, RC, "
@@ -79,7 +79,8 @@ def _column(table: Table, key: str) -> list[Outcome]:
         if word not in meanings:
             raise cell.error(
                 f"unknown word {cell.text!r}; write F or S, failure or suspension, or give a "
-                f"legend in the heading, such as '{key} ({cell.text} = failed)'"
+                f"legend in the heading, such as '{key} ({cell.text} = failed)' or "
+                f"'{key} ({cell.text} = suspended)'"
             )
     known = {cell.value: meanings[cell.word] if cell.text else Outcome.MISSING for cell in cells}
     return list(map(known.__getitem__, table.values[key]))

@@ -125,7 +125,7 @@ class _Part:
         if step < 1:
             warn(
                 f"{self.keys['name']!r} reaches its limit on {limit}, before the first step; "
-                f"it counts as overdue, and is replaced on {self._calendar.date_of(1)}"
+                f"it counts as overdue, and a plan replaces it on {self._calendar.date_of(1)}"
             )
         elif step != place:
             self._note(f"the limit of {limit} is rounded down to {self._calendar.date_of(step)}")

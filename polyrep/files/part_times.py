@@ -104,6 +104,8 @@ def _take_units(table: Table, key: str, measures: list[str | None]) -> list[str 
     for index, cell in enumerate(table.cells(key)):
         text, unit = split_unit(cell.text)
         if unit:
+            if not replace(cell, value=text).readings():
+                raise cell.error(f"{cell.text!r} is not one number with a unit")
             table.values[key][index] = text
         elif not isinstance(cell.value, str) and (duration := duration_of(cell.value)):
             table.values[key][index], unit = duration / timedelta(hours=1), "hours"

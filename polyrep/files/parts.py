@@ -77,7 +77,7 @@ def read_parts(
             table.leave_out_rows([k for k, no in enumerate(is_absent) if no], "the quantity is 0")
         names = _names(table)
         times = PartTimes(table, conversion) if conversion else None
-        parts = [_component(table, k, names, lives.get(n), times) for k, n in enumerate(names)]
+        parts = [_component(table, k, names, lives, times) for k in range(len(names))]
     table.report(path)
     return parts
 
@@ -111,8 +111,13 @@ def _names(table: Table) -> dict[str, int]:
 
 
 def _component(
-    table: Table, index: int, names: Collection[str], life: object, times: PartTimes | None
+    table: Table,
+    index: int,
+    names: Collection[str],
+    lives: Mapping[str, object],
+    times: PartTimes | None,
 ) -> Component:
+    life = lives.get(name := table.cell("name", index).text)
     record = {key: table.cell(key, index) for key in table.values if key not in _READ_WITH_TIMES}
     keys: dict[str, Any] = {
         key: (times and times.time(cell, index)) or _value(table, cell, names)
@@ -133,11 +138,20 @@ def _component(
     if keys.setdefault("life", life) is None:
         cell = record.get("life", record["name"])
         cause = "the cell is empty" if cell.key == "life" else "this part has no life"
+        if lives:
+            cause += f", and none is given or fitted for it: {unknown('part', name, lives)}"
         raise cell.error(cause)
     if times:
         keys = times.converted(keys, index, "scale" in law, is_life_given=bool(life))
     with located(record.get("remaining_life", record["name"]).place):
-        return Component(**keys)
+        part = Component(**keys)
+    if quantity > 1 and part.distribution:
+        table.notes.append(
+            f"row {record['name'].row} ({name!r}): the random life is read as that of all "
+            f"{quantity} pieces together, and a failure as costing all of them. If it is one "
+            "piece's, the chances of a failure are too low; give each piece its own row"
+        )
+    return part
 
 
 def _value(table: Table, cell: Cell, names: Collection[str]) -> object:
@@ -145,7 +159,7 @@ def _value(table: Table, cell: Cell, names: Collection[str]) -> object:
         return cell.truth()
     if cell.key == "remaining_life" and cell.word in ("overdue", "due", "expired"):
         return 0
-    if cell.key == "remaining_life" and cell.word in ("new", ""):
+    if cell.key == "remaining_life" and cell.word in ("new", "") and "?" not in cell.text:
         return None
     if cell.key == "final_life" and cell.is_missing:
         return 0

@@ -10,7 +10,7 @@ from polyrep.files.ics import save_events
 from polyrep.files.plan_texts import baseline_proviso, occasion_note, variant_texts
 from polyrep.files.risk_sheet import risk_sheet
 from polyrep.files.workbooks import Print, Sheet, Value, write_sheets
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, fixing_text
 from polyrep.problem.schedule import Schedule
 from polyrep.runtime.storage import PathLike, checked_suffix
 from polyrep.solvers.pareto import Front
@@ -54,6 +54,8 @@ def _settings(instance: Instance) -> Sheet:
     if calendar := instance.calendar:
         rows += [["start", calendar.start], ["step", calendar.step]]
         rows.append(["last step", calendar.date_of(instance.horizon)])
+    if any(part.distribution for part in instance.components):
+        rows.append(["random lives", f"fixed at {fixing_text(instance)}; failures are not costed"])
     rows += (["variant", text] for text in variant_texts(instance))
     rows += (["rounded", text] for text in instance.rounded)
     return rows

@@ -2,14 +2,17 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
-from itertools import chain, islice
+from functools import cache, partial
+from itertools import chain, islice, starmap
 from pathlib import Path
+from typing import Any
 
+from polyrep.files.units import is_time_or_use, unit_named
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.storage import PathLike, read_bytes, read_text
 
@@ -90,12 +93,28 @@ def _sheets(path: PathLike, data: bytes) -> list[Grid]:
                 sheet.reset_dimensions()
                 written.reset_dimensions()
                 rows, cells = [], 0
-                for row, source in zip(sheet.values, written.values, strict=True):
-                    # A formula that was never computed shows as itself, not as an empty cell.
-                    rows.append([f if v is None else v for v, f in zip(row, source, strict=True)])
+                for row, source in zip(sheet.rows, written.values, strict=True):
+                    rows.append([*starmap(_shown, zip(row, source, strict=True))])
                     if (cells := cells + len(row) + 1) > MAX_CELLS:
                         raise ValueError(f"it has more than {MAX_CELLS:,} cells")
                 grids.append(Grid(rows.__iter__, sheet=sheet.title))
     except Exception as error:  # openpyxl raises many kinds on damaged files
         raise InputError(f"{path}: cannot read the workbook: {error}") from None
     return grids
+
+
+def _shown(cell: Any, formula: object) -> object:
+    """A cell's value, with the unit of time or use that its number format shows after it."""
+    if cell.value is None:
+        return formula  # one that was never computed shows as itself, not as an empty cell
+    if type(cell.value) not in (int, float) or not (unit := _unit_in(cell.number_format)):
+        return cell.value
+    # With three decimals, the point could be taken to group thousands.
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell.value:.15g}") + f" {unit}"
+
+
+@cache
+def _unit_in(number_format: str) -> str | None:
+    match = re.fullmatch(r'(?:General|[#0,.]*0)([\s"\\][^;\d]*)(?:;.*)?', number_format)
+    unit = unit_named(match[1].replace("\\", "")) if match else None
+    return unit if unit and is_time_or_use(unit) else None

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from polyrep.files.words import key_of, keys_of, words_of
 
-_SPELLINGS = {
+_TIMES_AND_USES = {
     "seconds": "s, sec, secs, second, Sekunden, secondes, segundos",
     "minutes": "min, mins, minute, Minuten, minutos, minuter",
     "hours": "h, hr, hrs, hour, FH, flight hours, operating hours, running hours, Std, Stunden, "
@@ -23,6 +23,9 @@ _SPELLINGS = {
     "operations": "ops, actuations",
     "km": "kilometres, kilometers, kilometre, kilometer",
     "miles": "mi, mile",
+}
+_SPELLINGS = {
+    **_TIMES_AND_USES,
     "mm": "millimetres, millimeters",
     "cm": "centimetres, centimeters",
     "inches": "inch",
@@ -63,6 +66,10 @@ def unit_within(text: str) -> str | None:
     """
     unit = next((_UNITS[word] for word in words_of(text) if word in _UNITS), None)
     return f"1000 {unit}" if unit and is_in_thousands(text) else unit
+
+
+def is_time_or_use(unit: str) -> bool:
+    return unit in _TIMES_AND_USES
 
 
 def is_in_thousands(text: str) -> bool:

@@ -219,8 +219,7 @@ class Instance(Displayed):
     def __str__(self) -> str:
         notes = "".join(f", with {variant}" for variant in self._layout.variants)
         if any(part.distribution for part in self.components):
-            fixed = f"the {exact_text(q)} quantile" if (q := self.life_quantile) else "their means"
-            notes += f", random lives fixed at {fixed}"
+            notes += f", random lives fixed at {fixing_text(self)}"
         horizon = f"horizon {self.horizon}" + (f" {self.calendar}" if self.calendar else "")
         if len(self.components) > 12:
             return f"{horizon}, {len(self.components)} parts{notes}"
@@ -255,3 +254,8 @@ def with_cost_lists(
     ]
     kept: dict[str, Any] = {"components": parts, "occasion_cost": changed(instance.occasion_cost)}
     return replace(instance, **kept | settings)
+
+
+def fixing_text(instance: Instance) -> str:
+    """What a plan fixes the random lives at."""
+    return f"the {exact_text(q)} quantile" if (q := instance.life_quantile) else "their means"

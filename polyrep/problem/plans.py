@@ -147,6 +147,8 @@ def latest_steps(
             place = f"one of the steps {window}, and they are closed"
             if deadline == steps[-1] + 1:
                 place = f"step {window}, which is closed"
+            if calendar := instance.calendar:
+                place += f"; it is due on {calendar.date_of(deadline)}"
             raise InputError(
                 f"there is no schedule: part {part.name!r} must be replaced at {place}"
             )

@@ -209,3 +209,43 @@ def test_a_unit_in_a_file_needs_a_calendar(load):
     text = 'horizon = 9\noccasion_cost = 1\n[[components]]\nname = "a"\nlife = "2 years"\ncost = 1'
     with pytest.raises(pr.InputError, match="component 1: life 2 years needs a calendar"):
         load(text, "plain.toml")
+
+
+def test_a_unit_in_a_number_format_counts(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Part", "Life", "Cost"])
+    shown = [(2, '0" years"'), (1.125, 'General\\ "yrs"'), (8000, "#,##0\\ \\h"), (7, '0" mo";-0')]
+    for row, (life, style) in enumerate(shown, 2):
+        book.active.append([f"p{row}", life, 1.125])
+        book.active[f"B{row}"].number_format = style
+        book.active[f"C{row}"].number_format = '0.00" €"'
+    book.save(tmp_path / "parts.xlsx")
+    assert pr.load(tmp_path / "parts.xlsx", use_per_year=2000, **MONTHLY).lives == (24, 13, 48, 7)
+
+
+def test_a_random_life_of_several_pieces_gets_a_warning(load):
+    load("name,shape,scale,life,cost,qty\na,2,9,,1,4\nb,2,9,,1,1\nc,,,9,1,4")
+    (warning,) = (text for text in load.warnings if "random life" in text)
+    assert "row 2 ('a')" in warning
+    assert "all 4 pieces" in warning
+
+
+@pytest.mark.parametrize(
+    ("row", "settings", "message"),
+    [
+        ("Seal,1 year 6 months,1,", {}, "column B .*'1 year 6 months' is not one number"),
+        ("Seal,9,1,?", {}, r"column D .*'\?' is not a number"),
+        ("Seal,,1,", {"lives": {"seal": 5}}, "column B .*none is given or fitted.*'Seal'.*seal"),
+        ("Seal,9,1,0", {"closed_steps": "2027-04"}, "closed; it is due on 2027-04-01"),
+    ],
+)
+def test_a_refusal_names_its_cause(load, row, settings, message):
+    with pytest.raises(pr.InputError, match=message):
+        pr.solve(load(f"name,life,cost,remaining\n{row}", **settings))
+
+
+def test_the_summary_says_what_random_lives_are_fixed_at(load, tmp_path):
+    instance = load("name,shape,scale,cost\na,2,9,1", life_quantile=0.2)
+    pr.save(pr.solve(instance), tmp_path / "plan.xlsx")
+    summary = dict(openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values)
+    assert summary["random lives"].startswith("fixed at the 0.2 quantile")
