@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from math import isfinite
 
 from polyrep.analysis.bounds import (
     DEFAULT_MEMORY_LIMIT,
@@ -182,7 +183,8 @@ def _cut(
     found.solution = solve(found.instance, **budget.share(1 / 3).as_options())
     if found.solution.status == "interrupted":
         raise KeyboardInterrupt
-    _bound_by_pairs(found, start, budget.share(1 / 4))
+    if is_timed := isfinite(budget.remaining):  # the rounds may then use up all the time
+        _bound_by_pairs(found, start, budget.share(1 / 4))
     pool, fruitless, turn = CutPool(lp, turns, budget), 0, 0
     found.families = tuple(pool.work.values())
     while not (ending := _ending(found, fruitless >= len(turns), most, start)):
@@ -203,6 +205,8 @@ def _cut(
                 found.cuts = tuple(cut.sparse.inequality(lp.model) for cut in pool.binding())
             found.rounds.append(Round(separator.name, added, found.cut_bound, budget.elapsed))
     found.ending = ending
+    if not is_timed:
+        _bound_by_pairs(found, start, budget)
 
 
 def _bound_by_pairs(found: Gap, lp_bound: Fraction, budget: Budget) -> None:

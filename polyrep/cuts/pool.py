@@ -22,7 +22,7 @@ _MOST_PER_ROUND = 60
 _MOST_PARALLEL = 0.9
 _IDLE_SOLVES = 4
 _SHELF_SIZE = 1000
-_MEMORY = 0.5  # the weight of the earlier points in the average
+_MEMORY = 0.75  # the weight of the earlier points in the average
 
 
 @dataclass

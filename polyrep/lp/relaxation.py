@@ -282,7 +282,8 @@ def nearby_fraction(value: float) -> Fraction:
 
 def lp_entries(instance: Instance) -> int:
     """About how many non-zeros the LP has."""
-    covering = (len(windows(part, instance.horizon)) * part.life for part in instance.components)
+    horizon = instance.horizon
+    covering = (len(windows(p, horizon)) * min(p.life, horizon) for p in instance.components)
     requirements = sum(len(part.requires) for part in instance.components) * instance.horizon
     return sum(covering) + 2 * (instance.variable_count + requirements)
 

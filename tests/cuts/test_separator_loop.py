@@ -113,3 +113,9 @@ def test_a_row_that_loses_all_its_columns_keeps_the_others_multipliers_in_place(
     instance = pr.Instance(lives=[2], horizon=6, closed_steps=[4], fixed_steps=[6])
     lp = Relaxation(pr.Model(instance), Budget(), steps=[1, 2, 3, 5, 6])
     assert float(lp.solve(Budget()).bound) == pytest.approx(float(pr.lp_bound(instance).value))
+
+
+def test_a_life_far_past_the_horizon_does_not_count_against_the_size_limit():
+    instance = pr.Instance(lives=[10**9, 2, 3], remaining_lives=[1, 2, 3], horizon=60)
+    assert pr.gap(instance, rounds=3).status == "complete"
+    assert pr.solve(instance, method="branch-and-cut").cost == pr.solve(instance).cost

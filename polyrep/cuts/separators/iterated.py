@@ -12,7 +12,7 @@ _LARGEST_COEFFICIENT = 16  # rows with larger ones round to dense, shallow cuts
 
 
 def iterated_cuts(point: Point) -> Iterator[SparseRow]:
-    small = [cut for cut in point.lp_cuts if abs(cut.values).max() <= _LARGEST_COEFFICIENT]
+    small = [cut for cut in point.lp_cuts if abs(cut.values).max(initial=0) <= _LARGEST_COEFFICIENT]
     return eliminated_cuts(WindowTable(point, small))
 
 
