@@ -222,7 +222,8 @@ def _deepest_cuts(polytope: Hull, found: Sequence[Vector], budget: Budget) -> It
     for vertex in found:
         budget.check("finding a facet that cuts off each vertex")
         point = _point(model, vertex)
-        ranked = np.argsort((matrix @ vertex).round(9), kind="stable") if facets else ()
+        values = np.array([n / vertex[0] for n in vertex])  # its integers may fit no float
+        ranked = np.argsort((matrix @ values).round(9), kind="stable") if facets else ()
         candidates = chain((facets[k] for k in ranked), polytope.equations)
         if (cut := next((each for each in candidates if not each.holds_at(point)), None)) is None:
             raise CrossCheckError("the hull holds a fractional vertex of the relaxation")

@@ -18,6 +18,7 @@ from polyrep.geometry.variable import variable_map
 from polyrep.lp.relaxation import LpBound, Relaxation
 from polyrep.lp.row_multipliers import require_point
 from polyrep.polytope.classes import symmetries
+from polyrep.polytope.constrained_points import minimal_among
 from polyrep.polytope.enumeration import all_masks, minimal_masks
 from polyrep.polytope.hull.choice import converted
 from polyrep.polytope.hull.dominant import Dominant, homogeneous
@@ -168,12 +169,7 @@ def _minimal_under_rows(instance: Instance, force: bool, budget: Budget) -> list
         points.append(point)
     if not force:
         refuse_past(len(points), "or more feasible points", MAX_PLAIN_POINTS)
-    minimal: list[int] = []
-    for point in sorted(points, key=int.bit_count):
-        budget.check()
-        if all(lower & ~point for lower in minimal):
-            minimal.append(point)
-    return minimal
+    return list(minimal_among(sorted(points, key=int.bit_count), budget))
 
 
 def _lowest(model: Model, facet: Inequality, budget: Budget) -> LpBound:

@@ -54,6 +54,9 @@ def _numbers(text: str) -> list[int]:
         raise ArgumentTypeError(f"expected numbers such as 2-5,8, not {text!r}") from None
     if max(map(max, ends)) > 1000:
         raise ArgumentTypeError("the numbers may go up to 1000")
+    for run in ends:
+        if run[0] > run[-1]:
+            raise ArgumentTypeError(f"the range {run[0]}-{run[-1]} is reversed")
     return [number for run in ends for number in range(run[0], run[-1] + 1)]
 
 

@@ -13,16 +13,19 @@ from polyrep.cli.options import (
     limits_of,
 )
 from polyrep.cli.output import show
+from polyrep.cli.oversight import ignore
 
 
 def vertices(options: Namespace) -> int:
     """the LP relaxation's vertices, and a facet that cuts off each fractional one"""
+    ignore(options, "the vertices do not depend on costs", "occasion_cost")
     found = pr.vertices(instance_of(options), force=options.force, **limits_of(options))
     return show(found, options)
 
 
 def worst_gap(options: Namespace) -> int:
     """the largest ratio of optimum to LP over all costs, and costs that reach it"""
+    ignore(options, "worst-gap ranges over all costs", "occasion_cost")
     found = pr.worst_gap(instance_of(options), force=options.force, **limits_of(options))
     status = show(found, options)
     if options.output:

@@ -61,3 +61,10 @@ def test_a_relaxation_without_schedules_is_cut_off_by_an_equation():
 def test_large_instances_are_refused(run, words):
     ran = run("vertices", *words)
     assert (ran.status, "--force" in ran.err) == (3, True)
+
+
+def test_denominators_past_64_bits():
+    instance = pr.Instance(lives=[2], horizon=2, constraints=["1e90 z[1] + z[2] >= 3"])
+    found = pr.vertices(instance)
+    assert max(found.denominators) > 2**64
+    assert all(not each.cut.holds_at(each.representative) for each in found.classes)

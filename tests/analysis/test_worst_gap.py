@@ -87,3 +87,10 @@ def test_a_stopped_search_gives_a_lower_bound():
     found = pr.worst_gap(pr.Instance(lives=[2, 3], horizon=5), progress=interrupt)
     assert found.status == "interrupted"
     assert "at least" in str(found)
+
+
+@pytest.mark.parametrize("command", ["vertices", "worst-gap"])
+def test_a_cost_without_effect_is_named(run, command):
+    ran = run(command, "--lives", "2", "--horizon", 2, "--occasion-cost", 7, "--json")
+    assert ran.status == 0
+    assert "--occasion-cost is ignored" in ran.data["warnings"][0]
