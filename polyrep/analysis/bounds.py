@@ -21,7 +21,8 @@ from polyrep.problem.variants import (
     supports,
     variants_in,
 )
-from polyrep.runtime.errors import LimitReached, unknown
+from polyrep.runtime.children import run_killable
+from polyrep.runtime.errors import InputError, LimitReached, unknown
 from polyrep.runtime.limits import Budget, Progress, memory_bytes, stoppable
 from polyrep.runtime.shown import Shown
 from polyrep.solvers.search import simple_bound
@@ -63,6 +64,8 @@ class Bound(Shown):
         and was left out.
     passes
         The number of passes that looked for the multipliers of the pairs.
+    lp_bound_is_exact
+        Whether `lp_bound` is proved to be the LP's optimum. Otherwise it may lie below that.
 
     Examples
     --------
@@ -77,6 +80,7 @@ class Bound(Shown):
     status: str = "complete"
     lp_bound: Fraction | None = None
     passes: int = 0
+    lp_bound_is_exact: bool | None = None
 
 
 @supports(*KEEP_DEADLINES, Constraints)
@@ -98,7 +102,8 @@ def bound(
     Parameters
     ----------
     instance
-        Costs may have any shape, and parts may be worn. Only `lp` covers dismounting.
+        Costs may have any shape, and parts may be worn. Only `lp` covers dismounting and
+        further rows.
     relaxation
         `lp` or `pairs`.
     time_limit
@@ -123,6 +128,8 @@ def bound(
         raise unknown("relaxation", relaxation, RELAXATIONS)
     budget, memory = Budget(time_limit, progress), memory_bytes(memory_limit)
     found = Bound(instance, relaxation)
+    if relaxation == "pairs":
+        _refuse_what_only_the_lp_covers(instance)
     nodes = pair_nodes(instance, memory) if relaxation == "pairs" else None
     incumbent = Incumbent(instance, budget)
     found.bound = simple_bound(incumbent) * incumbent.weights.unit
@@ -138,6 +145,13 @@ def bound(
         raise LimitReached(stop.reason, stop.detail)
     found.status = stop.reason or found.status
     return found
+
+
+def _refuse_what_only_the_lp_covers(instance: Instance) -> None:
+    try:
+        refuse_unsupported(instance, PAIR_VARIANTS, "the pair relaxation")
+    except InputError as error:
+        raise InputError(f'{error}; --relaxation lp (relaxation="lp") does') from None
 
 
 def pair_nodes(instance: Instance, memory: int) -> Nodes:
@@ -194,8 +208,15 @@ def even_cost(instance: Instance) -> Fraction:
 
 def _raise_by_lp(found: Bound, budget: Budget) -> None:
     budget.check("solving the LP")
-    found.lp_bound = lp_bound(found.instance, time_limit=budget.remaining).value
-    found.bound = max(found.bound, found.lp_bound)
+
+    def solved() -> tuple[Fraction, bool]:
+        lp = lp_bound(found.instance, time_limit=budget.remaining)
+        return lp.value, lp.is_exact
+
+    # CBC does not return on Ctrl-C, and a large LP keeps it for long.
+    is_quick = lp_entries(found.instance) <= _QUICK_LP_ENTRIES
+    value, found.lp_bound_is_exact = solved() if is_quick else run_killable(solved, budget)
+    found.lp_bound, found.bound = value, max(found.bound, value)
 
 
 def _tidied(weight: Fraction) -> Fraction:

@@ -1,6 +1,6 @@
 """What is known about each class of new facets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -10,7 +10,7 @@ from polyrep.cuts.family import Family
 from polyrep.cuts.rounds import derive
 from polyrep.geometry.inequality import Inequality
 from polyrep.lp.relaxation import Relaxation
-from polyrep.polytope.classes import FacetClass
+from polyrep.polytope.classes import FacetClass, facet_classes
 from polyrep.polytope.hull.facets import Hull
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
@@ -135,7 +135,7 @@ def classify(
     found = Classification(hull, only_unexplained=unexplained)
     with stoppable() as stop:
         new = set(hull.new_facets)
-        classes = [each for each in hull.classes if each.representative in new]
+        classes = facet_classes(instance, _watched(hull.new_facets, budget))
         own = {
             family.name: covered_by(family, instance, new, budget, hull.equations)
             for family in listed_families(families)
@@ -170,6 +170,12 @@ def classify(
             found.profiles.append(Profile(each, family, rank_one[key], share, derivation))
     found.status = stop.reason or "complete"
     return found
+
+
+def _watched(facets: Iterable[Inequality], budget: Budget) -> Iterator[Inequality]:
+    for facet in facets:
+        budget.check("sorting the facets into classes")
+        yield facet
 
 
 def _family_and_derivation(

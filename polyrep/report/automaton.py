@@ -30,7 +30,8 @@ def description_page(found: Description) -> Page:
     if found.known:
         heading = "Known all the same: the facets with coefficients 0 and 1"
         page.data["known"] = {"max_coefficient": 1} | _add_automaton(page, found.known, heading)
-    page.note("--max-coefficient K describes the facets up to K. --force lifts the size limit.")
+    lifted = " --force lifts the size limit." * (found.status == "size limit")
+    page.note(f"--max-coefficient K describes the facets up to K.{lifted}")
     return page
 
 

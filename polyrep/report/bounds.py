@@ -8,10 +8,11 @@ def bound_page(found: Bound) -> Page:
     data = {
         "relaxation": found.relaxation,
         **json_exact(bound=found.bound, lp_bound=found.lp_bound),
+        "lp_bound_is_exact": found.lp_bound_is_exact,
         "passes": found.passes,
     }
     page = Page(f"Lower bound for {found.instance}", data)
-    facts = {"LP bound": number(found.lp_bound)}
+    facts = {"LP bound": "at least " * (found.lp_bound_is_exact is False) + number(found.lp_bound)}
     if found.status != "complete":
         facts["reached so far"] = number(found.bound)
     elif found.relaxation == "pairs":

@@ -93,6 +93,8 @@ def classes_page(found: Classification) -> Page:
         verb = "hold"
     shown = f"{counted(len(classes), 'class', 'classes')} in {counted(len(numbers), 'pattern')}"
     total = counted(len(hull.new_facets), "new facet")
+    if found.status != "complete":
+        verb += " at least"
     if found.only_unexplained:
         left = sum(p.facet_class.size for p in found.profiles)
         rest = f" That leaves {left:,}: {shown}." if found.status == "complete" and left else ""

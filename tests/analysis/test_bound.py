@@ -108,7 +108,7 @@ def test_what_does_not_fit_is_refused_by_name(run, tmp_path):
     assert run("bound", "course", "--memory-limit", 1, "--json").data["status"] == "memory limit"
     export = ["--formulation", "pairs", "-o", tmp_path / "pairs.lp"]
     assert "size limit" in run("export", *huge, *export).err
-    run("bound", "dismounting").assert_refused("pair relaxation", "dismounting")
+    run("bound", "dismounting").assert_refused("pair relaxation", "dismounting", "--relaxation lp")
     run("export", "dismounting", *export).assert_refused("pair formulation", "dismounting")
     assert not list(tmp_path.iterdir())
     assert run("bound", "dismounting", "--relaxation", "lp").status == 0
@@ -128,3 +128,17 @@ def test_gap_shows_the_pair_bound_beside_the_cuts(run):
 @settings(max_examples=30)
 def test_the_dynamic_program_of_the_peer_is_right(instance):
     assert didp(instance, 60).cost == pytest.approx(float(optimum(instance)))
+
+
+def test_a_bound_below_the_lp_optimum_says_so(run):
+    """A further row cannot lower the LP's 21/2, but this one is too steep for floating point."""
+    words = "bound", "example1", "--relaxation", "lp"
+    assert run(*words, "--json").data["lp_bound_is_exact"] is True
+    ran = run(*words, "--constraint", "1e30 z[1] + z[2] >= 1e30")
+    assert "at least" in ran.out or float(ran.out.split()[-1]) >= 10.5
+
+
+def test_a_large_lp_gives_the_same_bound_from_its_own_process(monkeypatch):
+    monkeypatch.setattr(bounds, "_QUICK_LP_ENTRIES", 0)
+    found = pr.bound(pr.load("example1"), "lp")
+    assert (found.bound, found.lp_bound_is_exact) == (Fraction(21, 2), True)
