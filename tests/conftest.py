@@ -1,4 +1,5 @@
 import json
+import signal
 from dataclasses import dataclass
 
 import pytest
@@ -20,6 +21,9 @@ settings.load_profile("seeded")
 # Hypothesis also draws the constants of whichever of our modules are loaded. A test's cases would
 # then depend on the tests that ran before it.
 providers.is_local_module_file = lambda _: False
+
+# A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
