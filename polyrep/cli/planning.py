@@ -27,6 +27,8 @@ _CUTS_HELP = f"separators out of {', '.join(SEPARATORS)}, or none"
 
 def bound(options: Namespace) -> int:
     """a proved lower bound on the cost, from the LP or the stronger pair relaxation"""
+    if options.relaxation == "lp":
+        ignore(options, "it limits the pair relaxation alone", "memory_limit")
     found = pr.bound(
         instance_of(options),
         options.relaxation,

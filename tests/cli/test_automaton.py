@@ -44,3 +44,8 @@ def test_describe_refuses_bad_input(run):
     run("describe", "--lives", "2,3", "--constraint", "z[*] <= 4").assert_refused("further rows")
     run("describe", "dismounting").assert_refused("dismounting")
     run("describe", "example1", "--remaining-lives", "1,1").assert_refused("--remaining-lives")
+
+
+def test_describe_says_how_it_reads_an_overdue_part(run):
+    ran = run("describe", "--lives", "2,2", "--remaining-lives", "0,2")
+    assert (ran.status, "counts as 1" in ran.err) == (0, True)

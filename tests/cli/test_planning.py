@@ -51,3 +51,8 @@ def test_a_small_instance_loads_neither_numba_nor_an_lp():
     code = "import sys, polyrep as pr; pr.solve(pr.load('fan-module')); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "mip", "numpy"} & set(loaded)
+
+
+def test_the_lp_bound_names_a_memory_limit_that_it_does_not_use(run):
+    ran = run("bound", "example1", "--relaxation", "lp", "--memory-limit", 100)
+    assert (ran.status, "--memory-limit is ignored" in ran.err) == (0, True)

@@ -20,7 +20,7 @@ from polyrep.problem.model import Model
 from polyrep.problem.values import whole_number
 from polyrep.problem.variants import supports
 from polyrep.runtime.arguments import checks_arguments
-from polyrep.runtime.errors import InputError, LimitReached
+from polyrep.runtime.errors import InputError, LimitReached, warn
 from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.shown import Plotted, Shown
 
@@ -240,6 +240,8 @@ def _request(
         remaining_lives, lives = lives.remaining_lives, lives.lives
     steps = 1 if horizon is None else horizon
     parts = Instance(lives=lives, remaining_lives=remaining_lives, horizon=steps)
+    if any(part.overdue_by is not None for part in parts.components):
+        warn("a remaining life of 0 or less counts as 1: the part is replaced at step 1")
     _check_size(parts.lives)
     if bound is not None:
         bound = whole_number("max_coefficient", bound)
