@@ -185,7 +185,7 @@ def _cut(
         raise KeyboardInterrupt
     if is_timed := isfinite(budget.remaining):  # the rounds may then use up all the time
         _bound_by_pairs(found, start, budget.share(1 / 4))
-    pool, fruitless, turn = CutPool(lp, turns, budget), 0, 0
+    pool, fruitless, turn = CutPool(lp, turns, budget, inertia=0.75), 0, 0
     found.families = tuple(pool.work.values())
     while not (ending := _ending(found, fruitless >= len(turns), most, start)):
         separator, turn = turns[turn % len(turns)], turn + 1

@@ -22,7 +22,6 @@ _MOST_PER_ROUND = 60
 _MOST_PARALLEL = 0.9
 _IDLE_SOLVES = 4
 _SHELF_SIZE = 1000
-_MEMORY = 0.75  # the weight of the earlier points in the average
 
 
 @dataclass
@@ -107,12 +106,17 @@ class CutPool:
 
     The LP has many optima, and a cut at one vertex mostly moves it to the next. So the built-in
     separators also see the average of the recent points, whose cuts remove several at once.
+    `inertia` is the weight of the earlier points in it. More suits a longer run of rounds.
     """
 
     def __init__(
-        self, relaxation: Relaxation, separators: Sequence[NamedSeparator], budget: Budget
+        self,
+        relaxation: Relaxation,
+        separators: Sequence[NamedSeparator],
+        budget: Budget,
+        inertia: float = 0.5,
     ) -> None:
-        self._lp, self._budget = relaxation, budget
+        self._lp, self._budget, self._inertia = relaxation, budget, inertia
         self._shelf: list[LpRow] = []
         self._memory: dict[object, Any] = {}
         self._average: Array | None = None
@@ -125,7 +129,7 @@ class CutPool:
         if self._average is None:
             self._average = values
         else:
-            self._average = _MEMORY * self._average + (1 - _MEMORY) * values
+            self._average = self._inertia * self._average + (1 - self._inertia) * values
             found = self._separated(self._average, [s for s in separators if s.is_built_in])
         found += self._separated(values, separators)
         if chosen := selected(values, found + self._shelf):

@@ -25,7 +25,7 @@ from polyrep.solvers.heuristics import round_occasions
 from polyrep.solvers.solution import Incumbent
 
 _ROOT_ROUNDS = 8
-_NODE_ROUNDS = 1
+_CUT_DEPTH = 2
 _LEAST_GAIN = Fraction(1, 20)
 _IDLE_AT_ROOT, _IDLE_IN_TREE = 1, 10  # solves without a multiplier, after which a cut is shelved
 _FIRST_BEAM = 16
@@ -144,16 +144,16 @@ class _Tree:
     def _cut(self, depth: int, solution: LpSolution) -> LpSolution:
         """Cut while a round closes a fair share of what the node lacks to be pruned."""
         incumbent = self._incumbent
+        # Deep in the tree the built-in cuts cost more than they save. A user's run everywhere.
+        active = [s for s in self._separators if depth <= _CUT_DEPTH or not s.is_built_in]
         self._pool.forget_points()
-        for _ in range(_NODE_ROUNDS if depth else _ROOT_ROUNDS):
+        for _ in range(1 if depth else _ROOT_ROUNDS):
             if depth == 0:
                 incumbent.raise_bound(solution.bound)
                 round_occasions(incumbent, self._z_and_counts(solution)[0], [0.5])
                 incumbent.check()
             before, lacking = solution.bound, incumbent.weight - 1 - solution.bound
-            if (depth and lacking < 0) or not self._separators:
-                break
-            if not self._pool.cut(solution, self._separators):
+            if (depth and lacking < 0) or not (active and self._pool.cut(solution, active)):
                 break
             solution = self._lp.solve(self._budget)
             if solution.bound - before < _LEAST_GAIN * lacking:
