@@ -52,11 +52,12 @@ def pair_cuts(point: Point) -> Iterator[SparseRow]:
 
 def is_proved(graph: PairGraph, cut: PairCut) -> bool:
     """Whether the shortest routes bound the left side, and can be summed in 64 bits."""
-    prices, _, multipliers = cut.charges
+    prices, endings, multipliers = cut.charges
     most = 2**COST_BITS // graph.reach.size
     return bool(
         min(prices.min(), cut.occasions.min(), multipliers.min() + most) >= 0
         and max(prices.max(), multipliers.max()) <= most
+        and not (cut.occasions[-1] or endings.any())
         and (multipliers.sum(axis=1) <= cut.occasions[graph.heads]).all()
     )
 
