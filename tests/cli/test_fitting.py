@@ -41,7 +41,7 @@ def test_tables_in_any_style_give_the_same_fit(run, table, text):
         ("5,0\n6,no", ["no failures"]),
         ("5,1", ["a single record"]),
         ("5,1\n-6,1", ["row 3, column A", "negative"]),
-        ("5,1\n6,broken", ["row 3, column B", "'broken'"]),
+        ("5,1\n6,unsure", ["row 3, column B", "'unsure'"]),
         ("5,1\nnan,1", ["row 3, column A", "not a number"]),
         ("0,1\n6,1", ["row 2", "positive"]),
         ("5,1\n5,1\n4,0", ["same time"]),
