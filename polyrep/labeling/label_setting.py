@@ -69,13 +69,13 @@ class LabelSetting:
         The steps that may be occasions, by default all.
     fixed
         Those of the steps that must be occasions, in order.
+    only_deadlines
+        Whether only deadlines are tried. By default, if `steps` are given and no weight rises.
 
     Attributes
     ----------
     occasions, weight
         The best plan so far. A lower `weight` may be set before the search.
-    only_deadlines
-        Whether only deadlines are tried. It is set if `steps` are given and no weight rises.
     bound
         Proved at all times.
     label_count
@@ -89,8 +89,11 @@ class LabelSetting:
         budget: Budget,
         steps: Sequence[int] | None = None,
         fixed: Sequence[int] = (),
+        only_deadlines: bool | None = None,
     ) -> None:
-        self._budget, self.only_deadlines = budget, steps is not None and weights.never_rise
+        if only_deadlines is None:
+            only_deadlines = steps is not None and weights.never_rise
+        self._budget, self._only_deadlines = budget, only_deadlines
         horizon = len(weights.occasions)
         self.occasions = list(range(1, horizon + 1) if steps is None else steps)
         self._steps = at = [0, *self.occasions, horizon + 1]
@@ -147,7 +150,7 @@ class LabelSetting:
     def _next_nodes(self, label: Label) -> Iterator[int]:
         last = min(profile[-1][0] for profile in label.profiles)
         last = min(last, self._fixed[bisect_right(self._fixed, label.node)])
-        if self.only_deadlines:
+        if self._only_deadlines:
             yield from sorted({last, *(d for own in label.profiles for d, _ in own if d < last)})
             return
         for node in range(label.node + 1, last + 1):

@@ -52,14 +52,15 @@ def tie_free(weights: Weights, steps: Sequence[int]) -> tuple[Weights, int]:
     """Weights shifted by some bits, and their number. Only the latest cheapest plan stays cheapest.
 
     Each column at the `steps` adds a power of 2 that is above those of all later columns together.
-    The replacements go first, step by step; then the occasions; then the dismounting.
+    The replacements go first, step by step; then the occasions; then the dismounting. Other steps
+    weigh 0, so the caller must keep plans off them.
     """
     count, occasions = len(weights.parts), len(weights.rows) - 1
     groups = range(count), [occasions], range(count, occasions)
     columns = [(row, step - 1) for group in groups for step in steps for row in group]
-    rows = [[weight << len(columns) for weight in row] for row in weights.rows]
+    given, rows = weights.rows, [[0] * len(row) for row in weights.rows]
     for power, (row, position) in enumerate(reversed(columns)):
-        rows[row][position] += 1 << power
+        rows[row][position] = (given[row][position] << len(columns)) + (1 << power)
     return Weights(rows[:count], rows[-1], dismounts=rows[count:-1]), len(columns)
 
 
@@ -70,10 +71,9 @@ def _in_python(incumbent: Incumbent) -> bool:
     if weights.dismounts or len(weights.parts) * len(steps) > search.PYTHON_SIZE:
         return False
     distinct, shift = tie_free(weights, steps)
-    found = LabelSetting(
-        instance.components, distinct, incumbent.budget, steps, instance.fixed_steps
-    )
-    found.only_deadlines, found.weight = weights.never_rise, incumbent.weight + 1 << shift
+    parts, fixed = instance.components, instance.fixed_steps
+    found = LabelSetting(parts, distinct, incumbent.budget, steps, fixed, weights.never_rise)
+    found.weight = incumbent.weight + 1 << shift
     try:
         found.run(search.PYTHON_LABELS)
     except LimitReached:
