@@ -13,8 +13,8 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import polyrep as pr
-from experiments.harness import Run, agreed, benchmark_path, ratio, table, times
-from experiments.solving import LARGER, TEN_PARTS, ours
+from experiments.harness import Run, agreed, benchmark_path, measure, ratio, table, times
+from experiments.solving import LARGER, TEN_PARTS, solved
 
 RELEASE = "37a3471"
 LONGEST = ["course-t400", "course-t700", "constant-n40-t100"]
@@ -81,7 +81,9 @@ def against_release() -> str:
 
 def unit_of_time() -> str:
     def row(title: str, coarse: pr.Instance, fine: pr.Instance) -> list[object]:
-        runs = [ours(instance) for instance in (coarse, fine)]
+        # Each unit of time has kernels of its own, so the instance itself warms up.
+        works = (partial(solved, instance) for instance in (coarse, fine))
+        runs = [measure(work, 600, partial(work, time_limit=5)) for work in works]
         sizes = (instance.horizon for instance in (coarse, fine))
         cells = (cell for pair in zip(sizes, runs, strict=True) for cell in pair)
         return [title, *cells, ratio(runs[1:], runs[0])]
