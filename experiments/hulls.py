@@ -85,7 +85,7 @@ def hull_speed() -> str:
         reduced = {
             p: best_variant(hull_peers.on_minimal_schedules, p, instance, PEER_LIMIT) for p in peers
         }
-        run, by_ppl = ours(instance), ours(instance, "ppl")
+        run, by_ppl, plain_python = (ours(instance, e) for e in ("native", "ppl", "interpreted"))
         rivals = list(plain.values())
         words = "--lives", str(lives)[1:-1], "--horizon", horizon
         return {
@@ -94,7 +94,7 @@ def hull_speed() -> str:
             **{f"{peer}, minimal schedules": time for peer, time in reduced.items()},
             **{
                 f"`polyrep.hull`, {name}": f"{own}, {own.memory}, **{ratio(rivals, own)}**"
-                for name, own in (("PPL", by_ppl), ("native", run))
+                for name, own in (("PPL", by_ppl), ("interpreted", plain_python), ("native", run))
             },
             "whole command `polyrep hull`": seconds(whole_command("hull", *words)),
             "whole command `polyrep study`": seconds(whole_command("study", *words)),

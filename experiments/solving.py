@@ -93,7 +93,9 @@ def command_speed() -> str:
             cold, warm = solve(repeats=1), solve()
         return [name, seconds(cold), seconds(warm), ratio(peers(name), Run(warm))]
 
-    return table(["instance", "cold", "warm", "warm against the best peer"], map(row, TEN_PARTS))
+    return table(
+        ["instance", "cold", "warm", "warm against the best MIP solver"], map(row, TEN_PARTS)
+    )
 
 
 def gap_text(run: Run) -> str:
