@@ -1,12 +1,10 @@
 """The options by which `classes` and `atlas` take families from the user's own Python code."""
 
 import os
-import runpy
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -54,6 +52,8 @@ def _loaded(source: str) -> "list[pr.Family]":
 
 def _run(path: str) -> dict[str, Any]:
     """As under `python FILE.py`, the file can import those beside it."""
+    import runpy
+
     sys.path.append(folder := os.path.dirname(os.path.abspath(path)))
     try:
         return runpy.run_path(path)
@@ -62,6 +62,8 @@ def _run(path: str) -> dict[str, Any]:
 
 
 def _guarded(family: "pr.Family") -> "pr.Family":
+    from dataclasses import replace  # which `--help` would wait for
+
     def members(instance: "pr.Instance") -> Iterator[Any]:
         with _as_input("its code failed"):
             found = iter(family.members(instance) or ())
