@@ -26,6 +26,7 @@ OPTIMA = {
     "course-t400": 2675,
     "course-t700": 4748,
     "constant-n40-t100": 26839,
+    "constant-n60-t100": 33677,
 }
 
 
