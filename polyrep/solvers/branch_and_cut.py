@@ -3,7 +3,7 @@
 It branches on z alone (Proposition 1), through the number of occasions up to a step. That
 splits plans far more evenly than one z does, since a forbidden occasion just moves next door.
 Only bounds that are proved in integers prune. With dismounting, z does not settle the rest,
-so the search finishes each leaf.
+so the search finishes each leaf. The separator `pairs` acts through `PairFixing`.
 """
 
 import heapq
@@ -22,6 +22,7 @@ from polyrep.problem.reductions import candidate_steps
 from polyrep.problem.variants.final_lives import final_windows
 from polyrep.runtime.errors import LimitReached
 from polyrep.solvers.heuristics import round_occasions
+from polyrep.solvers.pair_fixing import PairFixing
 from polyrep.solvers.solution import Incumbent
 
 _ROOT_ROUNDS = 8
@@ -52,13 +53,17 @@ class _Tree:
     def __init__(
         self, incumbent: Incumbent, separators: Sequence[NamedSeparator], memory: int
     ) -> None:
-        self._incumbent, self._separators, self._budget = incumbent, separators, incumbent.budget
+        self._incumbent, self._budget = incumbent, incumbent.budget
         instance = self._instance = incumbent.instance
         self._memory, self._steps = memory, candidate_steps(instance)
         self._lp = Relaxation(Model(instance), self._budget, steps=self._steps)
         self._lp.add_occasion_counts()
         self._pool = CutPool(self._lp, separators, self._budget)
         incumbent.families = tuple(self._pool.work.values())
+        self._separators = [s for s in separators if not (s.is_built_in and s.name == "pairs")]
+        self._pairs: PairFixing | None = None
+        if len(self._separators) < len(separators):
+            self._pairs = PairFixing(incumbent, self._steps, self._pool.work["pairs"])
         last = (
             w.start for part in instance.components for w in final_windows(part, instance.horizon)
         )
@@ -79,7 +84,7 @@ class _Tree:
         while waiting:
             node: _Node | None = heapq.heappop(waiting)
             # Dive: a child's LP starts from its parent's basis.
-            while node:
+            while node and not incumbent.is_closed:
                 incumbent.raise_bound(min([node, *waiting[:1]]).bound)
                 incumbent.check()
                 node, *others = self._children(node) or [None]
@@ -91,10 +96,11 @@ class _Tree:
 
     def _children(self, node: _Node) -> Sequence[_Node | None]:
         incumbent = self._incumbent
-        if (node.depth and ceil(node.bound) >= incumbent.weight) or not self._tighten(node.bounds):
+        if (node.depth and ceil(node.bound) >= incumbent.weight) or not self._narrow(node):
             return []
         incumbent.nodes += 1
-        solution = self._solve(node)
+        if not (solution := self._bound(node)):
+            return []
         z, counts = self._z_and_counts(solution)
         round_occasions(incumbent, z, _OFFSETS[: 7 if node.depth < 3 else 2])
         bound = max(node.bound, solution.bound)
@@ -122,6 +128,35 @@ class _Tree:
 
             search_nested(self._incumbent, self._memory, steps, widest)
 
+    def _narrow(self, node: _Node) -> bool:
+        """Shut the steps that the pairs rule out. False if no plan is left."""
+        if self._pairs:
+            node.bounds[1, 0] &= self._pairs.open_steps()
+            node.bound = max(node.bound, Fraction(self._pairs.bound))
+        z_low, z_high = node.bounds[:, 0]
+        return bool((z_low <= z_high).all()) and self._tighten(node.bounds)
+
+    def _bound(self, node: _Node) -> LpSolution | None:
+        """The node's last LP, or None if the pairs leave no plan in it."""
+        incumbent, solution = self._incumbent, self._solve(node)
+        if self._pairs and node.depth == 0:
+            incumbent.raise_bound(solution.bound)
+            round_occasions(incumbent, self._z_and_counts(solution)[0], _OFFSETS)
+            if not incumbent.is_closed:
+                self._pairs.deepen(self._memory)
+                if incumbent.is_closed or not self._narrow(node):
+                    self._pairs.count_node(ceil(solution.bound), is_root=True)
+                    return None
+                solution = self._solve(node)
+        solution = self._cut(node.depth, solution)
+        self._pool.count_node()
+        if node.depth == 0:
+            self._pool.binding()
+        if self._pairs:
+            self._pairs.count_node(ceil(solution.bound), node.depth == 0)
+        self._pool.retire(_IDLE_IN_TREE if node.depth else _IDLE_AT_ROOT)
+        return solution
+
     def _solve(self, node: _Node) -> LpSolution:
         lower, upper = node.bounds
         parts = self._instance.variable_count // self._instance.horizon - 1
@@ -134,11 +169,6 @@ class _Tree:
             side, step, distance, parent = node.origin
             self._gains[side, step] += max(0, solution.objective - parent) / distance
             self._trials[side, step] += 1
-        solution = self._cut(node.depth, solution)
-        self._pool.count_node()
-        if node.depth == 0:
-            self._pool.binding()
-        self._pool.retire(_IDLE_IN_TREE if node.depth else _IDLE_AT_ROOT)
         return solution
 
     def _cut(self, depth: int, solution: LpSolution) -> LpSolution:

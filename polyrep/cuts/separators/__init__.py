@@ -23,7 +23,7 @@ SEPARATORS = {
     "rank-1": "polyrep.cuts.separators.rank_one",
     "automaton": "polyrep.cuts.separators.automaton",
 }
-TREE_SEPARATORS = ("run",)  # the default of branch-and-cut
+TREE_SEPARATORS = ("pairs", "run")  # the default of branch-and-cut
 
 
 def built_in(name: str) -> "BuiltIn":
