@@ -1,11 +1,20 @@
 """What each family of cuts is worth, at the root and in the tree."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import partial
 from statistics import geometric_mean
 
 import polyrep as pr
-from experiments.harness import FIGURES, Run, benchmark_instance, measure, seconds, table, times
+from experiments.harness import (
+    FIGURES,
+    Run,
+    benchmark_instance,
+    measure,
+    ratio,
+    seconds,
+    table,
+    times,
+)
 from experiments.mip_peers import cbc
 from experiments.release import random_instance
 from experiments.solving import PEER_LIMIT, TEN_PARTS, limited, optimum, solved
@@ -15,6 +24,8 @@ FAMILIES = ["chain", "straddle", "fan", "exclusion", "run", "window", "zero-half
 FAMILY_ROUNDS = 10
 LONGER = ["course-t200", "course-t400", "constant-n20-t200"]
 LONGER_ROUNDS = 1
+TREES = {"default": None, "`--cuts run`": ["run"], "`--cuts none`": []}
+RANDOM_SIZES = [(parts, horizon) for parts in (9, 10, 11) for horizon in (85, 95, 105, 115)]
 
 # The share that the first release's root loop reached.
 RELEASE_SHARES = {"course-t125": 0.78, "constant-n10-t100": 0.86}
@@ -25,7 +36,8 @@ def _warm_up() -> None:
     for name in [*FAMILIES, "pairs"]:
         pr.gap(instance, separators=[name], rounds=2)
     pr.solve(benchmark_instance("course-t200"))
-    pr.solve(instance, method="branch-and-cut")
+    pr.solve(benchmark_instance(TEN_PARTS[0]).changed(horizon=80), method="branch-and-cut")
+    pr.solve(instance, separators=["run"])
 
 
 def family_gaps() -> str:
@@ -66,27 +78,45 @@ def _with_nodes(run: Run) -> str:
     return f"{run} ({run.value.nodes} nodes)" if run.finished else str(run)
 
 
+def _trees(instance: pr.Instance) -> list[Run]:
+    return [_tree(instance, separators) for separators in TREES.values()]
+
+
+def _mean_ratio(slower: Sequence[Run], faster: Sequence[Run]) -> str:
+    pairs = zip(slower, faster, strict=True)
+    return times(geometric_mean(slow.seconds / fast.seconds for slow, fast in pairs))
+
+
 def branch_and_cut() -> str:
-    ratios = []
-
-    def rows() -> Iterator[list[object]]:
-        for name in TEN_PARTS:
-            cut, plain = (_tree(benchmark_instance(name), each) for each in (None, []))
-            peer = limited(cbc, name, PEER_LIMIT)
-            ratios.append([plain.seconds / cut.seconds, peer.seconds / cut.seconds])
-            best = optimum([cut, plain, peer])
-            yield [name, best, *map(_with_nodes, (cut, plain)), peer, *map(times, ratios[-1])]
-        for parts, horizon in [(8, 120), (10, 100), (12, 80)]:
-            cut, plain = (_tree(random_instance(parts, horizon), each) for each in (None, []))
-            cells = [*map(_with_nodes, (cut, plain)), "-", times(plain.seconds / cut.seconds), "-"]
-            yield [f"random-n{parts}-t{horizon}", optimum([cut, plain]), *cells]
-
-    header = ["instance", "optimum", "default", "`--cuts none`", "CBC", "against none"]
-    text = table([*header, "against CBC"], rows())
-    plain, peer = (times(geometric_mean(column)) for column in zip(*ratios, strict=True))
+    runs = {
+        name: [*_trees(benchmark_instance(name)), limited(cbc, name, PEER_LIMIT)]
+        for name in TEN_PARTS
+    }
+    rows = (
+        [name, optimum(each), *map(_with_nodes, each[:-1]), each[-1]] for name, each in runs.items()
+    )
+    default, run, none, peer = zip(*runs.values(), strict=True)
     return (
-        f"{text}\n\nGeometric means over the first four: **{plain}** against no cuts, and "
-        f"**{peer}** against CBC."
+        f"{table(['instance', 'optimum', *TREES, 'CBC'], rows)}\n\n"
+        f"As geometric means, the default is **{_mean_ratio(none, default)}** faster than no cuts "
+        f"and **{_mean_ratio(peer, default)}** faster than CBC. "
+        f"For `run` alone, these are {_mean_ratio(none, run)} and {_mean_ratio(peer, run)}."
+    )
+
+
+def _compared(runs: list[Run]) -> list[object]:
+    best = optimum(runs) if any(run.finished for run in runs) else "-"
+    return [best, *map(_with_nodes, runs), ratio(runs[-1:], runs[0]) if runs[0].finished else "-"]
+
+
+def random_trees() -> str:
+    runs = {f"random-n{n}-t{t}": _trees(random_instance(n, t)) for n, t in RANDOM_SIZES}
+    rows = ([name, *_compared(each)] for name, each in runs.items())
+    default, run, none = zip(*runs.values(), strict=True)
+    return (
+        f"{table(['instance', 'optimum', *TREES, 'default against none'], rows)}\n\n"
+        f"As geometric means against no cuts, the default has **{_mean_ratio(none, default)}**, "
+        f"and `run` alone {_mean_ratio(none, run)}."
     )
 
 
@@ -103,4 +133,4 @@ def tree_by_family() -> str:
     return table(["separator", *TEN_PARTS[:2]], rows)
 
 
-EXPERIMENTS = [family_gaps, root_gap, branch_and_cut, tree_by_family]
+EXPERIMENTS = [family_gaps, root_gap, branch_and_cut, random_trees, tree_by_family]

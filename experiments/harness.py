@@ -1,5 +1,6 @@
 """Timing in fresh processes, and tables that replace their old selves in the docs."""
 
+import compileall
 import multiprocessing
 import os
 import re
@@ -93,6 +94,8 @@ def _timed(work: Callable[[], Any], warm_up: Callable[[], Any] | None, sender: C
 
 def whole_command(*words: object, repeats: int = 5, **environment: str) -> float:
     """The median wall time of a polyrep command, start-up included."""
+    # pip compiles a package as it installs it, but not an editable one.
+    compileall.compile_dir(Path(pr.__file__).parent, quiet=1)
     times = []
     for _ in range(repeats):
         start = time.perf_counter()

@@ -13,6 +13,7 @@ from polyrep.cuts.pool import FamilyWork
 from polyrep.labeling.pairs.graph import Nodes, PairGraph
 from polyrep.labeling.pairs.relaxation import PairRelaxation
 from polyrep.runtime.arrays import Array
+from polyrep.runtime.errors import warn
 from polyrep.solvers.heuristics import improve
 from polyrep.solvers.solution import Incumbent
 
@@ -35,10 +36,12 @@ class PairFixing:
         self.bound = 0
 
     def deepen(self, memory: int) -> None:
-        """Find multipliers in stages, and offer the plan of each. Past `memory`, do nothing."""
+        """Find multipliers in stages, and offer the plan of each. Past `memory`, only warn."""
         incumbent, start = self._incumbent, perf_counter()
         nodes = Nodes.of(incumbent.instance, self._steps)
         if nodes.memory > memory:
+            need = f"about {nodes.memory // 2**20 + 1:,} MB, which is past the memory limit"
+            warn(f"the tree goes on without the separator pairs: it needs {need}")
             return
         graph = PairGraph.of(nodes, incumbent.instance.fixed_steps)
         relaxation = self._relaxation = PairRelaxation(graph, incumbent.weights)

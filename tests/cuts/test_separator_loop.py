@@ -72,7 +72,7 @@ def test_iterated_cuts_are_valid_and_reach_past_rank_one():
     assert any(pr.derive(instance, cut) is None for cut in cuts)
 
 
-@pytest.mark.parametrize("separators", [None, ["pairs"], ["run", "iterated"]])
+@pytest.mark.parametrize("separators", [None, ["run"], ["run", "iterated"]])
 @settings(max_examples=25, phases=[Phase.explicit, Phase.generate])
 @example(pr.Instance(lives=[2], costs=[0], horizon=6, closed_steps=[4], fixed_steps=[6]))
 @given(varied(instances(variables=80, min_life=3, max_life=8, shapes=SHAPES)))
