@@ -25,7 +25,7 @@ FAMILY_ROUNDS = 10
 LONGER = ["course-t200", "course-t400", "constant-n20-t200"]
 LONGER_ROUNDS = 1
 TREES = {"default": None, "`--cuts run`": ["run"], "`--cuts none`": []}
-RANDOM_SIZES = [(parts, horizon) for parts in (9, 10, 11) for horizon in (85, 95, 105, 115)]
+RANDOM_HORIZONS = range(71, 107, 3)
 
 # The share that the first release's root loop reached.
 RELEASE_SHARES = {"course-t125": 0.78, "constant-n10-t100": 0.86}
@@ -36,7 +36,8 @@ def _warm_up() -> None:
     for name in [*FAMILIES, "pairs"]:
         pr.gap(instance, separators=[name], rounds=2)
     pr.solve(benchmark_instance("course-t200"))
-    pr.solve(benchmark_instance(TEN_PARTS[0]).changed(horizon=80), method="branch-and-cut")
+    for name in TEN_PARTS:
+        pr.solve(benchmark_instance(name).changed(horizon=70), method="branch-and-cut")
     pr.solve(instance, separators=["run"])
 
 
@@ -75,7 +76,9 @@ def _tree(instance: pr.Instance, separators: list[str] | None) -> Run:
 
 
 def _with_nodes(run: Run) -> str:
-    return f"{run} ({run.value.nodes} nodes)" if run.finished else str(run)
+    if not run.finished:
+        return str(run)
+    return f"{run} ({run.value.nodes} node{'s' * (run.value.nodes != 1)})"
 
 
 def _trees(instance: pr.Instance) -> list[Run]:
@@ -110,7 +113,10 @@ def _compared(runs: list[Run]) -> list[object]:
 
 
 def random_trees() -> str:
-    runs = {f"random-n{n}-t{t}": _trees(random_instance(n, t)) for n, t in RANDOM_SIZES}
+    runs = {
+        f"random{'-seasonal' * (t % 2)}-n10-t{t}": _trees(random_instance(10, t, t % 2 == 1))
+        for t in RANDOM_HORIZONS
+    }
     rows = ([name, *_compared(each)] for name, each in runs.items())
     default, run, none = zip(*runs.values(), strict=True)
     return (

@@ -39,7 +39,8 @@ class FamilyWork:
     nodes
         At how many nodes of the tree the bound rests on one of them. It is 0 for `gap`.
     binding
-        How many of them the last bound of the root rests on.
+        How many of them the last bound of the root rests on. In the tree, `pairs` adds no cut,
+        and its bound counts as one.
 
     Examples
     --------

@@ -25,8 +25,8 @@ from polyrep.solvers.heuristics import round_occasions
 from polyrep.solvers.pair_fixing import PairFixing
 from polyrep.solvers.solution import Incumbent
 
-_ROOT_ROUNDS = 8
-_CUT_DEPTH = 2
+_ROOT_ROUNDS = 4
+_CUT_DEPTH = 1
 _LEAST_GAIN = Fraction(1, 20)
 _IDLE_AT_ROOT, _IDLE_IN_TREE = 1, 10  # solves without a multiplier, after which a cut is shelved
 _FIRST_BEAM = 16

@@ -17,7 +17,7 @@ from polyrep.runtime.errors import warn
 from polyrep.solvers.heuristics import improve
 from polyrep.solvers.solution import Incumbent
 
-_STAGES = (20, 60, 200)  # passes
+_STAGES = (20, 60)  # passes
 
 
 class PairFixing:
