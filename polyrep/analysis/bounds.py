@@ -160,7 +160,7 @@ def pair_nodes(instance: Instance, memory: int) -> Nodes:
     require_schedule(instance)
     nodes = Nodes.of(instance)
     if nodes.memory > memory:
-        need = f"the {nodes.pair_count:,} pairs need about {ceil(nodes.memory / 2**20):,} MB"
+        need = f"the {nodes.pair_count:,} pairs need about {nodes.megabytes:,} MB"
         raise LimitReached("memory limit", f"{need}; the limit is {memory / 2**20:,.0f} MB")
     return nodes
 

@@ -40,7 +40,7 @@ class PairFixing:
         incumbent, start = self._incumbent, perf_counter()
         nodes = Nodes.of(incumbent.instance, self._steps)
         if nodes.memory > memory:
-            need = f"about {nodes.memory // 2**20 + 1:,} MB, which is past the memory limit"
+            need = f"about {nodes.megabytes:,} MB, which is past the memory limit"
             warn(f"the tree goes on without the separator pairs: it needs {need}")
             return
         graph = PairGraph.of(nodes, incumbent.instance.fixed_steps)

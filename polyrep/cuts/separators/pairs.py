@@ -7,7 +7,6 @@ round to round, and only the lowering is repeated.
 """
 
 from collections.abc import Iterator
-from math import ceil
 
 import numpy as np
 
@@ -65,8 +64,8 @@ def is_proved(graph: PairGraph, cut: PairCut) -> bool:
 def _relaxation(point: Point) -> PairRelaxation | None:
     """None if the steps allow no schedule."""
     nodes = Nodes.of(point.instance, point.steps)
-    if (megabytes := ceil(nodes.memory / 2**20)) > MAX_MEGABYTES:
-        need = f"the separator pairs needs about {megabytes:,} MB"
+    if nodes.megabytes > MAX_MEGABYTES:
+        need = f"the separator pairs needs about {nodes.megabytes:,} MB"
         raise LimitReached("memory limit", f"{need}; the limit is {MAX_MEGABYTES:,} MB")
     graph = PairGraph.of(nodes, point.instance.fixed_steps)
     return PairRelaxation(graph, Weights.of(point.instance)) if len(graph.tails) else None

@@ -6,6 +6,7 @@ so the size follows the number of candidate steps and not the unit of time.
 """
 
 from collections.abc import Sequence
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +67,10 @@ class Nodes(NamedTuple):
         return states * (8 * padded + 24 * parts) + self.pair_count * (
             96 + 16 * padded + 40 * parts
         )
+
+    @property
+    def megabytes(self) -> int:
+        return ceil(self.memory / 2**20)
 
 
 class PairGraph(NamedTuple):
