@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 
+from hypothesis import assume
 from hypothesis import strategies as st
 
 import polyrep as pr
@@ -88,3 +89,11 @@ def varied(draw, plain):
     if draw(st.booleans()):
         parts = [replace(part, final_life=draw(st.integers(1, part.life))) for part in parts]
     return replace(instance, components=parts, closed_steps=closed, fixed_steps=fixed)
+
+
+def assume_solved(instance):
+    """The search's solution. An instance that `solve` refuses is discarded as an example."""
+    try:
+        return pr.solve(instance)
+    except pr.InputError:
+        return assume(False)

@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import count
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polyrep as pr
@@ -13,18 +13,11 @@ from polyrep.cuts.vipr import derivation_text
 from polyrep.solvers.certifying import proof
 from tests.checker.vipr_files import accepted
 from tests.constrained import constrained
-from tests.strategies import SHAPES, instances, nested_instances, varied
+from tests.strategies import SHAPES, assume_solved, instances, nested_instances, varied
 
 SMALL = instances(variables=18, shapes=SHAPES) | nested_instances(steps=12)
 BRANCHING = pr.Instance(lives=[3, 4, 5], horizon=22, costs=[3, 4, 6], occasion_cost=5)
 RANK_TWO = "z[1] + x[1,2] + x[2,2] + z[3] + x[2,3] + z[4] + x[1,5] + x[2,4] + x[2,5] + z[6] >= 5"
-
-
-def optimum(instance):
-    try:
-        return pr.solve(instance)
-    except pr.InputError:
-        assume(False)
 
 
 def assert_proves(certified, lower, upper):
@@ -36,7 +29,7 @@ def assert_proves(certified, lower, upper):
 
 @given(SMALL | varied(SMALL) | constrained(SMALL | varied(SMALL)))
 def test_every_variant_is_proved_with_the_plan_of_solve(instance):
-    best, certified = optimum(instance), pr.certify(instance)
+    best, certified = assume_solved(instance), pr.certify(instance)
     assert_proves(certified, best.cost, best.cost)
     assert certified.solution.is_optimal
     assert certified.solution.schedule == best.schedule
@@ -55,13 +48,13 @@ def test_trees_with_costs_of_any_size(lives, horizon, factor, rows):
     instance = pr.Instance(
         lives=lives, horizon=horizon, costs=costs, occasion_cost=4 * factor, constraints=rows
     )
-    best = optimum(instance)
+    best = assume_solved(instance)
     assert_proves(pr.certify(instance), best.cost, best.cost)
 
 
 @given(SMALL | varied(SMALL))
 def test_no_time_still_gives_a_true_bound(instance):
-    best, certified = optimum(instance), pr.certify(instance, time_limit=0)
+    best, certified = assume_solved(instance), pr.certify(instance, time_limit=0)
     solution = certified.solution
     assert_proves(certified, solution.bound, solution.cost)
     assert solution.bound <= best.cost

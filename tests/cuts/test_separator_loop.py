@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import Phase, assume, example, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import polyrep as pr
@@ -12,7 +12,7 @@ from polyrep.cuts.separators.window_table import WindowTable
 from polyrep.lp.relaxation import Relaxation
 from polyrep.lp.rows import LpRow, SparseRow
 from polyrep.runtime.limits import Budget
-from tests.strategies import SHAPES, instances, varied
+from tests.strategies import SHAPES, assume_solved, instances, varied
 
 THREE_PARTS = pr.Instance(lives=[3, 4, 7], horizon=24)
 
@@ -72,15 +72,12 @@ def test_iterated_cuts_are_valid_and_reach_past_rank_one():
     assert any(pr.derive(instance, cut) is None for cut in cuts)
 
 
-@pytest.mark.parametrize("separators", [None, ["run"], ["run", "iterated"]])
+@pytest.mark.parametrize("separators", [None, ["pairs"], ["run"], ["run", "iterated"]])
 @settings(max_examples=25, phases=[Phase.explicit, Phase.generate])
 @example(pr.Instance(lives=[2], costs=[0], horizon=6, closed_steps=[4], fixed_steps=[6]))
 @given(varied(instances(variables=80, min_life=3, max_life=8, shapes=SHAPES)))
 def test_the_tree_finds_the_optimum_of_the_search_under_variants(separators, instance):
-    try:
-        expected = pr.solve(instance)
-    except pr.InputError:
-        assume(False)
+    expected = assume_solved(instance)
     found = pr.solve(instance, method="branch-and-cut", separators=separators)
     assert (found.status, found.cost) == ("optimal", expected.cost)
 

@@ -3,7 +3,7 @@
 from unittest.mock import patch
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polyrep as pr
@@ -14,7 +14,7 @@ from polyrep.runtime.limits import Budget
 from polyrep.solvers import pair_fixing
 from polyrep.solvers.solution import Incumbent
 from tests import brute_force
-from tests.strategies import SHAPES, instances, varied
+from tests.strategies import SHAPES, assume_solved, instances, varied
 
 
 def unaided(passes):
@@ -22,16 +22,9 @@ def unaided(passes):
     return patch.multiple(pair_fixing, _STAGES=(passes,), improve=lambda incumbent: None)
 
 
-def solvable(instance):
-    try:
-        return pr.solve(instance)
-    except pr.InputError:
-        return assume(False)
-
-
 @given(varied(instances(variables=18, min_life=2, shapes=SHAPES)), st.sampled_from([1, 30]))
 def test_every_cheaper_schedule_keeps_the_bound_and_the_open_steps(instance, passes):
-    solvable(instance)
+    assume_solved(instance)
     incumbent = Incumbent(instance, Budget())
     pairs = pair_fixing.PairFixing(incumbent, instance.steps, FamilyWork("pairs"))
     with unaided(passes), patch.object(incumbent, "offer"):
@@ -46,7 +39,7 @@ def test_every_cheaper_schedule_keeps_the_bound_and_the_open_steps(instance, pas
 @settings(max_examples=25)
 @given(varied(instances(variables=110, parts=4, min_life=3, max_life=8, shapes=SHAPES)))
 def test_a_tree_on_weak_multipliers_finds_the_optimum(instance):
-    expected = solvable(instance)
+    expected = assume_solved(instance)
     with unaided(1):
         found = pr.solve(instance, separators=["pairs"])
     assert (found.status, found.cost) == ("optimal", expected.cost)
