@@ -18,7 +18,7 @@ from experiments.harness import (
 from experiments.mip_peers import cbc
 from experiments.release import random_instance
 from experiments.solving import PEER_LIMIT, TEN_PARTS, limited, optimum, solved
-from polyrep.report.layout import number, percent
+from polyrep.report.layout import counted, number, percent
 
 FAMILIES = ["chain", "straddle", "fan", "exclusion", "run", "window", "zero-half", "iterated"]
 FAMILY_ROUNDS = 10
@@ -38,7 +38,6 @@ def _warm_up() -> None:
     pr.solve(benchmark_instance("course-t200"))
     for name in TEN_PARTS:
         pr.solve(benchmark_instance(name).changed(horizon=70), method="branch-and-cut")
-    pr.solve(instance, separators=["run"])
 
 
 def family_gaps() -> str:
@@ -76,9 +75,7 @@ def _tree(instance: pr.Instance, separators: list[str] | None) -> Run:
 
 
 def _with_nodes(run: Run) -> str:
-    if not run.finished:
-        return str(run)
-    return f"{run} ({run.value.nodes} node{'s' * (run.value.nodes != 1)})"
+    return f"{run} ({counted(run.value.nodes, 'node')})" if run.finished else str(run)
 
 
 def _trees(instance: pr.Instance) -> list[Run]:
