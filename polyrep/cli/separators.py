@@ -13,8 +13,9 @@ from polyrep.runtime.errors import InputError
 
 def add_cuts(parser: Parser) -> None:
     text = (
-        f"separators out of {', '.join(SEPARATORS)}, or none; or your own function or Family "
-        "as FILE.py:NAME, which RUNS that file"
+        f"separators out of {', '.join(SEPARATORS)}, or none; combinatorial for the best set that "
+        "never reads the costs; or your own function or Family as FILE.py:NAME, which RUNS that "
+        "file"
     )
     parser.add_argument("--cuts", type=words, metavar="A,B", help=text)
 

@@ -12,7 +12,13 @@ from typing import Any
 import numpy as np
 
 from polyrep.cuts.separator import MIN_VIOLATION, BuiltIn, Point, Separator, proved_valid
-from polyrep.cuts.separators import SEPARATORS, built_in
+from polyrep.cuts.separators import (
+    COMBINATORIAL,
+    COMBINATORIAL_SEPARATORS,
+    COMBINATORIAL_SEPARATORS_OF_MODELS,
+    SEPARATORS,
+    built_in,
+)
 from polyrep.cuts.settings import POOL_DEFAULTS, PoolSettings
 from polyrep.geometry.inequality import Inequality
 from polyrep.lp.relaxation import LpSolution, Relaxation
@@ -95,7 +101,23 @@ def named(
     """Resolve a user's list of names and functions, and refuse those that do not apply."""
     if isinstance(separators, str) or callable(separators):
         raise InputError("separators must be a list")
-    return [_with_name(separator, instance) for separator in separators]
+    return [_with_name(separator, instance) for separator in _spelt_out(separators, instance)]
+
+
+def _spelt_out(
+    separators: Iterable[str | Separator], instance: Instance | IntegerModel
+) -> list[str | Separator]:
+    """The list with `combinatorial` replaced by those of its members that are not named too."""
+    given = list(separators)
+    is_instance = isinstance(instance, Instance)
+    members = COMBINATORIAL_SEPARATORS if is_instance else COMBINATORIAL_SEPARATORS_OF_MODELS
+    spelt_out: list[str | Separator] = []
+    for separator in given:
+        if separator == COMBINATORIAL:
+            spelt_out += [name for name in members if name not in given + spelt_out]
+        else:
+            spelt_out.append(separator)
+    return spelt_out
 
 
 def _with_name(separator: str | Separator, instance: Instance | IntegerModel) -> NamedSeparator:

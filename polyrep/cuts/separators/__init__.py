@@ -28,9 +28,14 @@ SEPARATORS = {
 }
 TREE_SEPARATORS = ("pairs", "run")  # the default of branch-and-cut
 
+# This word stands for the best set of separators that never read the costs.
+COMBINATORIAL = "combinatorial"
+COMBINATORIAL_SEPARATORS = ("run", "iterated")
+COMBINATORIAL_SEPARATORS_OF_MODELS = ("zero-half", "iterated")
+
 
 def built_in(name: str) -> "BuiltIn":
     if name not in SEPARATORS:
-        raise unknown("separator", name, SEPARATORS)
+        raise unknown("separator", name, [*SEPARATORS, COMBINATORIAL])
     separator: BuiltIn = import_module(SEPARATORS[name]).SEPARATOR
     return separator
