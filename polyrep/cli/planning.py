@@ -1,10 +1,12 @@
 """The commands that compute plans and bounds."""
 
 from argparse import Namespace
+from typing import Any
 
 import polyrep as pr
 from polyrep.cli.options import (
     Commands,
+    Parser,
     add_instance,
     add_memory_limit,
     add_output,
@@ -56,11 +58,12 @@ def gap(options: Namespace) -> int:
 def solve(options: Namespace) -> int:
     """the cheapest plan, with the bound that proves it"""
     instance = instance_of(options)
+    rules = _tree_rules(options)
     if options.count_failures:
         return deliver(_counting_failures(instance, options), options)
     chosen = {"method": options.method, "separators": separators_of(options)} | limits_of(options)
     if not options.certificate:
-        solution = pr.solve(instance, memory_limit=options.memory_limit, **chosen)
+        solution = pr.solve(instance, memory_limit=options.memory_limit, **chosen, **rules)
         _warn_of_dates(solution.schedule)
         return deliver(solution, options)
     certified = pr.certify(instance, memory_limit=options.memory_limit, **chosen)
@@ -69,6 +72,27 @@ def solve(options: Namespace) -> int:
     certified.save(options.certificate)
     save_outputs(certified.solution, options)
     return status
+
+
+def _tree_rules(options: Namespace) -> dict[str, Any]:
+    """The given limit and rules of branch-and-cut. They are refused where no such tree runs."""
+    names = ("node_limit", "cut_depth", "cut_rounds")
+    rules = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+    for name in rules:
+        flag = "--" + name.replace("_", "-")
+        if options.method == "search":
+            raise InputError(f"{flag} needs the method branch-and-cut")
+        if options.certificate or options.count_failures:
+            raise InputError(f"{flag} goes with neither --certificate nor --count-failures")
+    return rules
+
+
+def _add_tree_rules(parser: Parser) -> None:
+    add = parser.add_argument_group("branch-and-cut").add_argument
+    add("--node-limit", type=int, metavar="N", help="stop after N nodes")
+    add("--cut-depth", type=int, metavar="D", help="run every separator down to depth D")
+    add("--cut-rounds", type=int, metavar="K", help="at most K rounds of cuts at a node")
+    parser.set_defaults(later_flags=("--cut-depth", "--cut-rounds"))
 
 
 def _warn_of_dates(schedule: "pr.Schedule") -> None:
@@ -148,6 +172,7 @@ def register(commands: Commands) -> None:
         add_cuts(parser)
     gap_.add_argument("--rounds", type=int, metavar="K", help="default: until the gain tails off")
     solve_.add_argument("--method", choices=["auto", "search", "branch-and-cut"], default="auto")
+    _add_tree_rules(solve_)
     text = "add each random life's expected cost of failures, in the place of fixing that life"
     solve_.add_argument("--count-failures", action="store_true", help=text)
     text = "prove the bound in VIPR's format, which takes far longer than the search"

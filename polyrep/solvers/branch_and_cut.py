@@ -147,6 +147,8 @@ class _Tree:
             return []
         if not self._propagate(node):
             return []
+        if incumbent.nodes == settings.node_limit:
+            raise LimitReached("node limit")
         incumbent.nodes += 1
         solution = self._solve_and_cut(node)
         if solution is None:
@@ -236,9 +238,13 @@ class _Tree:
         settings = self._settings
         separators = self._separators
         if node.depth > settings.cut_depth:
+            if settings.treats_separators_alike:
+                return solution
             separators = [separator for separator in separators if not separator.is_built_in]
         self._pool.forget_points()
-        for _ in range(settings.root_rounds if node.is_root else 1):
+        for _ in range(settings.root_rounds if node.is_root else settings.node_rounds):
+            if settings.treats_separators_alike:
+                self._pool.forget_points()
             if node.is_root:
                 self._incumbent.raise_bound(solution.bound)
                 self._round(solution, settings.rounding_offsets[:1])
@@ -250,7 +256,7 @@ class _Tree:
                 break
             before = solution.bound
             solution = self._lp.solve(self._budget)
-            if solution.bound - before < settings.least_gain * gap:
+            if settings.least_gain and solution.bound - before < settings.least_gain * gap:
                 break
         return solution
 

@@ -20,6 +20,7 @@ from polyrep.search.settings import DEFAULT_SETTINGS, SearchSettings
 from polyrep.solvers.search import search, simple_bound
 from polyrep.solvers.solution import Incumbent, Solution
 from polyrep.solvers.ties import break_ties
+from polyrep.solvers.tree_settings import TREE_SETTINGS, TreeSettings, settings_with_rules
 
 if TYPE_CHECKING:
     from polyrep.cuts.separator import Separator
@@ -34,6 +35,9 @@ def solve(
     *,
     method: str = "auto",
     separators: "Iterable[str | Separator] | None" = None,
+    cut_depth: int | None = None,
+    cut_rounds: int | None = None,
+    node_limit: int | None = None,
     time_limit: float | None = None,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     progress: Progress | None = None,
@@ -50,9 +54,16 @@ def solve(
         The parts, the horizon and the costs, with any variants. Interval costs need the search,
         and do not combine with dismounting or side constraints.
     method
-        `search` or `branch-and-cut`. `auto` takes the search, unless `separators` are given.
+        `search` or `branch-and-cut`. `auto` takes the search, unless one of the next four
+        arguments is given.
     separators
         For branch-and-cut: functions, or the names that `gap` knows.
+    cut_depth, cut_rounds
+        For branch-and-cut: the separators run at the nodes down to this depth, where the root has
+        depth 0, for at most this many rounds at each. If either is given, built-in separators and
+        functions run under the same rules, so that they can be compared.
+    node_limit
+        For branch-and-cut: the most nodes to process.
     time_limit
         In seconds.
     memory_limit
@@ -84,8 +95,13 @@ def solve(
         raise unknown("method", method, METHODS)
     if method == "search" and separators is not None:
         raise InputError("separators need the method branch-and-cut")
+    rules = {"node_limit": node_limit, "cut_depth": cut_depth, "cut_rounds": cut_rounds}
+    given_rules = [name for name, value in rules.items() if value is not None]
+    if method == "search" and given_rules:
+        raise InputError(f"{given_rules[0]} needs the method branch-and-cut")
+    tree_settings = settings_with_rules(node_limit, cut_depth, cut_rounds)
     if method == "auto":
-        method = "search" if separators is None else "branch-and-cut"
+        method = "search" if separators is None and not given_rules else "branch-and-cut"
     budget = Budget(time_limit, progress)
     memory = memory_bytes(memory_limit)
     if IntervalCosts.occurs_in(instance) and method == "search":
@@ -96,7 +112,7 @@ def solve(
 
         return solve_with_rows(instance, budget, memory)
     refuse_unsupported(instance, KEEP_DEADLINES, method)
-    return solve_with(method, instance, budget, memory, separators)
+    return solve_with(method, instance, budget, memory, separators, tree_settings=tree_settings)
 
 
 def solve_with(
@@ -106,6 +122,7 @@ def solve_with(
     memory: int,
     separators: "Iterable[str | Separator] | None" = None,
     settings: SearchSettings = DEFAULT_SETTINGS,
+    tree_settings: TreeSettings = TREE_SETTINGS,
 ) -> Solution:
     """`solve` with the method chosen and the memory in bytes. It takes no side constraints."""
     incumbent = Incumbent(instance, budget, keeps_ties=True)
@@ -119,7 +136,7 @@ def solve_with(
             from polyrep.solvers.branch_and_cut import branch_and_cut
 
             chosen = named(TREE_SEPARATORS if separators is None else separators, instance)
-            branch_and_cut(incumbent, chosen, memory)
+            branch_and_cut(incumbent, chosen, memory, tree_settings)
     break_ties(incumbent, memory, bool(stop.reason), settings)
     return incumbent.solution(method, stop.reason)
 

@@ -1,7 +1,10 @@
 """The tuning constants of branch-and-cut. They change its speed, and never the optimum."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from numbers import Integral
+
+from polyrep.runtime.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -10,12 +13,17 @@ class TreeSettings:
 
     Attributes
     ----------
-    root_rounds
-        The most rounds of cuts at the root. Any other node has one. More rounds give a better
+    node_limit
+        The tree stops after this many nodes.
+    root_rounds, node_rounds
+        The most rounds of cuts at the root, and at any other node. More rounds give a better
         bound, but every later LP is slower for their rows.
     cut_depth
         The built-in separators run down to this depth, below which they cost more than they save.
-        A user's separators run at every node.
+        A user's separators run at every node, unless all are treated alike.
+    treats_separators_alike
+        Whether every separator runs down to `cut_depth`, once in each round, at the LP's optimum.
+        Otherwise the built-in ones also see an average of the node's optima.
     least_gain
         The rounds end when one closes less than this share of the node's gap.
     idle_at_root, idle_in_tree
@@ -36,8 +44,11 @@ class TreeSettings:
         Whether local search follows each plan that the pair relaxation suggests.
     """
 
+    node_limit: int | None = None
     root_rounds: int = 4
+    node_rounds: int = 1
     cut_depth: int = 1
+    treats_separators_alike: bool = False
     least_gain: Fraction = Fraction(1, 20)
     idle_at_root: int = 1
     idle_in_tree: int = 10
@@ -52,3 +63,31 @@ class TreeSettings:
 
 
 TREE_SETTINGS = TreeSettings()
+
+
+def settings_with_rules(
+    node_limit: int | None, cut_depth: int | None, cut_rounds: int | None
+) -> TreeSettings:
+    """The default settings, with those of a user's rules that are given. `solve` explains them."""
+    settings = TREE_SETTINGS
+    if node_limit is not None:
+        settings = replace(settings, node_limit=_whole_number("the node limit", node_limit, 1))
+    if cut_depth is not None:
+        depth = _whole_number("the cut depth", cut_depth, 0)
+        settings = replace(settings, cut_depth=depth, treats_separators_alike=True)
+    if cut_rounds is not None:
+        rounds = _whole_number("the number of cut rounds", cut_rounds, 0)
+        settings = replace(
+            settings,
+            root_rounds=rounds,
+            node_rounds=rounds,
+            least_gain=Fraction(0),
+            treats_separators_alike=True,
+        )
+    return settings
+
+
+def _whole_number(name: str, value: int, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
