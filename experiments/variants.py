@@ -1,4 +1,4 @@
-"""The variants' times, against the plain instance and for further rows against HiGHS."""
+"""The variants' times, against the plain instance and for side constraints against HiGHS."""
 
 from functools import partial
 

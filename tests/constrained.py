@@ -1,4 +1,4 @@
-"""Random further rows, and an optimum that rests on none of polyrep's solvers."""
+"""Random side constraints, and an optimum that rests on none of polyrep's solvers."""
 
 from dataclasses import replace
 
@@ -32,7 +32,7 @@ def row_texts(draw, instance):
 
 @st.composite
 def constrained(draw, others):
-    """One or two further rows of any sign. Some leave no schedule."""
+    """One or two side constraints of any sign. Some leave no schedule."""
     instance = draw(others)
     return replace(
         instance, constraints=draw(st.lists(row_texts(instance), min_size=1, max_size=2))

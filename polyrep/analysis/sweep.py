@@ -78,7 +78,7 @@ def sweep(
         share = budget.share(1 / (len(priced) - len(solutions)))
         try:
             solution = solutions[cost] = solve(each, **share.as_options())
-        except LimitReached as limit:  # before any schedule that keeps the further rows
+        except LimitReached as limit:  # before any schedule that keeps the side constraints
             return Sweep(solutions, limit.reason)
         status = status if solution.is_optimal else solution.status
         if status == "interrupted":

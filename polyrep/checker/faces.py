@@ -56,7 +56,7 @@ def _points(polytope: Polytope, row: Row, entries: list[Any]) -> tuple[list[int]
     """Each point's slack, and its difference from its base. Each point must be feasible.
 
     The bases form a tree. One vector walks through it, starting from all ones, which satisfies
-    all but the further rows. Once those are tested, only rows with a flipped column need a test.
+    all but the side constraints. After a test of those, only rows with a flipped column need one.
     """
     require(entries, "there are no points")
     flips: list[list[int]] = []
@@ -86,7 +86,7 @@ def _points(polytope: Polytope, row: Row, entries: list[Any]) -> tuple[list[int]
         if is_entered:
             polytope.progress("testing the points")
             is_feasible = all(polytope.holds_around(point, column) for column in direction)
-            is_feasible &= polytope.holds_further(point, flips[number] if number else None)
+            is_feasible &= polytope.holds_side_constraints(point, flips[number] if number else None)
             require(is_feasible, f"point {number} is not feasible")
             slacks[number] = slack
             directions[number] = direction

@@ -1,6 +1,6 @@
 """The least value of an objective on the polytope, by a dynamic program over the steps.
 
-It tries the values of z, of y, and of each x that a further row has. Given them, each part is a
+It tries the values of z, of y, and of each x that a side constraint has. Given them, each part is a
 shortest path. A state holds each part's options, and what each unfinished row still needs.
 """
 
@@ -62,9 +62,9 @@ def minimum(polytope: Polytope, objective: dict[int, int], purpose: str = "minim
 def _rows_by_step(
     polytope: Polytope,
 ) -> Iterator[tuple[list[int], Callable[[Needs, Pins], Needs | None]]]:
-    """For each step: the blocks in further rows, and how their values change the rows' needs."""
+    """For each step: the blocks in side constraints, and how their values change the needs."""
     horizon = polytope.horizon
-    rows = list(polytope.further.values())
+    rows = list(polytope.side_constraints.values())
     terms: list[dict[int, Pins]] = [{} for _ in range(horizon)]
     for k, row in enumerate(rows):
         for column, value in row.left.items() or [(0, 0)]:

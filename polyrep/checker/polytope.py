@@ -1,9 +1,10 @@
 """The replacement polytope: its columns, and which points it has."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from .further import named_rows
 from .reading import Progress, TooLarge, Unreadable, expect_keys, expect_set
+from .side_constraints import named_rows
 
 MAX_VARIABLES = 30_000
 
@@ -34,10 +35,10 @@ class Polytope:
         self.size = (len(letters) * count + 1) * self.horizon
         if self.size > MAX_VARIABLES:
             raise TooLarge(f"the checker takes up to {MAX_VARIABLES:,} variables")
-        further: dict[str, type] = {"requires": list} if self.has_dismounting else {}
-        further |= {"final_life": int} if variants else {}
+        variant_keys: dict[str, type] = {"requires": list} if self.has_dismounting else {}
+        variant_keys |= {"final_life": int} if variants else {}
         for i, part in enumerate(components, 1):
-            expect_keys(part, f"part {i}", life=int, remaining_life=int, **further)
+            expect_keys(part, f"part {i}", life=int, remaining_life=int, **variant_keys)
             if not 1 <= part["remaining_life"] <= part["life"]:
                 raise Unreadable(f"part {i} needs 1 <= remaining_life <= life")
             if not 1 <= part.get("final_life", 1) <= part["life"]:
@@ -63,11 +64,11 @@ class Polytope:
         for link in links:
             for block in link:
                 self._links_with[block].append(link)
-        self.further = dict(named_rows(instance, self.columns)) if variants else {}
-        self._further_with: dict[int, list[str]] = {}
-        for name, row in self.further.items():
+        self.side_constraints = dict(named_rows(instance, self.columns)) if variants else {}
+        self._side_constraints_with: dict[int, list[str]] = {}
+        for name, row in self.side_constraints.items():
             for column in row.left:
-                self._further_with.setdefault(column, []).append(name)
+                self._side_constraints_with.setdefault(column, []).append(name)
 
     def __str__(self) -> str:
         facts = [f"horizon {self.horizon}", f"lives {', '.join(map(str, self.lives))}"]
@@ -95,10 +96,13 @@ class Polytope:
             self.horizon + 1 if due >= self.horizon + self.final[part] else min(due, self.horizon)
         )
 
-    def holds_further(self, point: bytearray, changed: list[int] | None) -> bool:
-        """Whether the point satisfies the further rows: all, or those with a changed column."""
-        names = {name for column in changed or () for name in self._further_with.get(column, ())}
-        rows = (self.further[name] for name in (self.further if changed is None else names))
+    def holds_side_constraints(self, point: bytearray, changed: list[int] | None) -> bool:
+        """Whether the point keeps the side constraints: all, or those with a changed column."""
+        names: Iterable[str] = self.side_constraints
+        if changed is not None:
+            with_column = self._side_constraints_with
+            names = {name for column in changed for name in with_column.get(column, ())}
+        rows = (self.side_constraints[name] for name in names)
         return all(sum(v * point[c] for c, v in row.left.items()) >= row.rhs for row in rows)
 
     def holds_around(self, point: bytearray, column: int) -> bool:

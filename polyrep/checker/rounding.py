@@ -75,8 +75,8 @@ def _named_row(polytope: Polytope | Model, name: str) -> Row:
 
 
 def _instance_row(polytope: Polytope, name: str) -> Row:
-    if name in polytope.further:
-        return polytope.further[name]
+    if name in polytope.side_constraints:
+        return polytope.side_constraints[name]
     index = "([1-9][0-9]{0,8})"
     match = re.fullmatch(rf"([a-z]+)\[(?:{index},)?(?:{index},)?{index}\]", str(name))
     kind, i, j, t = match.groups() if match else ("", None, None, "0")

@@ -56,7 +56,7 @@ def _facts(program: Program, with_costs: bool, progress: Progress) -> Iterator[s
     yield str(polytope)
     yield from _longer_lives(polytope)
     if side_constraints:
-        yield f"further rows: {'; '.join(row_texts(side_constraints, polytope))}"
+        yield f"side constraints: {'; '.join(row_texts(side_constraints, polytope))}"
     if with_costs:
         yield from _costs(program, shape)
 
@@ -206,5 +206,5 @@ def _model_rows(polytope: Polytope) -> Iterator[tuple[Key, bool]]:
             if end <= horizon:
                 window = range(part * horizon + t, part * horizon + end)
                 yield _key(dict.fromkeys(window, 1), 1), ends[t + 1] > end
-    for row in polytope.further.values():
+    for row in polytope.side_constraints.values():
         yield _key(row.left, row.rhs), True

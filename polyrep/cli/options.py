@@ -148,7 +148,7 @@ def _add_variants(group: Any) -> None:
         "--constraint",
         action="append",
         metavar="ROW",
-        help='a further row, as "x[*,t] <= 2" or "z[t] + z[t+1] <= 1"; repeat for more',
+        help='a side constraint, as "x[*,t] <= 2" or "z[t] + z[t+1] <= 1"; repeat for more',
     )
     add_modules(group)
 

@@ -176,7 +176,7 @@ class Family(Displayed):
             Try every remaining life too.
         variants
             Try these too, one at a time: `closed steps`, `fixed steps`, `final lives`,
-            `dismounting`, `further rows`, or True for all. `Trial.covered` says in which forms.
+            `dismounting`, `side constraints`, or True for all. `Trial.covered` says in which forms.
         time_limit
             Seconds after which it stops, and says how far it got.
         progress

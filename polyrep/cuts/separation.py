@@ -56,7 +56,7 @@ def separate(
     -------
     Face or None
         The facet and its violation are exact. None is a floating-point finding: no cut is deeper
-        than about 1e-4. If further rows leave the point outside the polytope's affine hull, the
+        than about 1e-4. If side constraints leave the point outside the polytope's affine hull, the
         result is no facet, but the half of an equation that cuts it off.
 
     Examples

@@ -63,18 +63,20 @@ VARIATIONS = {
     "fixed steps": Variation("one fixed step", _with_fixed_step),
     "final lives": Variation("a final life for one part", _with_final_life),
     "dismounting": Variation("dismounting with at most one requirement", _with_dismounting),
-    "further rows": Variation(
+    "side constraints": Variation(
         f"one of the rows {' and '.join(_SIDE_CONSTRAINTS)}", _with_side_constraint
     ),
     "cyclic plans": Variation("a cyclic plan", _made_cyclic),
 }
+_OTHER_NAMES = {"further rows": "side constraints"}  # programs may use it
 
 
 def variant_names(variants: bool | str | Iterable[str]) -> tuple[str, ...]:
     """The names that a user asked for, each once. True stands for all."""
     if isinstance(variants, bool):
         return tuple(VARIATIONS) if variants else ()
-    names = tuple(dict.fromkeys([variants] if isinstance(variants, str) else variants))
+    given = [variants] if isinstance(variants, str) else variants
+    names = tuple(dict.fromkeys(_OTHER_NAMES.get(name, name) for name in given))
     for name in names:
         if name not in VARIATIONS:
             raise unknown("variant", name, VARIATIONS)

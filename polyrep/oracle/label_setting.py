@@ -7,7 +7,7 @@ plan's cost, or if another label dominates it. Time is counted in positions, as 
 
 A label does not decide which parts are replaced. Instead it keeps each part's *options*: the pairs
 of a deadline and the least cost of reaching it on the label's occasions. A part's list of options
-is its *profile*. For example, `((7, 0), (9, 4))` says that the part's cheapest plan lasts until
+is its *menu*. For example, `((7, 0), (9, 4))` says that the part's cheapest plan lasts until
 position 7, and that for 4 more it could last until 9.
 
 This version works in Python's unbounded integers. It serves the oracle, costs past 64 bits, and
@@ -37,8 +37,8 @@ from polyrep.runtime.limits import Budget
 MAX_LABELS = 500_000
 
 # The options as (deadline, extra cost), both rising. The cost of the cheapest option is taken out,
-# so that many labels have equal profiles, and the work on a profile can be cached.
-Profile = tuple[tuple[int, int], ...]
+# so that many labels have equal menus, and the work on a menu can be cached.
+Menu = tuple[tuple[int, int], ...]
 
 # A lower bound by parts. For a position p, entry [i][k] is part i's cost to go after an occasion at
 # p, with its deadline at p + k, in units of 1 / SCALE. Only the sum over the parts has to be a
@@ -55,21 +55,21 @@ class Label(NamedTuple):
         No schedule that starts with these occasions costs less.
     paid
         The cost of the occasions, and of each part's cheapest option.
-    profiles
+    menus
         For each part, the options that last beyond `position`.
     """
 
     bound: int
     paid: int
-    profiles: tuple[Profile, ...]
+    menus: tuple[Menu, ...]
     position: int
     parent: "Label | None"
 
 
-class _Extensions(dict[Profile, tuple[Profile, int, int]]):
-    """What an occasion at one position does to one part's profiles, each worked out on first use.
+class _Extensions(dict[Menu, tuple[Menu, int, int]]):
+    """What an occasion at one position does to one part's menus, each worked out on first use.
 
-    A profile maps to the next profile, the rise in the cost of the cheapest option, and a bound on
+    A menu maps to the next menu, the rise in the cost of the cheapest option, and a bound on
     what the part pays beyond that option, in units of 1 / `SCALE`.
     """
 
@@ -79,14 +79,14 @@ class _Extensions(dict[Profile, tuple[Profile, int, int]]):
         self._renewed = part.deadlines[position]
         self._ahead = ahead  # the part's entry of `BoundsAhead`
 
-    def __missing__(self, profile: Profile) -> tuple[Profile, int, int]:
+    def __missing__(self, menu: Menu) -> tuple[Menu, int, int]:
         position = self._position
-        arrival = next(cost for deadline, cost in profile if deadline >= position)
+        arrival = next(cost for deadline, cost in menu if deadline >= position)
         if_replaced = arrival + self._price
         # An old option stays if it lasts beyond this occasion, and is cheaper than a replacement.
         options = [
             (deadline, cost)
-            for deadline, cost in profile
+            for deadline, cost in menu
             if deadline > position and cost < if_replaced
         ]
         if not options or options[-1][0] < self._renewed:
@@ -95,7 +95,7 @@ class _Extensions(dict[Profile, tuple[Profile, int, int]]):
         following = tuple([(deadline, cost - cheapest) for deadline, cost in options])
         rest = min([cost * SCALE + self._ahead[due - position] for due, cost in following])
         extension = (following, cheapest, rest)
-        self[profile] = extension
+        self[menu] = extension
         return extension
 
 
@@ -221,12 +221,12 @@ class LabelSetting:
     def _root(self) -> Label:
         """The label without occasions. Each part has one option: its first deadline, for free."""
         rest = 0
-        profiles = []
+        menus = []
         for part, ahead in zip(self._parts, self._bounds_ahead(0), strict=True):
             first_deadline = part.deadlines[0]
             rest += ahead[first_deadline]
-            profiles.append(((first_deadline, 0),))
-        return Label(self._prepaid + _rounded_up(rest), self._prepaid, tuple(profiles), 0, None)
+            menus.append(((first_deadline, 0),))
+        return Label(self._prepaid + _rounded_up(rest), self._prepaid, tuple(menus), 0, None)
 
     def _beam_pass(self, root: Label, width: int, max_labels: int, max_held: float) -> None:
         """Beam search: at each position, extend the `width` labels with the lowest bounds."""
@@ -256,11 +256,11 @@ class LabelSetting:
 
     def _next_positions(self, label: Label) -> Iterator[int]:
         """Where the next occasion may be. The end stands for no further occasion."""
-        first_due = min(profile[-1][0] for profile in label.profiles)
+        first_due = min(menu[-1][0] for menu in label.menus)
         next_fixed = self._unskippable[bisect_right(self._unskippable, label.position)]
         latest = min(first_due, next_fixed)
         if self._only_deadlines:
-            deadlines = {due for profile in label.profiles for due, _ in profile if due < latest}
+            deadlines = {due for menu in label.menus for due, _ in menu if due < latest}
             yield from sorted(deadlines)
             yield latest
             return
@@ -280,17 +280,17 @@ class LabelSetting:
                     _Extensions(part, position, ahead)
                     for part, ahead in zip(self._parts, self._bounds_ahead(position), strict=True)
                 ]
-            extended = map(getitem, self._extensions[position], label.profiles)
-            profiles, rises, rests = zip(*extended, strict=True)
+            extended = map(getitem, self._extensions[position], label.menus)
+            menus, rises, rests = zip(*extended, strict=True)
             paid = label.paid + self._occasion_costs[position] + sum(rises)
             bound = paid + _rounded_up(sum(rests))
             self.label_count += 1
             if bound < self.cost:
-                yield Label(bound, paid, profiles, position, label)
+                yield Label(bound, paid, menus, position, label)
 
     def _offer(self, label: Label) -> None:
         """Keep the label's plan if it is the best. Each part's last option lasts to the end."""
-        cost = label.paid + sum(profile[-1][1] for profile in label.profiles)
+        cost = label.paid + sum(menu[-1][1] for menu in label.menus)
         if cost < self.cost:
             occasions = []
             while label.parent:
@@ -309,7 +309,7 @@ def _is_dominated(label: Label, others: Iterable[Label]) -> bool:
     """Whether another label at its position can match each of its options, and be no dearer."""
     for other in others:
         lead = label.paid - other.paid
-        for ours, theirs in zip(label.profiles, other.profiles, strict=True):
+        for ours, theirs in zip(label.menus, other.menus, strict=True):
             if lead < 0:
                 break
             if ours is not theirs:
@@ -320,6 +320,6 @@ def _is_dominated(label: Label, others: Iterable[Label]) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _cost_of_matching(profile: Profile, target: Profile) -> int:
-    """The most that `profile` pays beyond an option of `target`, to last at least as long."""
-    return max([profile[bisect_left(profile, (due,))][1] - cost for due, cost in target])
+def _cost_of_matching(menu: Menu, target: Menu) -> int:
+    """The most that `menu` pays beyond an option of `target`, to last at least as long."""
+    return max([menu[bisect_left(menu, (due,))][1] - cost for due, cost in target])

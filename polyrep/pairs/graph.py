@@ -1,8 +1,8 @@
 """The pair graph, whose paths are the sequences of occasions that the lives allow.
 
-Its nodes are the start (step 0), the steps that may be occasions, and the end (the step after the
+Its sites are the start (step 0), the steps that may be occasions, and the end (the step after the
 horizon). Its arcs are called *pairs*: two steps that may be consecutive occasions. Life is counted
-in nodes, not in steps, so the size follows the number of those steps and not the unit of time.
+in sites, not in steps, so the size follows the number of those steps and not the unit of time.
 """
 
 from collections.abc import Sequence
@@ -49,8 +49,8 @@ def interval_table(
     if not costs.intervals:
         return np.zeros((0, 0, 0), number_type)
     table: Array = np.zeros((len(steps), len(costs.intervals), longest_reach + 1), number_type)
-    later_nodes = np.arange(len(steps))[:, None] + np.arange(longest_reach + 1)
-    lengths = steps.take(later_nodes, mode="clip") - steps[:, None]
+    later_sites = np.arange(len(steps))[:, None] + np.arange(longest_reach + 1)
+    lengths = steps.take(later_sites, mode="clip") - steps[:, None]
     for i, (part, by_age) in enumerate(zip(instance.components, costs.intervals, strict=True)):
         if by_age:
             ages = lengths.copy()
@@ -60,14 +60,14 @@ def interval_table(
 
 
 class Nodes(NamedTuple):
-    """The nodes of the pair graph. They tell its size before its pairs are listed.
+    """The sites of the pair graph. They tell its size before its pairs are listed.
 
     Attributes
     ----------
     steps
-        The step of each node, in rising order.
+        The step of each site, in rising order.
     reach
-        Entry `[k, i]` is the number of nodes after node k that part i lasts to, if it is new at
+        Entry `[k, i]` is the number of sites after site k that part i lasts to, if it is new at
         k. For the start, it counts the part that is in place. Where life left at the end has a
         cost, it counts on past the end. `k + reach[k, i]` must not fall as k rises.
     has_intervals
@@ -80,20 +80,20 @@ class Nodes(NamedTuple):
 
     @staticmethod
     def of(instance: Instance, steps: Sequence[int] | None = None) -> "Nodes":
-        """The nodes for occasions among these rising steps, by default among all allowed ones."""
+        """The sites for occasions among these rising steps, by default among all allowed ones."""
         if steps is None:
             steps = decision_steps(instance, instance.steps)
-        node_steps = np.array([0, *steps, instance.horizon + 1])
-        deadlines = deadline_table(instance, node_steps)
-        deadline_nodes = np.searchsorted(node_steps, deadlines, "right") - 1
-        reach = deadline_nodes - np.arange(len(node_steps))[:, None]
-        return Nodes(node_steps, reach, IntervalCosts.occurs_in(instance))
+        site_steps = np.array([0, *steps, instance.horizon + 1])
+        deadlines = deadline_table(instance, site_steps)
+        deadline_sites = np.searchsorted(site_steps, deadlines, "right") - 1
+        reach = deadline_sites - np.arange(len(site_steps))[:, None]
+        return Nodes(site_steps, reach, IntervalCosts.occurs_in(instance))
 
     @property
     def pairs_leaving(self) -> Array:
-        """For each node, the number of later nodes that every part can last to."""
-        nodes_after = np.arange(len(self.steps))[::-1]
-        return np.asarray(np.minimum(self.reach.min(axis=1), nodes_after))
+        """For each site, the number of later sites that every part can last to."""
+        sites_after = np.arange(len(self.steps))[::-1]
+        return np.asarray(np.minimum(self.reach.min(axis=1), sites_after))
 
     @property
     def pair_count(self) -> int:
@@ -107,10 +107,10 @@ class Nodes(NamedTuple):
     @property
     def memory(self) -> int:
         """An estimate from above of the bytes that the relaxation takes at its peak."""
-        node_count, part_count = map(int, self.reach.shape)
+        site_count, part_count = map(int, self.reach.shape)
         lane_count = PARTS_PER_BLOCK * ceil(part_count / PARTS_PER_BLOCK)
-        # For each node and life left: two tables of 4-byte floats, and three of 8-byte integers.
-        table_rows = node_count * (int(self.reach.max()) + 1)
+        # For each site and life left: two tables of 4-byte floats, and three of 8-byte integers.
+        table_rows = site_count * (int(self.reach.max()) + 1)
         bytes_per_row = 2 * 4 * lane_count + 3 * 8 * part_count
         if self.has_intervals:
             bytes_per_row *= 2  # their costs in both types, and the copies made in converting them
@@ -124,14 +124,14 @@ class Nodes(NamedTuple):
 
 
 class PairGraph(NamedTuple):
-    """Pairs of nodes, each on some path from the start to the end.
+    """Pairs of sites, each on some path from the start to the end.
 
     Attributes
     ----------
     steps, reach
         As in `Nodes`.
     tails, heads
-        The earlier and the later node of each pair. Pairs are sorted by tail, then by head.
+        The earlier and the later site of each pair. Pairs are sorted by tail, then by head.
     leaving
         The pairs with tail k are those from `leaving[k]` up to `leaving[k + 1]`.
     entering, by_head
@@ -153,37 +153,37 @@ class PairGraph(NamedTuple):
     by_head: Array
 
     @staticmethod
-    def of(nodes: Nodes, fixed: Sequence[int] = ()) -> "PairGraph":
+    def of(sites: Nodes, fixed: Sequence[int] = ()) -> "PairGraph":
         """All pairs that every part can span, and that skip none of the rising `fixed` steps."""
-        counts = nodes.pairs_leaving
+        counts = sites.pairs_leaving
         tails = np.repeat(np.arange(len(counts)), counts)
         first_pair = np.cumsum(counts) - counts
         place_among_siblings = np.arange(len(tails)) - first_pair[tails]
         heads = tails + 1 + place_among_siblings
-        fixed_up_to_tail = np.searchsorted(fixed, nodes.steps[tails], "right")
-        fixed_before_head = np.searchsorted(fixed, nodes.steps[heads], "left")
-        graph, _ = _indexed(nodes, tails, heads).restricted(fixed_before_head <= fixed_up_to_tail)
+        fixed_up_to_tail = np.searchsorted(fixed, sites.steps[tails], "right")
+        fixed_before_head = np.searchsorted(fixed, sites.steps[heads], "left")
+        graph, _ = _indexed(sites, tails, heads).restricted(fixed_before_head <= fixed_up_to_tail)
         return graph
 
     def restricted(self, allowed: Array) -> tuple["PairGraph", Array]:
         """The graph of the `allowed` pairs that lie on a path of such pairs, and their mask."""
-        node_count = len(self.steps)
+        site_count = len(self.steps)
         leaving = self.leaving.tolist()
         successors = []
-        for node in range(node_count - 1):
-            pairs = slice(leaving[node], leaving[node + 1])
+        for site in range(site_count - 1):
+            pairs = slice(leaving[site], leaving[site + 1])
             successors.append(self.heads[pairs][allowed[pairs]])
 
-        is_reached = np.zeros(node_count, bool)
+        is_reached = np.zeros(site_count, bool)
         is_reached[0] = True
-        for node, heads in enumerate(successors):
-            if is_reached[node]:
+        for site, heads in enumerate(successors):
+            if is_reached[site]:
                 is_reached[heads] = True
 
-        leads_to_end = np.zeros(node_count, bool)
+        leads_to_end = np.zeros(site_count, bool)
         leads_to_end[-1] = True
-        for node in reversed(range(node_count - 1)):
-            leads_to_end[node] = leads_to_end[successors[node]].any()
+        for site in reversed(range(site_count - 1)):
+            leads_to_end[site] = leads_to_end[successors[site]].any()
 
         kept = allowed & is_reached[self.tails] & leads_to_end[self.heads]
         return _indexed(Nodes(self.steps, self.reach), self.tails[kept], self.heads[kept]), kept
@@ -195,10 +195,10 @@ class PairGraph(NamedTuple):
         return list(zip(earlier, later, strict=True))
 
 
-def _indexed(nodes: Nodes, tails: Array, heads: Array) -> PairGraph:
+def _indexed(sites: Nodes, tails: Array, heads: Array) -> PairGraph:
     """The graph of these pairs, which must be sorted by tail and then by head."""
-    node_numbers = np.arange(len(nodes.steps) + 1)
+    site_numbers = np.arange(len(sites.steps) + 1)
     by_head = np.argsort(heads, kind="stable")
-    leaving = np.searchsorted(tails, node_numbers)
-    entering = np.searchsorted(heads[by_head], node_numbers)
-    return PairGraph(nodes.steps, nodes.reach, tails, heads, leaving, entering, by_head)
+    leaving = np.searchsorted(tails, site_numbers)
+    entering = np.searchsorted(heads[by_head], site_numbers)
+    return PairGraph(sites.steps, sites.reach, tails, heads, leaving, entering, by_head)

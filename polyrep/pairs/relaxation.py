@@ -1,4 +1,4 @@
-"""The Lagrangian bound of the pair relaxation, improved in rounds (proofs/pairs.md)."""
+"""The Lagrangian bound of the pair relaxation, improved in phases (proofs/pairs.md)."""
 
 from fractions import Fraction
 
@@ -23,7 +23,7 @@ class PairRelaxation:
     scaled_costs
         The costs. Dismounting is left out, which keeps the bounds valid.
     end_costs
-        Entry `[i, r]` is a scaled cost that part i pays for having r nodes left at the end. It
+        Entry `[i, r]` is a scaled cost that part i pays for having r sites left at the end. It
         must not be negative or rise with r. The last column holds for all larger r.
     settings
         How the multipliers are sought.
@@ -39,10 +39,10 @@ class PairRelaxation:
     route_costs
         Those costs with the best multipliers so far.
     to_go
-        Entry `[k, i, r]` is the least that part i pays from node k on, if it arrives there able
-        to last r more nodes. That includes a replacement at k, but not the occasion. An entry may
+        Entry `[k, i, r]` is the least that part i pays from site k on, if it arrives there able
+        to last r more sites. That includes a replacement at k, but not the occasion. An entry may
         be negative: only a sum over all parts bounds a cost. With interval costs, its next
-        replacement is exactly r nodes on, and the interval up to there is paid.
+        replacement is exactly r sites on, and the interval up to there is paid.
     passes
         The number of passes of `smoothing` so far.
 
@@ -95,9 +95,9 @@ class PairRelaxation:
         return bound if self._cutoff is None else min(bound, self._cutoff)
 
     def improve(self, passes: int, budget: Budget | None = None) -> None:
-        """Run one round of so many passes. Let each round be a few times longer than the last.
+        """Run one phase of so many passes. Let each phase be a few times longer than the last.
 
-        The bound never falls. If the budget or Ctrl-C ends the round, its gain is kept.
+        The bound never falls. If the budget or Ctrl-C ends the phase, its gain is kept.
         """
         if not len(self.graph.tails):
             return
@@ -153,7 +153,7 @@ class PairRelaxation:
         return steps[:-1]  # the end is no occasion
 
     def _temperatures(self, passes: int) -> Array:
-        """Those of the next round, falling geometrically."""
+        """Those of the next phase, falling geometrically."""
         settings = self._settings
         first = settings.highest_temperature
         last = min(settings.final_temperature_times_passes / passes, first)

@@ -32,9 +32,9 @@ class FixedPointCosts(NamedTuple):
     Attributes
     ----------
     replacement_costs, occasion_costs
-        By node of the `PairGraph` and part, and by node. The start and the end cost nothing.
+        By site of the `PairGraph` and part, and by site. The start and the end cost nothing.
     end_costs
-        By part and the number of nodes that it has left at the end.
+        By part and the number of sites that it has left at the end.
     interval_costs
         As in `RouteCosts`.
     shift
@@ -62,14 +62,14 @@ class FixedPointCosts(NamedTuple):
     ) -> "FixedPointCosts":
         """Convert the costs of the parts and the occasions. Those of dismounting are left out."""
         part_count = len(scaled_costs.parts)
-        # By node and part, with a last column for the occasion, in Python's unbounded integers.
+        # By site and part, with a last column for the occasion, in Python's unbounded integers.
         costs = np.zeros((len(graph.steps), part_count + 1), object)
         by_step = np.array([*scaled_costs.parts, scaled_costs.occasions], object).T
         costs[1:-1] = by_step[graph.steps[1:-1] - 1]
         if end_costs is None:
             end_costs = np.zeros((part_count, 1), int)
-        nodes_left = np.arange(graph.reach.max() + 1)
-        end_costs = end_costs.astype(object).take(nodes_left, axis=1, mode="clip")
+        sites_left = np.arange(graph.reach.max() + 1)
+        end_costs = end_costs.astype(object).take(sites_left, axis=1, mode="clip")
 
         if interval_costs is None:
             interval_costs = np.zeros((0, 0, 0), np.int64)

@@ -8,25 +8,25 @@ from dataclasses import dataclass
 class PairSettings:
     """How the multipliers are sought. This is not public API.
 
-    A *round* is a series of passes at falling temperatures. Temperatures are given as shares of
+    A *phase* is a series of passes at falling temperatures. Temperatures are given as shares of
     what one part pays for a typical occasion, if all pay the same. A high one converges in few
     passes, but to a poor bound. A low one gives nearly the true dual, but slowly.
 
     Attributes
     ----------
     highest_temperature
-        The first round starts at this.
+        The first phase starts at this.
     final_temperature_times_passes
-        A round of n passes ends at this divided by n, so longer rounds end colder.
+        A phase of n passes ends at this divided by n, so longer phases end colder.
     reheating
-        A later round starts at so many times the temperature at which it will end.
+        A later phase starts at so many times the temperature at which it will end.
     step_size
         The share of the way to the parts' agreement that one update goes. Past 1, the momentum
         is unstable.
     momentum_delay
-        Pass k of a round repeats `k / (k + momentum_delay)` of the last pass's move.
+        Pass k of a phase repeats `k / (k + momentum_delay)` of the last pass's move.
     passes_without_momentum
-        About so many passes at each end of a round have none, so that the multipliers settle.
+        About so many passes at each end of a phase have none, so that the multipliers settle.
     """
 
     highest_temperature: float = 0.3

@@ -1,20 +1,20 @@
 """Multipliers for the pair relaxation, by block coordinate ascent on a smoothed Lagrangian dual.
 
-A *node* is a step that may be an occasion, and a *pair* is an arc between two nodes that may be
+A *site* is a step that may be an occasion, and a *pair* is an arc between two sites that may be
 consecutive occasions. The relaxation lets each part take its own *route* of pairs from the start to
 the end. On each pair it pays its *multiplier*. These have any sign, and sum over the parts to the
-cost of the occasion at the pair's head. A part's state is its *nodes left*, the number of further
-nodes that it lasts to, and a replacement resets that to its *reach* (proofs/pairs.md). With
-interval costs, the nodes left count down to the part's next replacement instead.
+cost of the occasion at the pair's head. A part's state is its *sites left*, the number of further
+sites that it lasts to, and a replacement resets that to its *reach* (proofs/pairs.md). With
+interval costs, the sites left count down to the part's next replacement instead.
 
 The dual is a sum of shortest paths, one for each part, and is not differentiable. So each minimum
 is replaced by the *soft minimum* `-T log2 sum 2 ** (-cost / T)`, which tends to it as the
 *temperature* T falls (entropic smoothing; Nesterov, 2005). The smoothed dual is at its best when,
 for each pair, all parts have the same soft minimum over their routes through that pair.
 
-A *pass* visits the nodes of the `PairGraph` forwards and then backwards. At each node it shifts the
-multipliers of the node's pairs towards that agreement, as in Sinkhorn's matrix scaling, and then
-updates the node's soft shortest paths. Between passes the multipliers are carried on in their last
+A *pass* visits the sites of the `PairGraph` forwards and then backwards. At each site it shifts the
+multipliers of the site's pairs towards that agreement, as in Sinkhorn's matrix scaling, and then
+updates the site's soft shortest paths. Between passes the multipliers are carried on in their last
 direction (Nesterov's momentum), and the temperature falls.
 
 Nothing here is trusted. It only proposes multipliers, and `paths` proves their bound in integers.
@@ -25,8 +25,8 @@ Two things are done for speed.
   is its *lane*. Every innermost loop runs over the lanes, and compiles to one vector instruction.
   The compiler does that only if the loop's result cannot overlap its inputs, so results are first
   collected in a local array from `lanes`, and then copied to their table.
-- All numbers have single precision. To keep them small, each part's cost to go from a node is moved
-  into the multipliers of the node's pairs, as a node potential. That changes no route's length.
+- All numbers have single precision. To keep them small, each part's cost to go from a site is moved
+  into the multipliers of the site's pairs, as a site potential. That changes no route's length.
 """
 
 from collections.abc import Iterator
@@ -63,18 +63,18 @@ class Blocks(NamedTuple):
     is_counted
         By block and lane: 1 for a part, and 0 for a spare lane.
     reach
-        By node, block and lane: `PairGraph.reach`.
+        By site, block and lane: `PairGraph.reach`.
     longest_reach
-        By node and block.
+        By site and block.
     first_row
-        The tables have a row for each block and number of nodes left. Those of block b are the
+        The tables have a row for each block and number of sites left. Those of block b are the
         rows from `first_row[b]` up to `first_row[b + 1]`.
     replacement_costs
-        By node, block and lane.
+        By site, block and lane.
     occasion_costs
-        By node.
+        By site.
     interval_costs
-        By node, row and lane, and `INFINITY` past a part's reach. It is empty if there are none.
+        By site, row and lane, and `INFINITY` past a part's reach. It is empty if there are none.
     """
 
     position_of: Array
@@ -96,13 +96,13 @@ class SmoothedDual(NamedTuple):
     multipliers
         By pair, block and lane.
     potentials
-        By node: the sum over the parts of what was moved into the multipliers there.
+        By site: the sum over the parts of what was moved into the multipliers there.
     so_far
-        By node, row and lane: the cost of leaving the node with the row's number of nodes left.
+        By site, row and lane: the cost of leaving the site with the row's number of sites left.
     to_go
-        By node, row and lane: the cost from the node on, on arriving with that many nodes left.
+        By site, row and lane: the cost from the site on, on arriving with that many sites left.
     sums
-        Room for one node's sums of soft terms, by number of nodes left and lane.
+        Room for one site's sums of soft terms, by number of sites left and lane.
     """
 
     multipliers: Array
@@ -150,15 +150,15 @@ def in_blocks(
 def equal_split(graph: PairGraph, blocks: Blocks, end_costs: Array) -> SmoothedDual:
     """The starting point, at which the parts pay equal shares of each occasion.
 
-    Entry `[i, k]` of `end_costs` is what part i pays to arrive at the end with k nodes left.
+    Entry `[i, k]` of `end_costs` is what part i pays to arrive at the end with k sites left.
     """
-    node_count, block_count = blocks.longest_reach.shape
+    site_count, block_count = blocks.longest_reach.shape
     shares = blocks.occasion_costs[graph.heads] / len(blocks.position_of)
     multipliers = np.empty((len(shares), block_count, PARTS_PER_BLOCK), np.float32)
     multipliers[:] = shares[:, None, None]
 
     # The passes fill all of the tables but the start of `so_far` and the end of `to_go`.
-    so_far = _aligned_zeros((node_count, blocks.first_row[-1], PARTS_PER_BLOCK))
+    so_far = _aligned_zeros((site_count, blocks.first_row[-1], PARTS_PER_BLOCK))
     to_go = _aligned_zeros(so_far.shape)
     so_far[0] = INFINITY
     for position, part in enumerate(blocks.part_at):
@@ -170,7 +170,7 @@ def equal_split(graph: PairGraph, blocks: Blocks, end_costs: Array) -> SmoothedD
     if len(blocks.interval_costs):
         so_far[0] = blocks.interval_costs[0]
     sums = _aligned_zeros((blocks.longest_reach.max() + 1, PARTS_PER_BLOCK))
-    return SmoothedDual(multipliers, np.zeros(node_count), so_far, to_go, sums)
+    return SmoothedDual(multipliers, np.zeros(site_count), so_far, to_go, sums)
 
 
 def multipliers_by_part(blocks: Blocks, dual: SmoothedDual) -> Array:
@@ -197,7 +197,7 @@ def run_passes(
     """Run one pass at each temperature. It yields before each, so that the caller may stop."""
     variables = (dual.multipliers, dual.potentials)
     before_last_pass = [array.copy() for array in variables]
-    visit_nodes = _visit_nodes.given(graph, blocks, dual, np.arange(len(graph.tails)))
+    visit_sites = _visit_sites.given(graph, blocks, dual, np.arange(len(graph.tails)))
     forwards = True
     backwards = False
     for number, temperature in enumerate(temperatures):
@@ -211,13 +211,13 @@ def run_passes(
                 array += last_move * (number / (number + settings.momentum_delay))
         if has_momentum or number == 0:
             # The costs to go are out of date. A step size of 0 updates them alone.
-            visit_nodes(temperature, backwards, 0.0)
-        visit_nodes(temperature, forwards, settings.step_size)
-        visit_nodes(temperature, backwards, settings.step_size)
+            visit_sites(temperature, backwards, 0.0)
+        visit_sites(temperature, forwards, settings.step_size)
+        visit_sites(temperature, backwards, settings.step_size)
 
 
 @Kernel
-def _visit_nodes(
+def _visit_sites(
     graph: PairGraph,
     blocks: Blocks,
     dual: SmoothedDual,
@@ -230,32 +230,32 @@ def _visit_nodes(
 
     `by_tail` lists the pairs' numbers in order, as the counterpart of `graph.by_head`.
     """
-    node_count = len(graph.steps)
+    site_count = len(graph.steps)
     single_temperature = np.float32(temperature)
     has_intervals = len(blocks.interval_costs) > 0
-    for visited in range(1, node_count):
+    for visited in range(1, site_count):
         if forwards:
-            node = visited
-            pairs = graph.by_head[graph.entering[node] : graph.entering[node + 1]]
+            site = visited
+            pairs = graph.by_head[graph.entering[site] : graph.entering[site + 1]]
         else:
-            node = node_count - 1 - visited
-            pairs = by_tail[graph.leaving[node] : graph.leaving[node + 1]]
+            site = site_count - 1 - visited
+            pairs = by_tail[graph.leaving[site] : graph.leaving[site + 1]]
         if len(pairs) == 0:
             continue
         if step_size > 0:
-            # These pairs share a node, so no route has two of them, and they are independent.
+            # These pairs share a site, so no route has two of them, and they are independent.
             for pair in pairs:
                 _equalise(graph, blocks, dual, pair, single_temperature, np.float32(step_size))
         for block in range(len(blocks.is_counted)):
             _cross_pairs(graph, blocks, dual, pairs, block, single_temperature, forwards)
             if forwards and has_intervals:
-                _start_interval_forwards(blocks, dual, node, block, single_temperature)
+                _start_interval_forwards(blocks, dual, site, block, single_temperature)
             elif forwards:
-                _replace_forwards(blocks, dual, node, block, single_temperature)
+                _replace_forwards(blocks, dual, site, block, single_temperature)
             elif has_intervals:
-                _start_interval_backwards(graph, blocks, dual, node, block, single_temperature)
+                _start_interval_backwards(graph, blocks, dual, site, block, single_temperature)
             else:
-                _replace_backwards(graph, blocks, dual, node, block, single_temperature)
+                _replace_backwards(graph, blocks, dual, site, block, single_temperature)
     return 0
 
 
@@ -277,7 +277,7 @@ def _equalise(
     paid = lanes(multipliers)
     fill_lanes(paid, np.float32(0))
     for block in range(len(multipliers)):
-        # A part that leaves the tail with `head - tail + left` nodes arrives with `left`.
+        # A part that leaves the tail with `head - tail + left` sites arrives with `left`.
         before = dual.so_far[tail, blocks.first_row[block] + head - tail :]
         after = dual.to_go[head, blocks.first_row[block] :]
         row_count = blocks.longest_reach[tail, block] - (head - tail) + 1
@@ -313,15 +313,15 @@ def _cross_pairs(
     temperature: np.float32,
     forwards: bool,
 ) -> None:
-    """Set a block's rows at the node that the pairs share to the soft minimum over the pairs.
+    """Set a block's rows at the site that the pairs share to the soft minimum over the pairs.
 
-    Replacements at that node are not yet counted.
+    Replacements at that site are not yet counted.
     """
     table = dual.so_far if forwards else dual.to_go
-    node = graph.heads[pairs[0]] if forwards else graph.tails[pairs[0]]
+    site = graph.heads[pairs[0]] if forwards else graph.tails[pairs[0]]
     first_row = blocks.first_row[block]
-    own_rows = table[node, first_row:]
-    own_row_count = blocks.longest_reach[node, block] + 1
+    own_rows = table[site, first_row:]
+    own_row_count = blocks.longest_reach[site, block] + 1
     multiplier = lanes(table)
     result = lanes(table)
     for left in range(own_row_count):
@@ -333,7 +333,7 @@ def _cross_pairs(
         for pair in pairs:
             tail = graph.tails[pair]
             head = graph.heads[pair]
-            # Crossing the pair uses up `head - tail` of the nodes that a part has left.
+            # Crossing the pair uses up `head - tail` of the sites that a part has left.
             if forwards:
                 sources = table[tail, first_row + head - tail :]
                 first_target = 0
@@ -361,12 +361,12 @@ def _cross_pairs(
 
 
 def _replace_forwards(
-    blocks: Blocks, dual: SmoothedDual, node: int, block: int, temperature: np.float32
+    blocks: Blocks, dual: SmoothedDual, site: int, block: int, temperature: np.float32
 ) -> None:
-    """Let each part be replaced at the node, whatever life it arrives with, and leave as new."""
-    rows = dual.so_far[node, blocks.first_row[block] :]
-    row_count = blocks.longest_reach[node, block] + 1
-    costs = blocks.replacement_costs[node, block]
+    """Let each part be replaced at the site, whatever life it arrives with, and leave as new."""
+    rows = dual.so_far[site, blocks.first_row[block] :]
+    row_count = blocks.longest_reach[site, block] + 1
+    costs = blocks.replacement_costs[site, block]
     replaced = lanes(rows)
     terms = lanes(rows)
     fill_lanes(replaced, INFINITY)
@@ -377,7 +377,7 @@ def _replace_forwards(
         add_soft_term(terms, replaced, rows[left], costs, temperature)
     finish_soft_minimum(replaced, terms, temperature)
     for lane in range(PARTS_PER_BLOCK):
-        as_new = blocks.reach[node, block, lane]
+        as_new = blocks.reach[site, block, lane]
         rows[as_new, lane] = soft_minimum_of_two(rows[as_new, lane], replaced[lane], temperature)
 
 
@@ -385,38 +385,38 @@ def _replace_backwards(
     graph: PairGraph,
     blocks: Blocks,
     dual: SmoothedDual,
-    node: int,
+    site: int,
     block: int,
     temperature: np.float32,
 ) -> None:
-    """Let each part be replaced at the node, and make a new part's cost to go the potential."""
-    rows = dual.to_go[node, blocks.first_row[block] :]
-    costs = blocks.replacement_costs[node, block]
+    """Let each part be replaced at the site, and make a new part's cost to go the potential."""
+    rows = dual.to_go[site, blocks.first_row[block] :]
+    costs = blocks.replacement_costs[site, block]
     potential = lanes(rows)
     result = lanes(rows)
     for lane in range(PARTS_PER_BLOCK):
-        potential[lane] = rows[blocks.reach[node, block, lane], lane]
+        potential[lane] = rows[blocks.reach[site, block, lane], lane]
 
     # Less the potential, a new part has nothing to go, so replacing costs just the replacement.
-    for left in range(blocks.longest_reach[node, block] + 1):
+    for left in range(blocks.longest_reach[site, block] + 1):
         for lane in range(PARTS_PER_BLOCK):
             kept = rows[left, lane] - potential[lane]
             result[lane] = soft_minimum_of_two(kept, costs[lane], temperature)
         copy_lanes(rows[left], result)
-    _move_into_multipliers(graph, blocks, dual, node, block, potential)
+    _move_into_multipliers(graph, blocks, dual, site, block, potential)
 
 
 def _start_interval_forwards(
-    blocks: Blocks, dual: SmoothedDual, node: int, block: int, temperature: np.float32
+    blocks: Blocks, dual: SmoothedDual, site: int, block: int, temperature: np.float32
 ) -> None:
     """With interval costs: replace each part that is due, and let it choose its next interval."""
-    rows = dual.so_far[node, blocks.first_row[block] :]
-    interval_costs = blocks.interval_costs[node, blocks.first_row[block] :]
+    rows = dual.so_far[site, blocks.first_row[block] :]
+    interval_costs = blocks.interval_costs[site, blocks.first_row[block] :]
     replaced = lanes(rows)
     result = lanes(rows)
     for lane in range(PARTS_PER_BLOCK):
-        replaced[lane] = rows[0, lane] + blocks.replacement_costs[node, block, lane]
-    for left in range(1, blocks.longest_reach[node, block] + 1):
+        replaced[lane] = rows[0, lane] + blocks.replacement_costs[site, block, lane]
+    for left in range(1, blocks.longest_reach[site, block] + 1):
         for lane in range(PARTS_PER_BLOCK):
             as_new = replaced[lane] + interval_costs[left, lane]
             result[lane] = soft_minimum_of_two(rows[left, lane], as_new, temperature)
@@ -427,14 +427,14 @@ def _start_interval_backwards(
     graph: PairGraph,
     blocks: Blocks,
     dual: SmoothedDual,
-    node: int,
+    site: int,
     block: int,
     temperature: np.float32,
 ) -> None:
     """`_replace_backwards` with interval costs, where only a part that is due is replaced."""
-    rows = dual.to_go[node, blocks.first_row[block] :]
-    row_count = blocks.longest_reach[node, block] + 1
-    interval_costs = blocks.interval_costs[node, blocks.first_row[block] :]
+    rows = dual.to_go[site, blocks.first_row[block] :]
+    row_count = blocks.longest_reach[site, block] + 1
+    interval_costs = blocks.interval_costs[site, blocks.first_row[block] :]
     potential = lanes(rows)
     terms = lanes(rows)
     result = lanes(rows)
@@ -446,23 +446,23 @@ def _start_interval_backwards(
         add_soft_term(terms, potential, interval_costs[left], rows[left], temperature)
     finish_soft_minimum(potential, terms, temperature)
 
-    copy_lanes(rows[0], blocks.replacement_costs[node, block])
+    copy_lanes(rows[0], blocks.replacement_costs[site, block])
     for left in range(1, row_count):
         for lane in range(PARTS_PER_BLOCK):
             result[lane] = rows[left, lane] - potential[lane]
         copy_lanes(rows[left], result)
-    _move_into_multipliers(graph, blocks, dual, node, block, potential)
+    _move_into_multipliers(graph, blocks, dual, site, block, potential)
 
 
 def _move_into_multipliers(
-    graph: PairGraph, blocks: Blocks, dual: SmoothedDual, node: int, block: int, potential: Array
+    graph: PairGraph, blocks: Blocks, dual: SmoothedDual, site: int, block: int, potential: Array
 ) -> None:
-    """Let the parts pay their potential on entering the node, and get it back on leaving."""
+    """Let the parts pay their potential on entering the site, and get it back on leaving."""
     for lane in range(PARTS_PER_BLOCK):
-        dual.potentials[node] += potential[lane] * blocks.is_counted[block, lane]
-    for pair in range(graph.leaving[node], graph.leaving[node + 1]):
+        dual.potentials[site] += potential[lane] * blocks.is_counted[block, lane]
+    for pair in range(graph.leaving[site], graph.leaving[site + 1]):
         for lane in range(PARTS_PER_BLOCK):
             dual.multipliers[pair, block, lane] -= potential[lane]
-    for pair in graph.by_head[graph.entering[node] : graph.entering[node + 1]]:
+    for pair in graph.by_head[graph.entering[site] : graph.entering[site + 1]]:
         for lane in range(PARTS_PER_BLOCK):
             dual.multipliers[pair, block, lane] += potential[lane]

@@ -128,4 +128,6 @@ def _successors(program: Program, state: State, column: int) -> Iterator[tuple[i
 
 def _refuse_past_limit(states: int) -> None:
     if states > MAX_STATES:
-        raise LimitReached("size limit", f"the further rows need more than {MAX_STATES:,} states")
+        raise LimitReached(
+            "size limit", f"the side constraints need more than {MAX_STATES:,} states"
+        )

@@ -1,6 +1,6 @@
 """Whether an instance has a schedule: each window of each part must hold an open step.
 
-Further rows are not looked at.
+Side constraints are not looked at.
 """
 
 from polyrep.problem.instance import Instance

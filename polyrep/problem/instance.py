@@ -64,7 +64,7 @@ class Instance(Displayed):
     final_life
         The `final_life` of every part.
     constraints
-        Further rows, such as `"x[*,t] <= 2"`. A row with `t` holds for each t at which all its
+        Side constraints, such as `"x[*,t] <= 2"`. A row with `t` holds for each t at which all its
         steps exist, and `*` sums over the parts.
     calendar
         The dates of the steps, which plans then show. `load` also converts units and dates by it.

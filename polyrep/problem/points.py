@@ -41,7 +41,7 @@ def is_feasible_point(instance: Instance, point: int, changed: Iterable[int] | N
 
 @lru_cache(maxsize=4)
 def _masked_rows(instance: Instance) -> list[tuple[dict[int, int], int]]:
-    """Each further row's coefficients with the masks of their columns, and its right side."""
+    """Each side constraint's coefficients with the masks of their columns, and its right side."""
     model = Model(instance)
     rows = []
     for row in layout_of(instance).further_rows:

@@ -139,7 +139,7 @@ def decision_steps(instance: Instance, barriers: Iterable[int]) -> list[int]:
 
     None is put off past one of the `barriers`, such as a step after which a cost rises. An occasion
     then comes to rest at a *base step*, or at a deadline that an earlier occasion has set. So it is
-    a base step plus a sum of lives (proofs/search.md, "Deadlines and nodes").
+    a base step plus a sum of lives (proofs/search.md, "Deadlines and sites").
 
     Examples
     --------

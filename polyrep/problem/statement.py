@@ -41,7 +41,7 @@ def stated_row_names(instance: Problem, layout: Layout) -> dict[str, str]:
 
 
 def _rows_written_out(layout: Layout) -> list[Row]:
-    """The checker needs no code for a variant of rows: it gets them as further constraints."""
+    """The checker needs no code for a variant of rows: it gets them as side constraints."""
     return [
         row
         for variant in layout.variants

@@ -9,8 +9,8 @@ its cost and the state of the parts. It is dropped if its bound is too high, or 
 Read the modules in this order.
 
 - `network` turns an instance into arrays, and `short_costs` makes its costs fit 64 bits.
-- `labels` has the records of a label. `deadlines` and `profiles` are two kinds of state, and
-  `tables` are the profiles for interval costs.
+- `labels` has the records of a label. `deadlines` and `menus` are two kinds of state, and
+  `tables` are the menus for interval costs.
 - `bounds` gives the Lagrangian bounds, from `multipliers` or from `pair_bound`.
 - `passes` runs one beam search over the horizon, with the labels in a `store`.
 - `tied_passes` does so to find the latest of several plans of equal cost.

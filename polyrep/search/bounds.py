@@ -25,11 +25,11 @@ from polyrep.search.network import INTERVAL_TABLES, Network
 from polyrep.search.pair_bound import PairBound
 from polyrep.search.settings import DEFAULT_SETTINGS, SearchSettings
 
-# The pair relaxation replaces the occasion's multipliers. So a second round for those is run only
-# if the first round of the pairs would take more than so many times its effort.
+# The pair relaxation replaces the occasion's multipliers. So a second phase for those is run only
+# if the first phase of the pairs would take more than so many times its effort.
 _PAIRS_WORTH_DELAYING = 8
 # `_use_multipliers` keeps two tables of prices, the occasion's multipliers, and the shortest paths.
-_TABLES_BY_NODE_AND_PART = 4
+_TABLES_BY_SITE_AND_PART = 4
 
 
 class LagrangianBound:
@@ -42,10 +42,10 @@ class LagrangianBound:
     occasion_penalty
         The price of an occasion beyond its cost.
     end_penalties
-        Entry `[i, k]` is the price of part i ending with a deadline k nodes past the end. It must
+        Entry `[i, k]` is the price of part i ending with a deadline k sites past the end. It must
         not rise with k.
     settings
-        The rounds of tightening, and their efforts.
+        The phases of tightening, and their efforts.
 
     Attributes
     ----------
@@ -53,14 +53,14 @@ class LagrangianBound:
         No plan has a lower price.
     to_go
         After `move_to`, entry `[i, d]` is part i's price from an occasion in that stage on, if its
-        deadline is d nodes after the stage's first. The sum over the parts is a bound. With
+        deadline is d sites after the stage's first. The sum over the parts is a bound. With
         interval costs, its next replacement is exactly there, and the interval up to it is paid.
     expected_saving
         A guess at the effort that `tighten` would save, as a multiple of a proof's.
     """
 
     value: int
-    _fill_to_go: Callable[[int, int], object]  # given a stage's first and last node
+    _fill_to_go: Callable[[int, int], object]  # given a stage's first and last site
 
     def __init__(
         self,
@@ -77,17 +77,17 @@ class LagrangianBound:
         self.expected_saving = settings.first_tightening_saving
         self._pair_bytes = 0
         self._settings = settings
-        self._multiplier_rounds_done = 0
+        self._multiplier_phases_done = 0
 
-        nodes_from_end = len(network.steps) - network.end
-        self._end_penalties: Array = np.zeros((part_count, nodes_from_end), number_type)
+        sites_from_end = len(network.steps) - network.end
+        self._end_penalties: Array = np.zeros((part_count, sites_from_end), number_type)
         if end_penalties is not None:
             # Capped, so that sums fit 64 bits. Lower penalties only lower the bound.
             self._end_penalties[:] = np.minimum(end_penalties, 4 * SCALE * network.cost_limit)
         self._setup_prices = network.setups.costs * SCALE
         self._setup_prices[1:-1, 0] += occasion_penalty
 
-        # Multipliers are sought for whole stages, each with the costs of its last node.
+        # Multipliers are sought for whole stages, each with the costs of its last site.
         self._stage_ends = np.flatnonzero(network.stage_end == np.arange(network.end + 1))
         self._split = _equal_split(network, self._setup_prices[self._stage_ends])
         self._pairs = PairBound(network, self._stage_ends, settings)
@@ -95,14 +95,14 @@ class LagrangianBound:
 
     @property
     def nbytes(self) -> int:
-        """The memory that this holds, or takes at the peak of a round."""
-        by_node_and_part = self.network.replacement_costs.nbytes
-        own = _TABLES_BY_NODE_AND_PART * by_node_and_part + self._split.multipliers.nbytes
+        """The memory that this holds, or takes at the peak of a phase."""
+        by_site_and_part = self.network.replacement_costs.nbytes
+        own = _TABLES_BY_SITE_AND_PART * by_site_and_part + self._split.multipliers.nbytes
         return int(own + INTERVAL_TABLES * self.network.interval_costs.nbytes) + self._pair_bytes
 
-    def move_to(self, node: int) -> None:
-        """Fill `to_go` for the stage of this node."""
-        self._fill_to_go(int(self.network.stage_start[node]), int(self.network.stage_end[node]))
+    def move_to(self, site: int) -> None:
+        """Fill `to_go` for the stage of this site."""
+        self._fill_to_go(int(self.network.stage_start[site]), int(self.network.stage_end[site]))
 
     def next_effort(self, memory: int) -> float:
         """The effort that `tighten` would take. It is infinite once nothing is left to do."""
@@ -111,7 +111,7 @@ class LagrangianBound:
         return self._pair_effort(memory)
 
     def tighten(self, memory: int, budget: Budget, ceiling: int | None = None) -> None:
-        """Run the next round. The pair relaxation gets at most half of `memory`.
+        """Run the next phase. The pair relaxation gets at most half of `memory`.
 
         With a `ceiling`, the bounds from then on hold only for the plans that are priced no higher.
         """
@@ -133,18 +133,18 @@ class LagrangianBound:
         return self._pairs.dive()
 
     def _is_multipliers_turn(self, memory: int) -> bool:
-        rounds_done = self._multiplier_rounds_done
-        if self._pair_bytes or rounds_done == len(self._settings.multiplier_rounds):
+        phases_done = self._multiplier_phases_done
+        if self._pair_bytes or phases_done == len(self._settings.multiplier_phases):
             return False
         # The pair relaxation builds on the multipliers of the setups other than the occasion.
         has_other_setups = len(self.network.setups.last_need) > 1
-        # With interval costs even the first round is dear, and pays only if the steps are fine.
-        if (rounds_done == 0 and not self.network.has_intervals) or has_other_setups:
+        # With interval costs even the first phase is dear, and pays only if the steps are fine.
+        if (phases_done == 0 and not self.network.has_intervals) or has_other_setups:
             return True
         return _PAIRS_WORTH_DELAYING * self._multiplier_effort() < self._pair_effort(memory)
 
     def _multiplier_effort(self) -> float:
-        passes, _, _ = self._settings.multiplier_rounds[self._multiplier_rounds_done]
+        passes, _, _ = self._settings.multiplier_phases[self._multiplier_phases_done]
         per_pass = self._split.multipliers.size * self._settings.multiplier_effort
         return passes * (
             per_pass + self.network.interval_costs.size * self._settings.interval_effort
@@ -154,10 +154,10 @@ class LagrangianBound:
         return self._pairs.next_effort(memory // 2)
 
     def _improve_multipliers(self, budget: Budget) -> None:
-        """Run a round of `multipliers.ascend`, at falling temperatures."""
+        """Run a phase of `multipliers.ascend`, at falling temperatures."""
         split = self._split
-        passes, first, last = self._settings.multiplier_rounds[self._multiplier_rounds_done]
-        self._multiplier_rounds_done += 1
+        passes, first, last = self._settings.multiplier_phases[self._multiplier_phases_done]
+        self._multiplier_phases_done += 1
         inner_costs = split.costs[1:-1]
         mean_cost = float(inner_costs.sum(axis=0).max()) / max(1, len(inner_costs))
         if mean_cost == 0:
@@ -171,10 +171,10 @@ class LagrangianBound:
         self._use_multipliers()
 
     def _paths_over_stages(self) -> PartPaths:
-        """The parts' problems in floating point, with each stage as one node.
+        """The parts' problems in floating point, with each stage as one site.
 
         They only guide the multipliers, so they need not be a relaxation. A stage takes the
-        deadlines of its middle node.
+        deadlines of its middle site.
         """
         network = self.network
         stage_ends = self._stage_ends
@@ -228,15 +228,15 @@ class LagrangianBound:
         self.value = network.fixed_cost * SCALE + int(from_start)
 
     def _copy_to_go(
-        self, from_replacement: Array, occasion_multipliers: Array, node: int, _: int
+        self, from_replacement: Array, occasion_multipliers: Array, site: int, _: int
     ) -> None:
-        """Fill `to_go` with interval costs. A replacement at the node itself has no multiplier."""
-        ahead = from_replacement[:, node : node + self.to_go.shape[1]]
+        """Fill `to_go` with interval costs. A replacement at the site itself has no multiplier."""
+        ahead = from_replacement[:, site : site + self.to_go.shape[1]]
         self.to_go[:, : ahead.shape[1]] = ahead
-        self.to_go[:, 0] -= occasion_multipliers[node]
+        self.to_go[:, 0] -= occasion_multipliers[site]
 
     def _integer_multipliers(self) -> Array:
-        """The proposed multipliers by node, as integers that sum to at most each setup's price."""
+        """The proposed multipliers by site, as integers that sum to at most each setup's price."""
         network = self.network
         split = self._split
         highest = np.repeat(split.costs, np.diff(split.starts), axis=1)

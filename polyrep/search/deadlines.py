@@ -1,11 +1,11 @@
 """Labels whose state is one deadline for each part. They serve if no cost ever rises.
 
 Then a part is best replaced at an occasion exactly if it cannot last until the next one (Almgren et
-al., Proposition 3). So the child at node v of a label at node u replaces, at u, the parts whose
+al., Proposition 3). So the child at site v of a label at site u replaces, at u, the parts whose
 deadline is before v. The rules are numbered as in proofs/search.md.
 
-A state counts its deadlines from the first node of the label's stage, so that most fit a byte.
-`profiles` has the same five functions for any costs.
+A state counts its deadlines from the first site of the label's stage, so that most fit a byte.
+`menus` has the same five functions for any costs.
 """
 
 import numpy as np
@@ -16,9 +16,9 @@ from polyrep.runtime.kernels import LANES, Kernel, lanes
 from polyrep.search.labels import (
     BOUND,
     COST_ROW,
-    NODE,
-    NODE_ROW,
     PARENT,
+    SITE,
+    SITE_ROW,
     STATE_ROW,
     Candidates,
     Labels,
@@ -42,15 +42,15 @@ def layout(network: Network) -> tuple[Array, Array, type]:
     return state, np.arange(part_count + 1), lane_type
 
 
-def child_after(network: Network, state: Array, node: int, after: int) -> int:
-    """The node of the label's first child past `after`, or one past the end if it has none.
+def child_after(network: Network, state: Array, site: int, after: int) -> int:
+    """The site of the label's first child past `after`, or one past the end if it has none.
 
-    By Rule 1, children are tried only at deadlines, and at the latest possible node.
+    By Rule 1, children are tried only at deadlines, and at the latest possible site.
     """
-    latest = network.latest_next[node]
+    latest = network.latest_next[site]
     if after >= latest:
         return network.end + 1
-    origin = network.stage_start[node]
+    origin = network.stage_start[site]
     # In the state's own narrow type, the loop takes few vector instructions.
     passed = state.dtype.type(after - origin)
     soonest = state.dtype.type(latest - origin)
@@ -82,12 +82,12 @@ def find_candidates(
     for slot in range(first_slot, stop_slot):
         while labels.next_child[slot] <= stage_end:
             state = labels.states[slot]
-            parent_node = labels.nodes[slot]
-            node = labels.next_child[slot]
-            replacement_costs = network.replacement_costs[parent_node]
-            new_deadlines = network.deadline_after[parent_node]
-            origin = network.stage_start[parent_node]
-            cost = labels.costs[slot] + network.setups.costs[node, 0]
+            parent_site = labels.sites[slot]
+            site = labels.next_child[slot]
+            replacement_costs = network.replacement_costs[parent_site]
+            new_deadlines = network.deadline_after[parent_site]
+            origin = network.stage_start[parent_site]
+            cost = labels.costs[slot] + network.setups.costs[site, 0]
             still_to_pay = 0
             for part in range(len(state)):
                 # Whether a part is due is hard to predict. Reading both outcomes first lets the
@@ -95,7 +95,7 @@ def find_candidates(
                 old_deadline = origin + state[part]
                 new_deadline = new_deadlines[part]
                 replacement_cost = replacement_costs[part]
-                is_due = old_deadline < node
+                is_due = old_deadline < site
                 cost += replacement_cost if is_due else 0
                 deadline = new_deadline if is_due else old_deadline
                 # An unsigned index spares the test for a negative one.
@@ -104,9 +104,9 @@ def find_candidates(
             # For the same reason the row is always written, and counted only if it is wanted.
             rows[count, BOUND] = bound
             rows[count, PARENT] = slot
-            rows[count, NODE] = node
+            rows[count, SITE] = site
             count += 1 if bound <= ceiling else 0
-            labels.next_child[slot] = child_after(network, state, parent_node, node)
+            labels.next_child[slot] = child_after(network, state, parent_site, site)
     return count
 
 
@@ -115,26 +115,26 @@ def extend(network: Network, labels: Labels, candidates: Array, first_slot: int)
     """Make the candidates' labels, in the slots from `first_slot` on. Returns 0."""
     for k in range(len(candidates)):
         parent = candidates[k, PARENT]
-        node = candidates[k, NODE]
+        site = candidates[k, SITE]
         slot = first_slot + k
         old_state = labels.states[parent]
         new_state = labels.states[slot]
-        parent_node = labels.nodes[parent]
-        replacement_costs = network.replacement_costs[parent_node]
-        new_deadlines = network.deadline_after[parent_node]
-        old_origin = network.stage_start[parent_node]
-        new_origin = network.stage_start[node]
-        cost = labels.costs[parent] + network.setups.costs[node, 0]
+        parent_site = labels.sites[parent]
+        replacement_costs = network.replacement_costs[parent_site]
+        new_deadlines = network.deadline_after[parent_site]
+        old_origin = network.stage_start[parent_site]
+        new_origin = network.stage_start[site]
+        cost = labels.costs[parent] + network.setups.costs[site, 0]
         for part in range(len(old_state)):
             old_deadline = old_origin + old_state[part]
             new_deadline = new_deadlines[part]
             replacement_cost = replacement_costs[part]
-            is_due = old_deadline < node
+            is_due = old_deadline < site
             cost += replacement_cost if is_due else 0
             new_state[part] = (new_deadline if is_due else old_deadline) - new_origin
         labels.costs[slot] = cost
-        labels.nodes[slot] = node
-        labels.next_child[slot] = child_after(network, new_state, node, node)
+        labels.sites[slot] = site
+        labels.next_child[slot] = child_after(network, new_state, site, site)
     return 0
 
 
@@ -143,20 +143,20 @@ def is_dominated(
 ) -> bool:
     """Rule 3: whether a rival can replace each part that is due sooner in it, and cost no more.
 
-    A rival at an earlier node does not count. Each loop over the lanes treats a block at once.
+    A rival at an earlier site does not count. Each loop over the lanes treats a block at once.
     """
     narrow = rivals.blocks.dtype.type
     state = labels.states[slot]
-    node = labels.nodes[slot]
+    site = labels.sites[slot]
     own_cost = narrow(cost)
-    own_node = narrow(node - network.stage_start[node])
-    replacement_costs = network.replacement_costs[node]
+    own_site = narrow(site - network.stage_start[site])
+    replacement_costs = network.replacement_costs[site]
     cap = narrow(rivals.cap)
     totals = lanes(rivals.blocks)  # for each rival, its cost once it has caught up
     for index in range(blocks_in_use - 1, -1, -1):
         block = rivals.blocks[index]
         for lane in range(LANES):
-            is_earlier = block[NODE_ROW, lane] < own_node
+            is_earlier = block[SITE_ROW, lane] < own_site
             totals[lane] = max(block[COST_ROW, lane], cap if is_earlier else narrow(-cap))
         for part in range(len(state)):
             deadline = narrow(state[part])

@@ -1,14 +1,14 @@
 """The records of the compiled search's labels, and the kernels that serve all kinds of state.
 
-A *label* is a sequence of occasions that has just reached a node of the `Network`. What it replaces
-at that node is not yet decided. Its *state* tells how the parts stand, and is either a vector of
-`deadlines` or a list of `profiles`, which with interval costs are written out as `tables`. A
+A *label* is a sequence of occasions that has just reached a site of the `Network`. What it replaces
+at that site is not yet decided. Its *state* tells how the parts stand, and is either a vector of
+`deadlines` or a list of `menus`, which with interval costs are written out as `tables`. A
 *child* of a label adds one more occasion.
 
 The labels of a stage come about in four moves, which `passes` calls in turn.
 
 1. `find_candidates` lists the children whose bound is low enough. A *candidate* is such a child
-   before its state is worked out: just its bound, its parent and its node.
+   before its state is worked out: just its bound, its parent and its site.
 2. `extend` makes labels of the best candidates.
 3. `fill_sort_keys` orders those, and `mark_dominated` compares each with a few before it.
 4. `keep_undominated` moves the others to their final place, and enters them in the trail.
@@ -25,18 +25,18 @@ from polyrep.runtime.kernels import LANES, Kernel
 from polyrep.search.network import Network
 
 # The columns of a candidate. From SETUP_BITS on, there is one bit for each setup but the occasion,
-# which tells whether it is made at the parent's node. A row of the trail is a candidate's row
+# which tells whether it is made at the parent's site. A row of the trail is a candidate's row
 # without the bound.
 BOUND = 0
 PARENT = 1
-NODE = 2
+SITE = 2
 SETUP_BITS = 3
 TRAIL_PARENT = 0
 BITS_PER_WORD = 31
 
 # The rows of a block of `Rivals`. The entries of the state take the rows from STATE_ROW on.
 COST_ROW = 0
-NODE_ROW = 1
+SITE_ROW = 1
 STATE_ROW = 2
 
 # Which rival may drop a label when the test of dominance holds with equality.
@@ -56,17 +56,17 @@ class Labels(NamedTuple):
 
     Attributes
     ----------
-    states, costs, nodes
-        The state, the scaled cost paid so far, and the node of the last occasion.
+    states, costs, sites
+        The state, the scaled cost paid so far, and the site of the last occasion.
     next_child
-        The node of the next child to try. It is past the end once all have been tried.
+        The site of the next child to try. It is past the end once all have been tried.
     part_columns
         The entries of part i in a state are those from `part_columns[i]` up to that of i + 1.
     """
 
     states: Array
     costs: Array
-    nodes: Array
+    sites: Array
     next_child: Array
     part_columns: Array
 
@@ -81,7 +81,7 @@ class Candidates(NamedTuple):
     ceiling
         Its one entry is the highest bound that is wanted. The kernel lowers it if the rows fill up.
     scratch
-        `SCRATCH_ROWS` numbers for each setup, which only `profiles` uses.
+        `SCRATCH_ROWS` numbers for each setup, which only `menus` uses.
     """
 
     rows: Array
@@ -145,7 +145,7 @@ DominanceTest = Callable[[Network, Labels, Rivals, int, int, int], bool]
 
 
 def is_setup_made(candidate: Array, setup: int) -> bool:
-    """Whether the candidate has this setup made at its parent's node. The occasion always is."""
+    """Whether the candidate has this setup made at its parent's site. The occasion always is."""
     if setup == 0:
         return True
     word, bit = divmod(setup - 1, BITS_PER_WORD)
@@ -254,9 +254,9 @@ def _add_rival(
         rivals.costs[index, :] = rivals.cap
     rivals.costs[index, lane] = cost
     rivals.slots[index, lane] = slot
-    node = labels.nodes[slot]
+    site = labels.sites[slot]
     block[COST_ROW, lane] = cost
-    block[NODE_ROW, lane] = node - network.stage_start[node]
+    block[SITE_ROW, lane] = site - network.stage_start[site]
     state = labels.states[slot]
     for entry in range(len(state)):
         block[STATE_ROW + entry, lane] = state[entry]
@@ -298,7 +298,7 @@ def keep_undominated(
         for entry in range(len(state)):
             copy[entry] = state[entry]
         labels.costs[target] = labels.costs[slot]
-        labels.nodes[target] = labels.nodes[slot]
+        labels.sites[target] = labels.sites[slot]
         labels.next_child[target] = labels.next_child[slot]
         row = trail[trail_offset + target]
         for column in range(len(row)):

@@ -1,14 +1,14 @@
 """Kernels for the Lagrangian relaxation of the linking rows `x <= z`.
 
-A *setup* is a cost that parts share at one node: the occasion, or a dismounting (see `network`).
+A *setup* is a cost that parts share at one site: the occasion, or a dismounting (see `network`).
 Each setup's cost is split among the parts that need it. A part's share is its *multiplier*, which
-it pays with each replacement at that node of the `Network`. The parts are then independent, and
+it pays with each replacement at that site of the `Network`. The parts are then independent, and
 each is a shortest path through its replacements. The best multipliers are the LP's duals.
 
 `ascend` seeks them in floating point, by block coordinate ascent on a smoothed dual. Each minimum
 over a part's paths becomes the soft minimum `-T log sum exp(-cost / T)` at a *temperature* T
 (entropic smoothing; Nesterov, 2005). The part then takes each path with a probability, which the
-forward-backward algorithm gives. Node by node, the multipliers are moved so that the parts agree on
+forward-backward algorithm gives. Site by site, the multipliers are moved so that the parts agree on
 how likely they are to use each setup.
 
 Floating point only proposes. `fill_costs_from_replacement` and `fill_stage_to_go` take integer
@@ -25,24 +25,24 @@ from polyrep.runtime.kernels import Kernel
 
 _NO_PATH = -1e300  # the logarithm of an empty sum
 _NEGLIGIBLE = 12  # a term whose logarithm is so far below another's is left out of their sum
-_LEAST_PROBABILITY = 1e-9  # of passing a node without a replacement; its logarithm must exist
+_LEAST_PROBABILITY = 1e-9  # of passing a site without a replacement; its logarithm must exist
 
 
 class PartPaths(NamedTuple):
-    """One shortest path problem for each part, from the first node to the last.
+    """One shortest path problem for each part, from the first site to the last.
 
     Attributes
     ----------
     prices
-        By node and part: the cost of a replacement, with its multipliers.
+        By site and part: the cost of a replacement, with its multipliers.
     deadline_after
-        By node and part: the deadline that the replacement gives.
+        By site and part: the deadline that the replacement gives.
     end_penalties
-        Entry `[i, k]` is what part i pays to end with a deadline k nodes past the last.
+        Entry `[i, k]` is what part i pays to end with a deadline k sites past the last.
     once_at_end
         As in `Network`. `ascend` ignores it.
     interval_prices
-        By node, part and the nodes to the next replacement. It is empty without interval costs.
+        By site, part and the sites to the next replacement. It is empty without interval costs.
     """
 
     prices: Array
@@ -58,11 +58,11 @@ class CostSplit(NamedTuple):
     Attributes
     ----------
     costs
-        By node and setup.
+        By site and setup.
     starts, parts
         The parts that need setup g are `parts[starts[g] : starts[g + 1]]`.
     multipliers
-        By node and position in `parts`.
+        By site and position in `parts`.
     """
 
     costs: Array
@@ -98,16 +98,16 @@ class Workspace(NamedTuple):
     Attributes
     ----------
     onward
-        By part and node: the paths from a replacement there, which is not counted, to the end.
+        By part and site: the paths from a replacement there, which is not counted, to the end.
     all_paths, arriving, avoiding
-        By part: all its paths, those from the start that last to the current node, and the whole
+        By part: all its paths, those from the start that last to the current site, and the whole
         ones without a replacement there.
     oldest
-        By part: the first node from which a replacement lasts to the current one.
+        By part: the first site from which a replacement lasts to the current one.
     bids
         By position in `CostSplit.parts`: the multiplier that the part would like to have.
     window
-        The paths that are within one life of the current node. With interval costs their sum does
+        The paths that are within one life of the current site. With interval costs their sum does
         not slide, and only the entered values are kept.
     """
 
@@ -121,14 +121,14 @@ class Workspace(NamedTuple):
 
 
 def workspace_for(paths: PartPaths, split: CostSplit) -> Workspace:
-    node_count, part_count = paths.prices.shape
+    site_count, part_count = paths.prices.shape
     window = SlidingSums(
-        entries=np.empty((part_count, node_count)),
+        entries=np.empty((part_count, site_count)),
         middle=np.empty(part_count, np.int64),
         recent_sum=np.empty(part_count),
     )
     return Workspace(
-        onward=np.empty((part_count, node_count)),
+        onward=np.empty((part_count, site_count)),
         all_paths=np.empty(part_count),
         arriving=np.empty(part_count),
         avoiding=np.empty(part_count),
@@ -142,8 +142,8 @@ def workspace_for(paths: PartPaths, split: CostSplit) -> Workspace:
 def ascend(
     paths: PartPaths, split: CostSplit, work: Workspace, overrelaxation: float, temperature: float
 ) -> int:
-    """One pass over the nodes. It changes the multipliers, and the prices with them."""
-    node_count, part_count = paths.prices.shape
+    """One pass over the sites. It changes the multipliers, and the prices with them."""
+    site_count, part_count = paths.prices.shape
     for part in range(part_count):
         if len(paths.interval_prices):
             _sum_intervals_backwards(paths, work, part, temperature)
@@ -154,24 +154,24 @@ def ascend(
         work.window.middle[part] = 0
         work.arriving[part] = _sum_arriving(paths, work, part, 0, 0.0, temperature)
 
-    for node in range(1, node_count - 1):
-        prices = paths.prices[node]
+    for site in range(1, site_count - 1):
+        prices = paths.prices[site]
         for part in range(part_count):
-            replacing = work.arriving[part] + work.onward[part, node] - prices[part] / temperature
+            replacing = work.arriving[part] + work.onward[part, site] - prices[part] / temperature
             chance_kept = 1 - np.exp(replacing - work.all_paths[part])
             log_chance_kept = np.log(max(chance_kept, _LEAST_PROBABILITY))
             work.avoiding[part] = work.all_paths[part] + log_chance_kept
 
         for setup in range(len(split.starts) - 1):
-            _split_anew(split, work, prices, node, setup, overrelaxation, temperature)
+            _split_anew(split, work, prices, site, setup, overrelaxation, temperature)
 
         for part in range(part_count):
             replaced_here = work.arriving[part] - prices[part] / temperature
-            replacing = replaced_here + work.onward[part, node]
+            replacing = replaced_here + work.onward[part, site]
             work.all_paths[part] = _log_add(work.avoiding[part], replacing)
-            while paths.deadline_after[work.oldest[part], part] <= node:
+            while paths.deadline_after[work.oldest[part], part] <= site:
                 work.oldest[part] += 1
-            work.arriving[part] = _sum_arriving(paths, work, part, node, replaced_here, temperature)
+            work.arriving[part] = _sum_arriving(paths, work, part, site, replaced_here, temperature)
     return 0
 
 
@@ -179,46 +179,46 @@ def _sum_backwards(paths: PartPaths, work: Workspace, part: int, temperature: fl
     """Fill the part's row of `onward`. The window's positions count back from the end."""
     end = len(paths.prices) - 1
     work.window.middle[part] = 0
-    from_next_node = _NO_PATH
-    for node in range(end - 1, -1, -1):
-        deadline = paths.deadline_after[node, part]
-        onward = _slide(work.window, part, max(0, end - deadline), end - node - 1, from_next_node)
+    from_next_site = _NO_PATH
+    for site in range(end - 1, -1, -1):
+        deadline = paths.deadline_after[site, part]
+        onward = _slide(work.window, part, max(0, end - deadline), end - site - 1, from_next_site)
         if deadline >= end:
             onward = _log_add(onward, -paths.end_penalties[part, deadline - end] / temperature)
-        work.onward[part, node] = onward
-        from_next_node = onward - paths.prices[node, part] / temperature
+        work.onward[part, site] = onward
+        from_next_site = onward - paths.prices[site, part] / temperature
 
 
 def _sum_intervals_backwards(
     paths: PartPaths, work: Workspace, part: int, temperature: float
 ) -> None:
-    """`_sum_backwards` with interval costs, which gives each later node a term of its own."""
+    """`_sum_backwards` with interval costs, which gives each later site a term of its own."""
     end = len(paths.prices) - 1
     work.onward[part, end] = 0
-    for node in range(end - 1, -1, -1):
+    for site in range(end - 1, -1, -1):
         onward = _NO_PATH
-        for later in range(node + 1, paths.deadline_after[node, part] + 1):
-            price = paths.interval_prices[node, part, later - node] + paths.prices[later, part]
+        for later in range(site + 1, paths.deadline_after[site, part] + 1):
+            price = paths.interval_prices[site, part, later - site] + paths.prices[later, part]
             onward = _log_add(onward, work.onward[part, later] - price / temperature)
-        work.onward[part, node] = onward
+        work.onward[part, site] = onward
 
 
 def _sum_arriving(
     paths: PartPaths,
     work: Workspace,
     part: int,
-    node: int,
+    site: int,
     replaced_here: float,
     temperature: float,
 ) -> float:
-    """Enter the paths with a replacement at the node, and sum all that last to the next node."""
+    """Enter the paths with a replacement at the site, and sum all that last to the next site."""
     if len(paths.interval_prices) == 0:
-        return _slide(work.window, part, work.oldest[part], node, replaced_here)
+        return _slide(work.window, part, work.oldest[part], site, replaced_here)
     replaced = work.window.entries[part]
-    replaced[node] = replaced_here
+    replaced[site] = replaced_here
     arriving = _NO_PATH
-    for earlier in range(work.oldest[part], node + 1):
-        price = paths.interval_prices[earlier, part, node + 1 - earlier]
+    for earlier in range(work.oldest[part], site + 1):
+        price = paths.interval_prices[earlier, part, site + 1 - earlier]
         arriving = _log_add(arriving, replaced[earlier] - price / temperature)
     return arriving
 
@@ -227,25 +227,25 @@ def _split_anew(
     split: CostSplit,
     work: Workspace,
     prices: Array,
-    node: int,
+    site: int,
     setup: int,
     overrelaxation: float,
     temperature: float,
 ) -> None:
-    """Share out one setup's cost at one node, so that the parts that pay use it equally often."""
-    multipliers = split.multipliers[node]
+    """Share out one setup's cost at one site, so that the parts that pay use it equally often."""
+    multipliers = split.multipliers[site]
     first = split.starts[setup]
     stop = split.starts[setup + 1]
     highest_bid = _NO_PATH
     for k in range(first, stop):
         part = split.parts[k]
         # What the part saves by a replacement here. At that much more, it would be indifferent.
-        log_odds = work.arriving[part] + work.onward[part, node] - work.avoiding[part]
+        log_odds = work.arriving[part] + work.onward[part, site] - work.avoiding[part]
         saving = temperature * log_odds - prices[part]
         work.bids[k] = multipliers[k] + overrelaxation * saving
         highest_bid = max(highest_bid, work.bids[k])
     # Lowering all bids alike gives the parts equal odds. No multiplier may fall below 0.
-    threshold = simplex_threshold(work.bids[first:stop], highest_bid, split.costs[node, setup])
+    threshold = simplex_threshold(work.bids[first:stop], highest_bid, split.costs[site, setup])
     for k in range(first, stop):
         multiplier = max(0.0, work.bids[k] - threshold)
         prices[split.parts[k]] += multiplier - multipliers[k]
@@ -298,44 +298,44 @@ def _slide(window: SlidingSums, part: int, oldest: int, newest: int, value: floa
 
 @Kernel
 def fill_costs_from_replacement(paths: PartPaths, infinity: int, queue: Array, table: Array) -> int:
-    """Set entry `[i, k]` to the least that part i pays from a replacement at node k on.
+    """Set entry `[i, k]` to the least that part i pays from a replacement at site k on.
 
     The next replacement is the cheapest within one life: a minimum over a sliding window.
-    `queue[head:tail]` holds the window's nodes that may yet be the cheapest, with rising costs.
+    `queue[head:tail]` holds the window's sites that may yet be the cheapest, with rising costs.
     """
     end = len(paths.prices) - 1
     for part in range(len(table)):
         head = 0
         tail = 0
-        for node in range(end - 1, 0, -1):
-            deadline = paths.deadline_after[node, part]
+        for site in range(end - 1, 0, -1):
+            deadline = paths.deadline_after[site, part]
             while head < tail and queue[head] > deadline:
                 head += 1
             lasts_to_end = deadline >= end
             onward = paths.end_penalties[part, deadline - end] if lasts_to_end else infinity
             if head < tail and not (paths.once_at_end and lasts_to_end):
                 onward = min(onward, table[part, queue[head]])
-            table[part, node] = min(infinity, paths.prices[node, part] + onward)
-            while head < tail and table[part, queue[tail - 1]] >= table[part, node]:
+            table[part, site] = min(infinity, paths.prices[site, part] + onward)
+            while head < tail and table[part, queue[tail - 1]] >= table[part, site]:
                 tail -= 1
-            queue[tail] = node
+            queue[tail] = site
             tail += 1
     return 0
 
 
 @Kernel
 def fill_costs_with_intervals(paths: PartPaths, table: Array) -> int:
-    """`fill_costs_from_replacement` with interval costs, and with the start as node 0.
+    """`fill_costs_from_replacement` with interval costs, and with the start as site 0.
 
     `table` comes filled with the bound of what is infeasible.
     """
     end = len(paths.prices) - 1
     for part in range(len(table)):
         table[part, end] = 0
-        for node in range(end - 1, -1, -1):
-            for later in range(node + 1, paths.deadline_after[node, part] + 1):
-                onward = paths.interval_prices[node, part, later - node] + table[part, later]
-                table[part, node] = min(table[part, node], paths.prices[node, part] + onward)
+        for site in range(end - 1, -1, -1):
+            for later in range(site + 1, paths.deadline_after[site, part] + 1):
+                onward = paths.interval_prices[site, part, later - site] + table[part, later]
+                table[part, site] = min(table[part, site], paths.prices[site, part] + onward)
     return 0
 
 

@@ -1,13 +1,13 @@
 """The network on which the compiled search runs: an instance as arrays (proofs/search.md).
 
-The network's *nodes* are the start, the steps at which an optimal plan may need an occasion, and
-the end. A plan's occasions are a path from the start to the end. Time is counted in nodes, so the
-size follows the number of decisions and not the unit of time. A part's *deadline* is the last node
+The network's *sites* are the start, the steps at which an optimal plan may need an occasion, and
+the end. A plan's occasions are a path from the start to the end. Time is counted in sites, so the
+size follows the number of decisions and not the unit of time. A part's *deadline* is the last site
 that it lasts to.
 
-A *barrier* is a node past which work cannot be put off for free, as when a cost rises after it.
-A *stage* is a run of consecutive nodes with no barrier or fixed occasion before its last. The
-search takes one stage at a time, and compares the labels within it. Mostly a stage is one node.
+A *barrier* is a site past which work cannot be put off for free, as when a cost rises after it.
+A *stage* is a run of consecutive sites with no barrier or fixed occasion before its last. The
+search takes one stage at a time, and compares the labels within it. Mostly a stage is one site.
 With daily steps it is a few weeks.
 
 A *setup* is a cost that parts share at one step. Setup 0 is the occasion. With dismounting, taking
@@ -48,7 +48,7 @@ class Setups(NamedTuple):
     Attributes
     ----------
     costs
-        By node and setup.
+        By site and setup.
     costs_with_needs
         The same, plus the costs of all that the setup needs except the occasion.
     of_part
@@ -74,35 +74,35 @@ class Setups(NamedTuple):
 
 
 class Network(NamedTuple):
-    """The nodes, with what a replacement costs at each and how long it lasts. Costs are scaled.
+    """The sites, with what a replacement costs at each and how long it lasts. Costs are scaled.
 
     Attributes
     ----------
     steps
-        The step of each node. If life left at the end counts, more nodes follow the end, one for
+        The step of each site. If life left at the end counts, more sites follow the end, one for
         each step of it.
     end
-        The node of the step after the horizon.
+        The site of the step after the horizon.
     replacement_costs
-        By node and part. They include the dismounting that no other part shares.
+        By site and part. They include the dismounting that no other part shares.
     deadline_after
-        By node and part: the deadline after a replacement. Row 0 has the first deadlines.
+        By site and part: the deadline after a replacement. Row 0 has the first deadlines.
     interval_costs
-        By node, part and the nodes to the next replacement. It is empty if there are none.
+        By site, part and the sites to the next replacement. It is empty if there are none.
     dominance_margin
         By how much a label with interval costs must be beaten to be dropped. It is 0, unless the
         costs are rounded and the plans that are nearly tied must be kept.
     option_margins
-        By part: by how much an option of a profile must be beaten to be dropped. It is 0, or 1 if
+        By part: by how much an option of a menu must be beaten to be dropped. It is 0, or 1 if
         options of equal cost must be kept.
     latest_next
-        For an occasion at each node, the last node at which the next one may be.
+        For an occasion at each site, the last site at which the next one may be.
     next_barrier, previous_barrier
-        The first barrier after each node, and the last before it. The start and end are barriers.
+        The first barrier after each site, and the last before it. The start and end are barriers.
     stage, stage_start, stage_end
-        The number of each node's stage, and that stage's first and last node.
+        The number of each site's stage, and that stage's first and last site.
     span
-        The most nodes from the start of a stage to a deadline that is set in it.
+        The most sites from the start of a stage to a deadline that is set in it.
     setups
         The costs that parts share.
     counts_occasions
@@ -193,30 +193,30 @@ def network_of(
     end = len(inner_steps) + 1
     last_step = horizon + (max(lives) if counts_life_left else 1)
     steps = np.array([0, *inner_steps, *range(horizon + 1, last_step + 1)])
-    nodes = np.arange(end + 1)
-    # For each step up to the latest deadline, the last node at or before it.
-    node_at = np.searchsorted(steps, np.arange(2 * horizon + 3), "right").astype(np.int32) - 1
+    sites = np.arange(end + 1)
+    # For each step up to the latest deadline, the last site at or before it.
+    site_at = np.searchsorted(steps, np.arange(2 * horizon + 3), "right").astype(np.int32) - 1
 
     deadline_steps = deadline_table(instance, steps[: end + 1])
     # With `once_at_end` each part must be replaced, so its first deadline is within the horizon.
     deadline_steps[0] = deadline_steps[0].clip(max=horizon if once_at_end else horizon + 1)
-    deadline_after = node_at[deadline_steps]
+    deadline_after = site_at[deadline_steps]
 
-    fixed_or_end = node_at[[*instance.fixed_steps, horizon + 1]]
+    fixed_or_end = site_at[[*instance.fixed_steps, horizon + 1]]
     never_skipped = fixed_or_end
     if costs.intervals:
         # A free occasion can only help. To skip it would double the labels that tie.
         free_steps = [step for step in inner_steps if instance.occasion_cost_at(step) == 0]
-        never_skipped = np.union1d(fixed_or_end, node_at[free_steps])
-    next_needed = never_skipped[np.searchsorted(never_skipped[:-1], nodes, "right")]
+        never_skipped = np.union1d(fixed_or_end, site_at[free_steps])
+    next_needed = never_skipped[np.searchsorted(never_skipped[:-1], sites, "right")]
     latest_next = np.minimum(deadline_after.min(axis=1), next_needed)
-    barriers = np.array(sorted(set(node_at[[0, *barrier_steps, horizon + 1]].tolist())))
+    barriers = np.array(sorted(set(site_at[[0, *barrier_steps, horizon + 1]].tolist())))
 
     steps_per_stage = 1
-    if (latest_next - nodes).max() > settings.max_ungrouped_nodes:
+    if (latest_next - sites).max() > settings.max_ungrouped_sites:
         steps_per_stage = max(1, min(lives) // settings.stages_per_life)
     stage_ends = _stage_ends(steps[: end + 1], steps_per_stage, barriers, fixed_or_end)
-    stage = np.searchsorted(stage_ends, nodes)
+    stage = np.searchsorted(stage_ends, sites)
     stage_start = np.append(0, stage_ends + 1)[stage]
     stages_past_end = stage[-1] + np.arange(1, len(steps) - end)
 
@@ -224,11 +224,11 @@ def network_of(
     # A front adds a penalty for each occasion, which may be as large as a plan's cost.
     largest_sum = cost_limit * (horizon + 3) if counts_occasions else cost_limit
     number_type = np.int64 if largest_sum <= largest_total(part_count) else object
-    by_node: Array = np.zeros((end + 1, len(costs.rows)), number_type)
-    by_node[1:end] = np.array(costs.rows, number_type).T[steps[1:end] - 1]
-    fixed_cost = int(by_node[fixed_or_end, -1].sum())
-    by_node[fixed_or_end, -1] = 0
-    replacement_costs, setups = _own_and_shared_costs(instance, by_node)
+    by_site: Array = np.zeros((end + 1, len(costs.rows)), number_type)
+    by_site[1:end] = np.array(costs.rows, number_type).T[steps[1:end] - 1]
+    fixed_cost = int(by_site[fixed_or_end, -1].sum())
+    by_site[fixed_or_end, -1] = 0
+    replacement_costs, setups = _own_and_shared_costs(instance, by_site)
     span = int((deadline_after.max(axis=1) - stage_start).max())
 
     return Network(
@@ -240,8 +240,8 @@ def network_of(
         dominance_margin=0,
         option_margins=np.zeros(part_count, np.int64),
         latest_next=latest_next,
-        next_barrier=np.append(barriers, end + 1)[np.searchsorted(barriers, nodes, "right")],
-        previous_barrier=barriers[np.searchsorted(barriers, nodes) - 1],
+        next_barrier=np.append(barriers, end + 1)[np.searchsorted(barriers, sites, "right")],
+        previous_barrier=barriers[np.searchsorted(barriers, sites) - 1],
         stage=np.append(stage, stages_past_end),
         stage_start=stage_start,
         stage_end=stage_ends[stage],
@@ -256,7 +256,7 @@ def network_of(
 
 
 def _stage_ends(steps: Array, steps_per_stage: int, barriers: Array, fixed: Array) -> Array:
-    """The last node of each stage. The start and the end are stages of their own."""
+    """The last site of each stage. The start and the end are stages of their own."""
     is_last = np.zeros(len(steps), bool)
     is_last[barriers] = True
     is_last[fixed] = True
@@ -266,11 +266,11 @@ def _stage_ends(steps: Array, steps_per_stage: int, barriers: Array, fixed: Arra
     return np.flatnonzero(is_last)
 
 
-def _own_and_shared_costs(instance: Instance, by_node: Array) -> tuple[Array, Setups]:
-    """The replacement costs and the setups. `by_node` has `ScaledCosts.rows` as its columns."""
+def _own_and_shared_costs(instance: Instance, by_site: Array) -> tuple[Array, Setups]:
+    """The replacement costs and the setups. `by_site` has `ScaledCosts.rows` as its columns."""
     part_count = len(instance.components)
-    replacement_costs = by_node[:, :part_count].copy()
-    dismount_costs = by_node[:, part_count:-1]
+    replacement_costs = by_site[:, :part_count].copy()
+    dismount_costs = by_site[:, part_count:-1]
 
     # A part is shared if others require it. A setup is identified by the set of the shared parts
     # that are off when it is made, as a bit mask. So it needs the setups that are its subsets.
@@ -285,8 +285,8 @@ def _own_and_shared_costs(instance: Instance, by_node: Array) -> tuple[Array, Se
     always_off = 0 if instance.fixed_steps else reduce(and_, mask_of_part)
     masks = sorted({always_off, *mask_of_part}, key=lambda mask: (mask.bit_count(), mask))
 
-    costs: Array = np.zeros((len(by_node), len(masks)), by_node.dtype)
-    costs[:, 0] = by_node[:, -1]
+    costs: Array = np.zeros((len(by_site), len(masks)), by_site.dtype)
+    costs[:, 0] = by_site[:, -1]
     for part in bits(reduce(or_, mask_of_part)):
         is_always_off = (always_off >> part) & 1
         setup = 0 if is_always_off else masks.index(mask_of_part[part])

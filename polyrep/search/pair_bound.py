@@ -1,7 +1,7 @@
 """The pair relaxation of `polyrep.pairs`, as a table of costs to go for the search's labels.
 
-Each stage of the `Network` is one node of the pair graph, with the costs and the deadlines of its
-last node. That only allows more plans at no more cost, so the bounds hold, and the work does not
+Each stage of the `Network` is one site of the pair graph, with the costs and the deadlines of its
+last site. That only allows more plans at no more cost, so the bounds hold, and the work does not
 grow with finer steps (proofs/search.md, "The pair bound").
 """
 
@@ -21,14 +21,14 @@ from polyrep.search.settings import SearchSettings
 if TYPE_CHECKING:
     from polyrep.pairs.relaxation import PairRelaxation
 
-# The model of effort counts a round's exact evaluation as so many more passes, and the fixed work
+# The model of effort counts a phase's exact evaluation as so many more passes, and the fixed work
 # on each pair as so many more units of `Nodes.work`.
 _PASSES_PER_EVALUATION = 4
 _WORK_PER_PAIR = 60
 
 
 class PairBound:
-    """The relaxation over the stages, of which `stage_ends` are the last nodes.
+    """The relaxation over the stages, of which `stage_ends` are the last sites.
 
     Attributes
     ----------
@@ -41,26 +41,26 @@ class PairBound:
     def __init__(self, network: Network, stage_ends: Array, settings: SearchSettings) -> None:
         stages = np.arange(len(stage_ends))
         reach = network.stage[network.deadline_after[stage_ends]] - stages[:, None]
-        self._nodes = Nodes(stages, reach, network.has_intervals)
+        self._sites = Nodes(stages, reach, network.has_intervals)
         self._network = network
         self._stage_ends = stage_ends
         self._settings = settings
         self._relaxation: PairRelaxation | None = None
-        self._rounds = (
-            settings.interval_pair_rounds if network.has_intervals else settings.pair_rounds
+        self._phases = (
+            settings.interval_pair_phases if network.has_intervals else settings.pair_phases
         )
-        self._rounds_done = 0
-        self._work_per_pass = self._nodes.work + _WORK_PER_PAIR * self._nodes.pair_count
-        self._applies = self._nodes.pairs_leaving[:-1].all() and not network.has_long_costs
+        self._phases_done = 0
+        self._work_per_pass = self._sites.work + _WORK_PER_PAIR * self._sites.pair_count
+        self._applies = self._sites.pairs_leaving[:-1].all() and not network.has_long_costs
         self.value = -1
-        self.peak_bytes = self._nodes.memory
+        self.peak_bytes = self._sites.memory
 
     def next_effort(self, memory: int) -> float:
-        """The effort of the next round. It is infinite if none is left, or none can run."""
+        """The effort of the next phase. It is infinite if none is left, or none can run."""
         fits = self._relaxation is not None or self.peak_bytes <= memory
-        if not (fits and self._applies and self._rounds_done < len(self._rounds)):
+        if not (fits and self._applies and self._phases_done < len(self._phases)):
             return inf
-        passes = self._rounds[self._rounds_done] + _PASSES_PER_EVALUATION
+        passes = self._phases[self._phases_done] + _PASSES_PER_EVALUATION
         return passes * self._work_per_pass * self._settings.pair_work_effort
 
     def improve(
@@ -71,9 +71,9 @@ class PairBound:
         ceiling: int | None,
         budget: Budget,
     ) -> None:
-        """Run the next round. The prices, by node of the network, must be the same in each call.
+        """Run the next phase. The prices, by site of the network, must be the same in each call.
 
-        Before a later round, the pairs are removed that no plan priced up to `ceiling` can use.
+        Before a later phase, the pairs are removed that no plan priced up to `ceiling` can use.
         """
         from polyrep.pairs.relaxation import PairRelaxation
 
@@ -83,16 +83,16 @@ class PairBound:
             costs = ScaledCosts(
                 replacement_prices[inner].T.tolist(), occasion_prices[inner].tolist()
             )
-            graph = PairGraph.of(self._nodes)
-            # With interval costs each stage is one node, so their table needs no change.
+            graph = PairGraph.of(self._sites)
+            # With interval costs each stage is one site, so their table needs no change.
             interval_prices = self._network.interval_costs * SCALE
             self._relaxation = PairRelaxation(
                 graph, costs, end_penalties, self._settings.pairs, interval_prices
             )
         elif ceiling is not None:
             self._relaxation.remove_pairs(ceiling + 1 - fixed_price)
-        self._relaxation.improve(self._rounds[self._rounds_done], budget)
-        self._rounds_done += 1
+        self._relaxation.improve(self._phases[self._phases_done], budget)
+        self._phases_done += 1
         table = self._in_prices(self._relaxation)
         if table is not None:
             self._table = table
@@ -121,7 +121,7 @@ class PairBound:
         return table
 
     def fill_to_go(self, to_go: Array, stage_start: int, stage_end: int) -> None:
-        """Set `LagrangianBound.to_go` for the stage between these nodes."""
+        """Set `LagrangianBound.to_go` for the stage between these sites."""
         deadline_stages = self._network.stage[stage_start : stage_start + to_go.shape[1]]
         stage = self._network.stage[stage_end]
         stages_left = deadline_stages - stage

@@ -56,7 +56,7 @@ _LEAST_ROOM = 16
 class _LiveStage(NamedTuple):
     """A stage whose labels may still have children to try."""
 
-    last_child_node: int
+    last_child_site: int
     label_count: int
     least_bound: int
 
@@ -130,14 +130,14 @@ class Pass:
         live = deque([_LiveStage(int(network.latest_next[0]), 1, self._bound.value)])
         unreported = 0
         with self._cleanup:
-            # A stage of several nodes is visited again for the children of its own labels.
-            while (node := store.next_node()) <= network.end:
-                if node > self._stage_end:
-                    while live[0].last_child_node < node:
+            # A stage of several sites is visited again for the children of its own labels.
+            while (site := store.next_site()) <= network.end:
+                if site > self._stage_end:
+                    while live[0].last_child_site < site:
                         store.first_live += live.popleft().label_count
-                    self._bound.move_to(node)
-                    self._stage_start = int(network.stage_start[node])
-                    self._stage_end = int(network.stage_end[node])
+                    self._bound.move_to(site)
+                    self._stage_start = int(network.stage_start[site])
+                    self._stage_end = int(network.stage_end[site])
 
                 unreported += store.count - store.first_live + _LABELS_PER_STAGE
                 if unreported > self._piece_size:
@@ -148,14 +148,14 @@ class Pass:
 
                 candidates = self._best_candidates()
                 if len(candidates):
-                    last_child_node = int(network.latest_next[self._stage_end])
+                    last_child_site = int(network.latest_next[self._stage_end])
                     least_bound = int(candidates[:, BOUND].min())
                     kept_count = self._make_labels(candidates)
-                    live.append(_LiveStage(last_child_node, kept_count, least_bound))
+                    live.append(_LiveStage(last_child_site, kept_count, least_bound))
                 del candidates  # before the next ones are listed
 
         first = store.count - live[-1].label_count
-        if store.labels.nodes[first] != network.end:
+        if store.labels.sites[first] != network.end:
             return np.empty(0, np.int64)
         return first + np.argsort(store.labels.costs[first : store.count], kind="stable")
 
@@ -184,10 +184,10 @@ class Pass:
         store = self._store
         setup_count = len(self._network.setups.last_need)
         number_type = self._network.replacement_costs.dtype
-        # A label has at most one child for each node of the stage. It also has at most one for
-        # each deadline in its state, one at a barrier, and one at the latest node.
-        node_count = self._stage_end + 1 - self._stage_start
-        room = (stop_slot - first_slot) * min(node_count, store.labels.states.shape[1] + 2)
+        # A label has at most one child for each site of the stage. It also has at most one for
+        # each deadline in its state, one at a barrier, and one at the latest site.
+        site_count = self._stage_end + 1 - self._stage_start
+        room = (stop_slot - first_slot) * min(site_count, store.labels.states.shape[1] + 2)
         if setup_count > 1:
             # Each set of setups is a child of its own. If those do not fit, the best are kept.
             all_sets = room << (setup_count - 1)

@@ -26,10 +26,10 @@ class SearchSettings:
     # compares the two on less evidence.
     direction_trial_effort: float = 1e9
 
-    # Stages: runs of nodes whose labels are compared with each other.
+    # Stages: runs of sites whose labels are compared with each other.
 
-    # Each node is its own stage, unless the next occasion may be more than so many nodes away.
-    max_ungrouped_nodes: int = 30
+    # Each site is its own stage, unless the next occasion may be more than so many sites away.
+    max_ungrouped_sites: int = 30
     # Otherwise the shortest life is cut into about so many stages. Fewer make the bounds cheaper
     # and weaker.
     stages_per_life: int = 16
@@ -55,15 +55,15 @@ class SearchSettings:
 
     # Tightening the bound.
 
-    # The rounds of `multipliers.ascend`. Each has its number of passes, and its first and last
+    # The phases of `multipliers.ascend`. Each has its number of passes, and its first and last
     # temperature as shares of a mean setup cost.
-    multiplier_rounds: tuple[tuple[int, float, float], ...] = ((30, 0.1, 0.01), (250, 0.02, 0.001))
+    multiplier_phases: tuple[tuple[int, float, float], ...] = ((30, 0.1, 0.01), (250, 0.02, 0.001))
     # Above 1, each update of a multiplier overshoots, which converges faster.
     overrelaxation: float = 1.6
-    # The number of passes in each round of the pair relaxation, and that relaxation's settings.
-    pair_rounds: tuple[int, ...] = (20, 60, 180, 540)
+    # The number of passes in each phase of the pair relaxation, and that relaxation's settings.
+    pair_phases: tuple[int, ...] = (20, 60, 180, 540)
     # With interval costs those mostly come first, before any beam, so they start shorter.
-    interval_pair_rounds: tuple[int, ...] = (10, 30, 90, 270, 810)
+    interval_pair_phases: tuple[int, ...] = (10, 30, 90, 270, 810)
     pairs: PairSettings = DEFAULT_PAIR_SETTINGS
 
     # The model of effort, in nanoseconds. `Store.label_effort` has that of a label.
@@ -85,7 +85,7 @@ class SearchSettings:
     # dominated labels to pay.
 
     deadline_rival_blocks: int = 4
-    profile_rival_blocks: int = 2
+    menu_rival_blocks: int = 2
 
     # Threads and memory.
 

@@ -14,12 +14,12 @@ from polyrep.oracle.cost_split import SCALE
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.kernels import LANES
-from polyrep.search import deadlines, labels, profiles, tables
+from polyrep.search import deadlines, labels, menus, tables
 from polyrep.search.labels import (
     BITS_PER_WORD,
-    NODE,
     PARENT,
     SETUP_BITS,
+    SITE,
     STATE_ROW,
     Labels,
     Rivals,
@@ -42,7 +42,7 @@ class Store:
     ----------
     kind
         The module for the labels' states: `tables` for interval costs, else `deadlines` if that
-        serves, and otherwise `profiles`.
+        serves, and otherwise `menus`.
     labels, first_live, count
         The live labels are in the slots from `first_live` up to `count`.
     trail, trail_offset
@@ -69,7 +69,7 @@ class Store:
         self.labels = Labels(
             states=np.zeros((self._first_slots, len(state)), state.dtype),
             costs=np.zeros(self._first_slots, network.replacement_costs.dtype),
-            nodes=np.zeros(self._first_slots, np.int32),
+            sites=np.zeros(self._first_slots, np.int32),
             next_child=np.zeros(self._first_slots, np.int32),
             part_columns=part_columns,
         )
@@ -78,7 +78,7 @@ class Store:
         self.trail = np.zeros((4 * self._first_slots, SETUP_BITS - PARENT + setup_words), np.int32)
 
         if network.has_long_costs:
-            # Python's integers do not overflow, so this need only be above all costs and nodes.
+            # Python's integers do not overflow, so this need only be above all costs and sites.
             self._cap = 4 * network.cost_limit + len(network.steps)
         else:
             self._cap = np.iinfo(self._lane_type).max // 2
@@ -102,7 +102,7 @@ class Store:
         if self.kind is deadlines:
             block_count = self.settings.deadline_rival_blocks
         else:
-            block_count = self.settings.profile_rival_blocks
+            block_count = self.settings.menu_rival_blocks
         row_count = STATE_ROW + self.labels.states.shape[1]
         return Rivals(
             blocks=np.zeros((block_count, row_count, LANES), self._lane_type),
@@ -124,7 +124,7 @@ class Store:
         else:
             state[self.labels.part_columns[:-1]] = self.network.deadline_after[0]
         self.labels.costs[0] = self.network.fixed_cost
-        self.labels.nodes[0] = 0
+        self.labels.sites[0] = 0
         self.labels.next_child[0] = self.kind.child_after(self.network, state, 0, 0)
 
     def release(self) -> None:
@@ -132,8 +132,8 @@ class Store:
         self.restart()
         self._shrink()
 
-    def next_node(self) -> int:
-        """The first node at which a live label has a child still to try."""
+    def next_site(self) -> int:
+        """The first site at which a live label has a child still to try."""
         return int(np.minimum.reduce(self.labels.next_child[self.first_live : self.count]))
 
     def usable_steps(self, slot: int) -> list[list[int]]:
@@ -145,7 +145,7 @@ class Store:
             parent = self._as_candidate(child[PARENT])
             for setup, steps in enumerate(steps_of_setup):
                 if is_setup_made(child, setup):
-                    steps.append(int(self.network.steps[parent[NODE]]))
+                    steps.append(int(self.network.steps[parent[SITE]]))
             child = parent
         return [steps_of_setup[setup][::-1] for setup in setups.of_part]
 
@@ -189,14 +189,14 @@ class Store:
         return shift
 
     def add_option_room(self, column: int, other_bytes: int) -> None:
-        """Give each state room for one more option of a profile, before this column.
+        """Give each state room for one more option of a menu, before this column.
 
         The labels up to `count` keep their states.
         """
         states = self.labels.states
         slot_count, old_width = states.shape
-        new_width = old_width + profiles.OPTION_SIZE
-        added_bytes = self.bytes_of(states) * profiles.OPTION_SIZE // old_width
+        new_width = old_width + menus.OPTION_SIZE
+        added_bytes = self.bytes_of(states) * menus.OPTION_SIZE // old_width
         if self._spare_bytes() < added_bytes + other_bytes:
             raise LimitReached("memory limit")
         # In place, so that the old and the new array need not both fit. The rows then move up to
@@ -208,13 +208,13 @@ class Store:
             target = states[first : first + len(moved)]
             target[:] = 0
             target[:, :column] = moved[:, :column]
-            target[:, column + profiles.OPTION_SIZE :] = moved[:, column:]
+            target[:, column + menus.OPTION_SIZE :] = moved[:, column:]
         part_columns = self.labels.part_columns
-        part_columns[part_columns >= column] += profiles.OPTION_SIZE
+        part_columns[part_columns >= column] += menus.OPTION_SIZE
         self._bind_kernels()
 
     def _label_arrays(self) -> list[Array]:
-        return [self.labels.states, self.labels.costs, self.labels.nodes, self.labels.next_child]
+        return [self.labels.states, self.labels.costs, self.labels.sites, self.labels.next_child]
 
     def _spare_bytes(self) -> int:
         return self.memory - sum(map(self.bytes_of, self._label_arrays())) - self.trail.nbytes
@@ -290,7 +290,7 @@ class Store:
             columns=np.arange(tables.DISTANCES_KEPT) if self.kind is tables else columns,
             dropped_bits=dropped_bits,
             bits=deadline_bits - dropped_bits,
-            counts_from_start=self.kind is profiles,
+            counts_from_start=self.kind is menus,
         )
         self.fill_sort_keys = labels.fill_sort_keys.given(self.labels, layout)
 
@@ -302,5 +302,5 @@ def _kind_of_state(network: Network) -> ModuleType:
     has_barrier = network.next_barrier[0] < network.end
     has_dismounting = len(network.setups.last_need) > 1
     if has_barrier or has_dismounting or network.counts_occasions or network.has_long_costs:
-        return profiles
+        return menus
     return deadlines

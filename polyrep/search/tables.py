@@ -1,10 +1,10 @@
-"""Labels whose profiles are written out as tables. They serve for interval costs of any shape.
+"""Labels whose menus are written out as tables. They serve for interval costs of any shape.
 
 With interval costs, what a part pays depends on when it is next replaced, and not only on whether
-it lasts that long. So its profile has an entry for each later node that it can last to: the least
+it lasts that long. So its menu has an entry for each later site that it can last to: the least
 that it has paid on arriving there, if that is its next replacement or the end. This counts the
-interval up to there, and a replacement at the label's own node where that is cheaper. The table
-`4, 0, 9` at node 5 says that node 7 is cheapest to reach, and that node 6 costs 4 more.
+interval up to there, and a replacement at the label's own site where that is cheaper. The table
+`4, 0, 9` at site 5 says that site 7 is cheapest to reach, and that site 6 costs 4 more.
 
 The label's own cost includes each part's cheapest entry. An entry of `Network.cost_limit` is
 *struck out*: no plan that is wanted has the part's next replacement there.
@@ -22,8 +22,8 @@ from polyrep.runtime.kernels import LANES, Kernel, lanes
 from polyrep.search.labels import (
     BOUND,
     COST_ROW,
-    NODE,
     PARENT,
+    SITE,
     STATE_ROW,
     Candidates,
     Labels,
@@ -37,8 +37,8 @@ DISTANCES_KEPT = 3
 def layout(network: Network) -> tuple[Array, Array, type]:
     """An empty state, `Labels.part_columns`, and the narrowest type in which labels compare."""
     number_type = np.int32 if network.cost_limit < 2**28 else network.replacement_costs.dtype.type
-    nodes = np.arange(network.end + 1)
-    table_sizes = (network.deadline_after - nodes[:, None]).max(axis=0)
+    sites = np.arange(network.end + 1)
+    table_sizes = (network.deadline_after - sites[:, None]).max(axis=0)
     part_columns = DISTANCES_KEPT + np.append(0, np.cumsum(table_sizes))
     return np.zeros(part_columns[-1], number_type), part_columns, number_type
 
@@ -50,9 +50,9 @@ def fill_start(network: Network, state: Array, part_columns: Array) -> None:
         state[first : first + deadline] = network.interval_costs[0, part, 1 : deadline + 1]
 
 
-def child_after(network: Network, state: Array, node: int, after: int) -> int:
-    """The node of the label's first child past `after`, or one past the end if it has none."""
-    return after + 1 if after < network.latest_next[node] else network.end + 1
+def child_after(network: Network, state: Array, site: int, after: int) -> int:
+    """The site of the label's first child past `after`, or one past the end if it has none."""
+    return after + 1 if after < network.latest_next[site] else network.end + 1
 
 
 @Kernel
@@ -64,38 +64,38 @@ def find_candidates(
     found: Candidates,
     first_slot: int,
     stop_slot: int,
-    node: int,
+    site: int,
 ) -> int:
-    """List the children that a range of labels has at this node, if Rule 4 keeps them.
+    """List the children that a range of labels has at this site, if Rule 4 keeps them.
 
     `to_go` is `LagrangianBound.to_go`. The `occasion_penalty` is always 0 with these labels, and
-    each stage is one node. Returns the number of candidates. There must be room for all children.
+    each stage is one site. Returns the number of candidates. There must be room for all children.
     """
     count = 0
     for slot in range(first_slot, stop_slot):
-        if labels.next_child[slot] != node:
+        if labels.next_child[slot] != site:
             continue
         state = labels.states[slot]
-        parent_node = labels.nodes[slot]
-        bound = (labels.costs[slot] + network.setups.costs[node, 0]) * SCALE
+        parent_site = labels.sites[slot]
+        bound = (labels.costs[slot] + network.setups.costs[site, 0]) * SCALE
         for part in range(len(to_go)):
-            first, stop = _entries_from(network, labels, parent_node, part, node)
+            first, stop = _entries_from(network, labels, parent_site, part, site)
             bound += _least_price(network, state[first:stop], to_go[part])
         if bound <= found.ceiling[0]:
             found.rows[count, BOUND] = bound
             found.rows[count, PARENT] = slot
-            found.rows[count, NODE] = node
+            found.rows[count, SITE] = site
             count += 1
-        labels.next_child[slot] = child_after(network, state, parent_node, node)
+        labels.next_child[slot] = child_after(network, state, parent_site, site)
     return count
 
 
 def _entries_from(
-    network: Network, labels: Labels, node: int, part: int, first_node: int
+    network: Network, labels: Labels, site: int, part: int, first_site: int
 ) -> tuple[int, int]:
-    """Where a label at `node` has the part's entries from `first_node` up to its deadline."""
-    before_table = labels.part_columns[part] - node - 1
-    return before_table + first_node, before_table + network.deadline_after[node, part] + 1
+    """Where a label at `site` has the part's entries from `first_site` up to its deadline."""
+    before_table = labels.part_columns[part] - site - 1
+    return before_table + first_site, before_table + network.deadline_after[site, part] + 1
 
 
 def _least_price(network: Network, table: Array, to_go: Array) -> int:
@@ -112,39 +112,39 @@ def extend(network: Network, labels: Labels, candidates: Array, first_slot: int)
     """Make the candidates' labels, in the slots from `first_slot` on. Returns 0."""
     for k in range(len(candidates)):
         parent = candidates[k, PARENT]
-        node = candidates[k, NODE]
+        site = candidates[k, SITE]
         slot = first_slot + k
         old_state = labels.states[parent]
         new_state = labels.states[slot]
-        parent_node = labels.nodes[parent]
-        new_state[0] = node - parent_node
+        parent_site = labels.sites[parent]
+        new_state[0] = site - parent_site
         for entry in range(1, DISTANCES_KEPT):
             new_state[entry] = old_state[entry - 1]
 
-        cost = labels.costs[parent] + network.setups.costs[node, 0]
+        cost = labels.costs[parent] + network.setups.costs[site, 0]
         for part in range(len(labels.part_columns) - 1):
-            first, stop = _entries_from(network, labels, parent_node, part, node)
+            first, stop = _entries_from(network, labels, parent_site, part, site)
             old = old_state[first:stop]
-            if node == network.end:
+            if site == network.end:
                 cost += old[0]
             else:
-                first, stop = _entries_from(network, labels, node, part, node + 1)
-                cost += _extend_table(network, node, part, old, new_state[first:stop])
+                first, stop = _entries_from(network, labels, site, part, site + 1)
+                cost += _extend_table(network, site, part, old, new_state[first:stop])
 
         labels.costs[slot] = cost
-        labels.nodes[slot] = node
-        labels.next_child[slot] = child_after(network, new_state, node, node)
+        labels.sites[slot] = site
+        labels.next_child[slot] = child_after(network, new_state, site, site)
     return 0
 
 
-def _extend_table(network: Network, node: int, part: int, old: Array, new: Array) -> int:
-    """Write a part's table at a child's node, less its cheapest entry, and return that entry.
+def _extend_table(network: Network, site: int, part: int, old: Array, new: Array) -> int:
+    """Write a part's table at a child's site, less its cheapest entry, and return that entry.
 
-    `old` has the parent's entries from that node on. The part is either kept, or replaced there.
+    `old` has the parent's entries from that site on. The part is either kept, or replaced there.
     """
     struck_out = network.cost_limit
-    if_replaced = old[0] + network.replacement_costs[node, part]
-    interval_costs = network.interval_costs[node, part, 1:]
+    if_replaced = old[0] + network.replacement_costs[site, part]
+    interval_costs = network.interval_costs[site, part, 1:]
     for k in range(len(new)):
         new[k] = min(if_replaced + interval_costs[k], struck_out)
     if_kept = old[1:]
@@ -169,10 +169,10 @@ def strike_out(
     """
     for k in range(len(candidates)):
         state = labels.states[first_slot + k]
-        node = candidates[k, NODE]
+        site = candidates[k, SITE]
         slack = ceiling - candidates[k, BOUND]
         for part in range(len(to_go)):
-            first, stop = _entries_from(network, labels, node, part, node + 1)
+            first, stop = _entries_from(network, labels, site, part, site + 1)
             table = state[first:stop]
             onward = to_go[part, 1:]
             highest = _least_price(network, table, onward) + slack
@@ -191,7 +191,7 @@ def is_dominated(
     """
     narrow = rivals.blocks.dtype.type
     state = labels.states[slot]
-    node = labels.nodes[slot]
+    site = labels.sites[slot]
     cap = narrow(rivals.cap)
     struck_out = narrow(network.cost_limit)
     own_cost = narrow(cost - network.dominance_margin)
@@ -202,9 +202,9 @@ def is_dominated(
         for lane in range(LANES):
             totals[lane] = block[COST_ROW, lane]
         for part in range(len(labels.part_columns) - 1):
-            if node == network.end:
+            if site == network.end:
                 break  # nothing is left to pay
-            first, stop = _entries_from(network, labels, node, part, node + 1)
+            first, stop = _entries_from(network, labels, site, part, site + 1)
             own = state[first:stop]
             theirs = block[STATE_ROW + first :]
             for lane in range(LANES):

@@ -14,7 +14,7 @@ from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
 from polyrep.search import deadlines
 from polyrep.search.bounds import LagrangianBound
-from polyrep.search.labels import DOMINATED, EARLIER_SLOT_MAY_TIE, NODE, NONE_MAY_TIE, PARENT
+from polyrep.search.labels import DOMINATED, EARLIER_SLOT_MAY_TIE, NONE_MAY_TIE, PARENT, SITE
 from polyrep.search.network import Network
 from polyrep.search.passes import Pass
 from polyrep.search.settings import SearchSettings
@@ -91,12 +91,12 @@ class TiedPass(Pass):
 class RankedPass(TiedPass):
     """For vectors of deadlines, where a tie between two labels can be broken at once.
 
-    Of two children of one label, the one at the earlier node has replaced fewer parts at the
-    parent's node. So it leads to later plans, however the two go on, and is *preferred*.
+    Of two children of one label, the one at the earlier site has replaced fewer parts at the
+    parent's site. So it leads to later plans, however the two go on, and is *preferred*.
 
     Each live label has a *key*, which is greater for the preferred label. Each generation of
     children appends a digit to all keys: 0 for the old labels, and for a child one that is greater
-    for an earlier node. Keys are filled from their highest bits, so appending a 0 changes nothing.
+    for an earlier site. Keys are filled from their highest bits, so appending a 0 changes nothing.
 
     A label may drop one of equal cost only if its key is greater. No label is made whose key is
     below that of the known plan with the given `occasions`.
@@ -116,12 +116,12 @@ class RankedPass(TiedPass):
     ) -> None:
         super().__init__(store, bound, ceiling, max_effort, report)
         network = store.network
-        nodes = np.searchsorted(network.steps, occasions)
-        # The known plan's nodes that the pass has yet to reach. One that leaves the network
+        sites = np.searchsorted(network.steps, occasions)
+        # The known plan's sites that the pass has yet to reach. One that leaves the network
         # keeps the key 0, which rules out nothing.
-        self._known_nodes: list[int] = []
-        if np.array_equal(network.steps[nodes], occasions):
-            self._known_nodes = [*nodes.tolist(), network.end]
+        self._known_sites: list[int] = []
+        if np.array_equal(network.steps[sites], occasions):
+            self._known_sites = [*sites.tolist(), network.end]
         self._known_key = 0
         # The keys of the store's last labels, in the order of their slots.
         self._keys = np.zeros(1, np.int64)
@@ -144,12 +144,12 @@ class RankedPass(TiedPass):
         past_stage = self._stage_end + 1
         self._take_bits((past_stage - self._stage_start).bit_length())
 
-        del self._known_nodes[: bisect_left(self._known_nodes, self._stage_start)]
-        if self._known_nodes and self._known_nodes[0] < past_stage:
-            self._known_key += (past_stage - self._known_nodes.pop(0)) << self._free_bits
+        del self._known_sites[: bisect_left(self._known_sites, self._stage_start)]
+        if self._known_sites and self._known_sites[0] < past_stage:
+            self._known_key += (past_stage - self._known_sites.pop(0)) << self._free_bits
 
         keys = self._keys[candidates[:, PARENT] - store.first_live]
-        keys += (past_stage - candidates[:, NODE]) << self._free_bits
+        keys += (past_stage - candidates[:, SITE]) << self._free_bits
         wanted_count = np.count_nonzero(keys >= self._known_key)
         order = keys.argsort()[::-1][:wanted_count]
         self._candidate_keys = keys[order]

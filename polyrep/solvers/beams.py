@@ -119,7 +119,7 @@ class WideningSearch:
         self._store.release()
 
     def tighten(self) -> None:
-        """Run the next round of the Lagrangian bound."""
+        """Run the next phase of the Lagrangian bound."""
         incumbent = self._incumbent
         incumbent.check()
         # The bound must stay valid for every plan that may still be wanted.

@@ -33,9 +33,9 @@ from polyrep.problem.schedule import Schedule
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.limits import Budget
 from polyrep.search.bounds import LagrangianBound
+from polyrep.search.menus import OCCASION_COUNT, OPTION_SIZE
 from polyrep.search.network import cheapest_plans, network_of
 from polyrep.search.passes import Pass
-from polyrep.search.profiles import OCCASION_COUNT, OPTION_SIZE
 from polyrep.search.settings import DEFAULT_SETTINGS, SearchSettings
 from polyrep.search.store import Store
 
@@ -97,7 +97,7 @@ class FrontSearch:
 
         least_loss = Schedule(instance, self._plans_of_least_loss())
         self._most_life_left = list(least_loss.remaining_lives.values())
-        self._life_left = [self._life_left_by_node(part) for part in instance.components]
+        self._life_left = [self._life_left_by_site(part) for part in instance.components]
         self._losses = self._loss_table()
         self.plans: dict[Outcome, Schedule] = {}
         self._outcomes: list[Outcome] = []  # the keys of `plans`, for bisection
@@ -153,24 +153,24 @@ class FrontSearch:
                     steps.append(1)
                 yield steps
 
-    def _life_left_by_node(self, part: Component) -> list[int]:
-        """Entry k is the part's life left at the end, if its deadline is k nodes past the end."""
+    def _life_left_by_site(self, part: Component) -> list[int]:
+        """Entry k is the part's life left at the end, if its deadline is k sites past the end."""
         horizon = self._instance.horizon
-        node_count = len(self._network.steps) - self._network.end
+        site_count = len(self._network.steps) - self._network.end
         # The network cuts each life to the horizon plus 1. A part that is never replaced has its
         # deadline at the end itself, however long it would last.
         cut_off = max(0, part.life - horizon - 1)
         at_end = max(1, part.remaining_life - horizon)
-        return [at_end, *[k + 1 + cut_off for k in range(1, node_count)]]
+        return [at_end, *[k + 1 + cut_off for k in range(1, site_count)]]
 
     def _loss_table(self) -> Array:
-        """Entry `[i, k]` is the loss if part i ends with a deadline k nodes past the end."""
+        """Entry `[i, k]` is the loss if part i ends with a deadline k sites past the end."""
         weights = self._life_weights or [0] * len(self._life_left)
         table = []
-        for weight, most, by_node in zip(
+        for weight, most, by_site in zip(
             weights, self._most_life_left, self._life_left, strict=True
         ):
-            table.append([weight * max(0, most - left) for left in by_node])
+            table.append([weight * max(0, most - left) for left in by_site])
         greatest_loss = sum(row[0] for row in table)
         return np.array(table, np.int64 if greatest_loss < 2**62 else object)
 
@@ -287,7 +287,7 @@ class FrontSearch:
             yield Outcome(int(labels.costs[slot]), int(state[OCCASION_COUNT])), None
             return
 
-        # For each point so far: its cost, its loss, and each part's nodes past the end.
+        # For each point so far: its cost, its loss, and each part's sites past the end.
         costs = labels.costs[[slot]]
         losses = np.zeros(1, self._losses.dtype)
         choices = np.zeros((1, 0), np.int64)
@@ -309,7 +309,7 @@ class FrontSearch:
         for cost, loss, choice in zip(
             costs.tolist(), losses.tolist(), choices.tolist(), strict=True
         ):
-            life_left = [by_node[k] for by_node, k in zip(self._life_left, choice, strict=True)]
+            life_left = [by_site[k] for by_site, k in zip(self._life_left, choice, strict=True)]
             yield Outcome(cost, loss), life_left
 
 

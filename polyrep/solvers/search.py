@@ -69,7 +69,7 @@ def search(incumbent: Incumbent, memory: int, settings: SearchSettings = DEFAULT
         return
     memory = settings.usable_memory(memory)
     costs = incumbent.scaled_costs
-    # With dismounting the labels are profiles in either direction, so reversing gains little.
+    # With dismounting the labels are menus in either direction, so reversing gains little.
     is_backwards = not costs.dismounts and is_easier_backwards(incumbent.instance, costs)
     direction = Direction(incumbent, is_backwards)
 
@@ -199,11 +199,11 @@ def _close_rounding_gap(rounded: "WideningSearch", settings: SearchSettings) -> 
     while bound.next_effort(rounded.memory) <= _PYTHON_SLOWDOWN * rounded.proof_effort:
         rounded.tighten()
 
-    def bounds_ahead(node: int) -> list[list[int]]:
+    def bounds_ahead(site: int) -> list[list[int]]:
         """Costs were rounded down, so their bounds hold for the true costs, once shifted back."""
-        bound.move_to(node)
-        from_node = bound.to_go[:, node - bound.network.stage_start[node] :]
-        shifted: list[list[int]] = (from_node.astype(object) << rounded.short.dropped_bits).tolist()
+        bound.move_to(site)
+        from_site = bound.to_go[:, site - bound.network.stage_start[site] :]
+        shifted: list[list[int]] = (from_site.astype(object) << rounded.short.dropped_bits).tolist()
         return shifted
 
     label_bytes = _PYTHON_LABEL_BYTES + _PYTHON_PART_BYTES * len(direction.costs.parts)

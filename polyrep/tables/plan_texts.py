@@ -50,5 +50,5 @@ def baseline_proviso(solution: Solution) -> str:
     if instance.fixed_steps:
         text += ", beside the fixed occasions"
     if has_side_constraints(instance) and not solution.baseline.is_feasible:
-        text += ", which breaks the further rows"
+        text += ", which breaks the side constraints"
     return text

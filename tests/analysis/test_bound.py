@@ -139,7 +139,7 @@ def test_the_dynamic_program_of_the_peer_is_right(instance):
 
 
 def test_a_bound_below_the_lp_optimum_says_so(run):
-    """A further row cannot lower the LP's 21/2, but this one is too steep for floating point."""
+    """A side constraint cannot lower the LP's 21/2, but this is too steep for floating point."""
     words = "bound", "example1", "--relaxation", "lp"
     assert run(*words, "--json").data["lp_bound_is_exact"] is True
     ran = run(*words, "--constraint", "1e30 z[1] + z[2] >= 1e30")

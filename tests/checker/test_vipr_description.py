@@ -72,7 +72,7 @@ def test_every_part_that_fits_the_description_has_the_same_rows(horizon):
     for part in parts():
         described[description(part, horizon)].add(plans(part, horizon))
     for text, of_the_files in described.items():
-        assert "further rows" not in text
+        assert "side constraints" not in text
         assert {plans(part, horizon) for part in fitting_parts(text)} == of_the_files, text
         assert len(of_the_files) == 1
 
@@ -99,7 +99,7 @@ def spelled_out(row):
 
 def instance_from(text):
     """The instance that a reader would write down from the description."""
-    text, _, rows = f"; {text}".partition("; further rows: ")
+    text, _, rows = f"; {text}".partition("; side constraints: ")
 
     def stated(name):
         found = re.search(rf"; {name} ([\d, ]+)", text)

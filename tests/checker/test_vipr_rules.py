@@ -225,13 +225,13 @@ def test_the_instance_is_read_from_the_rows_and_not_from_the_comment():
         ({"final_life": 2}, "final lives 2, 2;"),
         ({"lives": [3, 20]}, "a longer life gives the same rows for part 2;"),
         ({"costs": ["1/3", [1, 2] * 4]}, "costs 1/3, 1 to 2 by step; occasion cost 1"),
-        ({"constraints": ["x[*,t] <= 1"]}, "further rows: x[*,t] <= 1 for t = 1-8;"),
+        ({"constraints": ["x[*,t] <= 1"]}, "side constraints: x[*,t] <= 1 for t = 1-8;"),
         ({"constraints": ["z[t] + z[t+1] <= 1"]}, ": z[t] + z[t+1] <= 1 for t = 1-7;"),
         ({"constraints": ["z[*] = 4"]}, ": z[*] >= 4; z[*] <= 4;"),
         ({"constraints": ["x[1,*] - 2 z[3] >= 1"]}, ": x[1,*] - 2 z[3] >= 1;"),
         (
             {"lives": [3, 20], "remaining_lives": [3, 2], "constraints": ["x[2,2] + x[2,3] >= 1"]},
-            "further rows: x[2,2] + x[2,3] >= 1;",
+            "side constraints: x[2,2] + x[2,3] >= 1;",
         ),
     ],
 )

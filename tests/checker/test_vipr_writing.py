@@ -34,7 +34,7 @@ def test_every_variant_is_proved_with_the_plan_of_solve(instance):
     assert_proves(certified, best.cost, best.cost)
     assert certified.solution.is_optimal
     assert certified.solution.schedule == best.schedule
-    assert instance.constraints or "further rows" not in certified.verify().instance
+    assert instance.constraints or "side constraints" not in certified.verify().instance
 
 
 @pytest.mark.slow

@@ -49,7 +49,9 @@ def test_describe_refuses_bad_input(run):
     run("describe").assert_refused("INSTANCE")
     run("describe", "--lives", "2,0").assert_refused("life")
     run("describe", "--lives", "2,3", "--closed", 3).assert_refused("closed steps")
-    run("describe", "--lives", "2,3", "--constraint", "z[*] <= 4").assert_refused("further rows")
+    run("describe", "--lives", "2,3", "--constraint", "z[*] <= 4").assert_refused(
+        "side constraints"
+    )
     run("describe", "dismounting").assert_refused("dismounting")
     run("describe", "example1", "--remaining-lives", "1,1").assert_refused("--remaining-lives")
 

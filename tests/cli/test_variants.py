@@ -16,7 +16,7 @@ EXAMPLES = {
     "closed steps": PLAIN.changed(closed_steps=[4]),
     "fixed steps": PLAIN.changed(fixed_steps=[1]),
     "final lives": PLAIN.changed(final_life=2),
-    "further rows": PLAIN.changed(constraints=["x[*,t] <= 1"]),
+    "side constraints": PLAIN.changed(constraints=["x[*,t] <= 1"]),
     "cyclic plans": PLAIN.changed(cyclic=True),
     "interval costs": pr.Instance(
         [pr.Component("seal", 2, interval_cost=[0, 5]), pr.Component("case", 3)], horizon=4

@@ -46,7 +46,7 @@ def test_a_mip_solver_finds_the_optimum_of_brute_force(instance):
         pr.Instance([SEAL, pr.Component("lid", 3, requires=["seal"], dismount_cost=2)], horizon=4),
         pr.Instance(lives=[2, 3], horizon=4, cyclic=True),
     ],
-    ids=["further rows", "dismounting", "cyclic"],
+    ids=["side constraints", "dismounting", "cyclic"],
 )
 def test_the_other_variants_keep_their_rows(instance):
     assert mip_optimum(instance) == brute_force.optimum(instance)

@@ -26,7 +26,7 @@ def front(instance, megabytes):
 
 
 CASES = {
-    "profiles": (plan_forwards, pr.load(Path(__file__).parent / "rising-costs.toml"), 8),
+    "menus": (plan_forwards, pr.load(Path(__file__).parent / "rising-costs.toml"), 8),
     "deadlines": (plan_forwards, benchmark_instance("constant-n20-t200"), 3),
     "front": (front, nested_system(20, 100), 4),
 }

@@ -25,11 +25,11 @@ from tests.solvers.solving import IN_PYTHON, solved_with
 from tests.strategies import SHAPES, instances, nested_instances, varied
 
 MEMORY = 2**30
-PAIRS = {"pair_work_effort": 0, "pair_rounds": (8, 8), "interval_pair_rounds": (8, 8)}
-WIDE_STAGES = {"max_ungrouped_nodes": 0, "stages_per_life": 1}
+PAIRS = {"pair_work_effort": 0, "pair_phases": (8, 8), "interval_pair_phases": (8, 8)}
+WIDE_STAGES = {"max_ungrouped_sites": 0, "stages_per_life": 1}
 SMALL_PIECES = {"piece_size": 2, "first_slots": 1, "uncompacted_trail_rows": 0}
 FORCED = {
-    "nothing": SearchSettings(pair_rounds=(), interval_pair_rounds=()),
+    "nothing": SearchSettings(pair_phases=(), interval_pair_phases=()),
     "pairs": SearchSettings(**PAIRS),
     "wide stages": SearchSettings(**WIDE_STAGES),
     "small pieces": SearchSettings(**SMALL_PIECES),

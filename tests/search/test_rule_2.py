@@ -14,13 +14,13 @@ from tests.brute_force import subsets
 HORIZON = 4
 
 
-def options_at(node, earlier, costs, life, remaining_life):
-    """The right ends of the steps of the profile, as pairs of a deadline and a cost."""
+def options_at(site, earlier, costs, life, remaining_life):
+    """The right ends of the steps of the menu, as pairs of a deadline and a cost."""
     reached = [(remaining_life, 0)]
     for step in earlier:
         arrival = min((cost for deadline, cost in reached if deadline >= step), default=inf)
         reached.append((min(step + life, HORIZON + 1), arrival + costs[step - 1]))
-    reached = {(deadline, cost) for deadline, cost in reached if deadline >= node and cost < inf}
+    reached = {(deadline, cost) for deadline, cost in reached if deadline >= site and cost < inf}
     return [
         a for a in reached if not any(b != a and b[0] >= a[0] and b[1] <= a[1] for b in reached)
     ]
@@ -55,17 +55,17 @@ def losses_and_drops(rule):
     drops = 0
     lives = [(life, left) for life in (1, 2, 3, 4) for left in range(1, life + 1)]
     steps = range(1, HORIZON + 1)
-    for costs, (life, left), node in product(product((0, 1, 2), repeat=HORIZON), lives, steps):
-        for earlier in subsets(range(1, node)):
-            options = options_at(node, earlier, costs, life, left)
+    for costs, (life, left), site in product(product((0, 1, 2), repeat=HORIZON), lives, steps):
+        for earlier in subsets(range(1, site)):
+            options = options_at(site, earlier, costs, life, left)
             for order in permutations(options) if options else ():
-                kept = rule(order, costs[node - 1])
+                kept = rule(order, costs[site - 1])
                 if len(kept) == len(options):
                     continue
                 drops += 1
-                for later in subsets(range(node + 1, HORIZON + 1)):
-                    before = least_cost(options, [node, *later], costs, life)
-                    if least_cost(kept, [node, *later], costs, life) != before:
+                for later in subsets(range(site + 1, HORIZON + 1)):
+                    before = least_cost(options, [site, *later], costs, life)
+                    if least_cost(kept, [site, *later], costs, life) != before:
                         losses += 1
     return losses, drops
 

@@ -100,7 +100,7 @@ def test_the_compiled_search_equals_that_in_unbounded_integers(instance, kind, s
     instance = lengthened(instance, kind, seed)
     settings = COMPILED
     if is_forced:
-        settings = replace(COMPILED, pair_work_effort=0, pair_rounds=(8, 8, 8), stage_effort=0)
+        settings = replace(COMPILED, pair_work_effort=0, pair_phases=(8, 8, 8), stage_effort=0)
     solution = solved_with(settings, instance)
     expected = solved_with(IN_PYTHON, instance)
     assert (solution.status, solution.cost) == ("optimal", expected.cost)

@@ -137,10 +137,10 @@ def test_a_limit_before_any_schedule_gives_no_plan():
 
 def test_branch_and_cut_refuses_further_rows():
     instance = pr.Instance(lives=[3], horizon=4, constraints="z[*] <= 3")
-    with pytest.raises(pr.InputError, match="branch-and-cut does not cover further rows"):
+    with pytest.raises(pr.InputError, match="branch-and-cut does not cover side constraints"):
         pr.solve(instance, method="branch-and-cut")
 
 
 def test_a_saving_says_if_its_baseline_breaks_the_rows(run):
     ran = run("solve", "--lives", "3,3", "--horizon", 5, "--constraint", "x[*,t] <= 1")
-    assert "which breaks the further rows" in " ".join(ran.out.split())
+    assert "which breaks the side constraints" in " ".join(ran.out.split())

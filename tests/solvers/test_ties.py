@@ -24,7 +24,7 @@ WAYS = {
     "compiled": COMPILED,
     "wide stages": replace(
         COMPILED,
-        max_ungrouped_nodes=0,
+        max_ungrouped_sites=0,
         stages_per_life=1,
         rank_key_bits=14,
         piece_size=2,

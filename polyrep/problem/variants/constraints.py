@@ -28,9 +28,9 @@ _INDICES = re.compile(r"(?:(\*|[0-9]{1,9}),)?(?:(\*|[0-9]{1,9})|t([-+][0-9]{1,9}
 
 
 class Constraints(SideConstraints):
-    """Rows of the user's own. They can tie any steps together, so deadlines are no full state."""
+    """Rows of the user's own. They can join any steps, so the deadlines are not a full state."""
 
-    name = "further rows"
+    name = "side constraints"
     keys = ("constraints",)
     row_names = ("constraint[number,t]", "constraint[number]", "reverse[...] for an equation")
 

@@ -1,26 +1,26 @@
-"""Labels whose state is a profile for each part. They serve for any costs, and for dismounting.
+"""Labels whose state is a menu for each part. They serve for any costs, and for dismounting.
 
-A *label* stands for a sequence of occasions up to its node, and a *child* adds the next occasion.
-What is replaced at the label's own node is not yet decided: that enters the child's profiles. See
-`network` for nodes, barriers, stages and setups.
+A *label* stands for a sequence of occasions up to its site, and a *child* adds the next occasion.
+What is replaced at the label's own site is not yet decided: that enters the child's menus. See
+`network` for sites, barriers, stages and setups.
 
 If a cost may rise, it can pay to replace a part early, and only later occasions show whether it
-does. So a label leaves that choice for later. A part's *profile* lists the deadlines that the part
+does. So a label leaves that choice for later. A part's *menu* lists the deadlines that the part
 can have by using the label's occasions, each with its cost beyond that of the cheapest. Such a
-pair is an *option*. The profile `(3, 0), (4, 2)` says that the part lasts to node 3, or for 2 more
-to node 4. The label's own cost includes each part's cheapest option.
+pair is an *option*. The menu `(3, 0), (4, 2)` says that the part lasts to site 3, or for 2 more
+to site 4. The label's own cost includes each part's cheapest option.
 
-In a state, entry 0 is the label's number of occasions, if the network counts them. The profiles
+In a state, entry 0 is the label's number of occasions, if the network counts them. The menus
 follow, each with its options by rising deadline: a deadline, its extra cost, the next deadline, and
 so on. The first option is a cheapest one. Unused places hold zeros.
 
-With dismounting, a child also says which setups are made at its parent's node. A part can be
+With dismounting, a child also says which setups are made at its parent's site. A part can be
 replaced there only if its setups are.
 
 Five rules keep the labels few, and none loses the optimum (proofs/search.md and
 proofs/dismounting.md).
 
-1. A child lies at an option's deadline, at a barrier, or at the latest possible node.
+1. A child lies at an option's deadline, at a barrier, or at the latest possible site.
 2. An option goes if a cheaper one and a replacement now cost no more together.
 3. A label goes if a *rival*, a kept label of its stage, can match all its options at no more cost.
 4. A child goes if its Lagrangian bound is above the *ceiling*, the highest bound still of interest.
@@ -36,10 +36,10 @@ from polyrep.search.labels import (
     BITS_PER_WORD,
     BOUND,
     COST_ROW,
-    NODE,
-    NODE_ROW,
     PARENT,
     SETUP_BITS,
+    SITE,
+    SITE_ROW,
     STATE_ROW,
     Candidates,
     Labels,
@@ -76,22 +76,22 @@ def layout(network: Network) -> tuple[Array, Array, type]:
     return np.zeros(part_columns[-1], number_type), part_columns, number_type
 
 
-def child_after(network: Network, state: Array, node: int, after: int) -> int:
-    """The node of the label's first child past `after`, or one past the end if it has none.
+def child_after(network: Network, state: Array, site: int, after: int) -> int:
+    """The site of the label's first child past `after`, or one past the end if it has none.
 
-    By Rule 1, children are tried only at deadlines, at barriers, and at the latest possible node.
+    By Rule 1, children are tried only at deadlines, at barriers, and at the latest possible site.
     """
-    if after >= network.latest_next[node]:
+    if after >= network.latest_next[site]:
         return network.end + 1
-    soonest = min(network.latest_next[node], network.next_barrier[after])
+    soonest = min(network.latest_next[site], network.next_barrier[after])
     for entry in range(1, len(state), OPTION_SIZE):
         soonest = min(soonest, state[entry] if state[entry] > after else soonest)
     return int(soonest)
 
 
-def _may_replace(network: Network, node: int, deadline: int) -> bool:
-    """Whether a part with this deadline may be replaced at the node."""
-    return 0 < node < network.end and not (network.once_at_end and deadline >= network.end)
+def _may_replace(network: Network, site: int, deadline: int) -> bool:
+    """Whether a part with this deadline may be replaced at the site."""
+    return 0 < site < network.end and not (network.once_at_end and deadline >= network.end)
 
 
 def _can_stand_in(network: Network, later: int, deadline: int) -> bool:
@@ -121,15 +121,15 @@ def find_candidates(
     for slot in range(first_slot, stop_slot):
         while labels.next_child[slot] <= stage_end:
             state = labels.states[slot]
-            parent_node = labels.nodes[slot]
-            node = labels.next_child[slot]
-            _bound_by_setup(network, labels, to_go, found.scratch, slot, node, stage_start)
+            parent_site = labels.sites[slot]
+            site = labels.next_child[slot]
+            _bound_by_setup(network, labels, to_go, found.scratch, slot, site, stage_start)
             # Setup 0, the parent's occasion, is paid already. Its place takes all that is certain.
-            cost = labels.costs[slot] + setups.costs[node, 0] - setups.costs[parent_node, 0]
-            occasions = state[OCCASION_COUNT] + (1 if node < network.end else 0)
+            cost = labels.costs[slot] + setups.costs[site, 0] - setups.costs[parent_site, 0]
+            occasions = state[OCCASION_COUNT] + (1 if site < network.end else 0)
             found.scratch[_IF_MADE, 0] += cost * SCALE + occasions * occasion_penalty
-            count = _list_setup_choices(setups, setups.costs[parent_node], found, count, slot, node)
-            labels.next_child[slot] = child_after(network, state, parent_node, node)
+            count = _list_setup_choices(setups, setups.costs[parent_site], found, count, slot, site)
+            labels.next_child[slot] = child_after(network, state, parent_site, site)
     return count
 
 
@@ -139,19 +139,19 @@ def _bound_by_setup(
     to_go: Array,
     scratch: Array,
     slot: int,
-    node: int,
+    site: int,
     stage_start: int,
 ) -> None:
-    """Fill the first three rows of `scratch`, for the label's child at this node."""
+    """Fill the first three rows of `scratch`, for the label's child at this site."""
     state = labels.states[slot]
-    parent_node = labels.nodes[slot]
+    parent_site = labels.sites[slot]
     if_left_out = scratch[_IF_LEFT_OUT]
     if_made = scratch[_IF_MADE]
     is_urgent = scratch[_IS_URGENT]
-    passes_barrier = parent_node <= network.previous_barrier[node]
+    passes_barrier = parent_site <= network.previous_barrier[site]
     for setup in range(len(is_urgent)):
         if_left_out[setup] = 0
-        if_made[setup] = network.setups.costs[parent_node, setup] * SCALE
+        if_made[setup] = network.setups.costs[parent_site, setup] * SCALE
         is_urgent[setup] = 1 if passes_barrier else 0
 
     for part in range(len(to_go)):
@@ -159,22 +159,22 @@ def _bound_by_setup(
         if_kept = network.infinity
         for entry in range(first, labels.part_columns[part + 1], OPTION_SIZE):
             deadline = state[entry]
-            if deadline >= node:
+            if deadline >= site:
                 bound = state[entry + 1] * SCALE + to_go[part, deadline - stage_start]
                 if_kept = min(if_kept, bound)
         best = if_kept
-        if _may_replace(network, parent_node, state[first]):
-            extra_cost = state[first + 1] + network.replacement_costs[parent_node, part]
-            new_deadline = network.deadline_after[parent_node, part]
+        if _may_replace(network, parent_site, state[first]):
+            extra_cost = state[first + 1] + network.replacement_costs[parent_site, part]
+            new_deadline = network.deadline_after[parent_site, part]
             best = min(best, extra_cost * SCALE + to_go[part, new_deadline - stage_start])
         setup = network.setups.of_part[part]
         if_left_out[setup] += if_kept
         if_made[setup] += best
-        is_urgent[setup] |= 1 if state[first] < node else 0
+        is_urgent[setup] |= 1 if state[first] < site else 0
 
 
 def _list_setup_choices(
-    setups: Setups, costs: Array, found: Candidates, count: int, parent: int, node: int
+    setups: Setups, costs: Array, found: Candidates, count: int, parent: int, site: int
 ) -> int:
     """Append a candidate for each set of setups that the parent may make. Returns the new count.
 
@@ -204,7 +204,7 @@ def _list_setup_choices(
                 setup += 1
                 choices[setup] = _UNTRIED
             else:
-                count = _append_candidate(found, count, bounds[setup], parent, node)
+                count = _append_candidate(found, count, bounds[setup], parent, site)
 
         # Back up to a setup with a choice left. Each is first made, and then left out. But one
         # that costs nothing is never left out if it can be made.
@@ -227,13 +227,13 @@ def _list_setup_choices(
             bounds[setup] += chosen - min(if_left_out[setup], if_made[setup])
 
 
-def _append_candidate(found: Candidates, count: int, bound: int, parent: int, node: int) -> int:
+def _append_candidate(found: Candidates, count: int, bound: int, parent: int, site: int) -> int:
     """Write the candidate with the current choice of setups. Returns the new count."""
     choices = found.scratch[_CHOICE]
     row = found.rows[count]
     row[BOUND] = bound
     row[PARENT] = parent
-    row[NODE] = node
+    row[SITE] = site
     row[SETUP_BITS:] = 0
     for setup in range(1, len(choices)):
         word, bit = divmod(setup - 1, BITS_PER_WORD)
@@ -276,25 +276,25 @@ def _keep_better_half(found: Candidates) -> int:
 def extend(network: Network, labels: Labels, candidates: Array, first_slot: int) -> int:
     """Make the candidates' labels, in the slots from `first_slot` on.
 
-    Returns 0, or the column before which a profile needs room for one more option. The call must
+    Returns 0, or the column before which a menu needs room for one more option. The call must
     then be repeated with that room.
     """
     setups = network.setups
     for k in range(len(candidates)):
         candidate = candidates[k]
         parent = candidate[PARENT]
-        node = candidate[NODE]
+        site = candidate[SITE]
         slot = first_slot + k
         old_state = labels.states[parent]
         new_state = labels.states[slot]
-        parent_node = labels.nodes[parent]
+        parent_site = labels.sites[parent]
 
-        cost = labels.costs[parent] + setups.costs[node, 0]
+        cost = labels.costs[parent] + setups.costs[site, 0]
         for setup in range(1, len(setups.last_need)):
-            cost += setups.costs[parent_node, setup] if is_setup_made(candidate, setup) else 0
+            cost += setups.costs[parent_site, setup] if is_setup_made(candidate, setup) else 0
         new_state[:] = 0
         if network.counts_occasions:
-            new_state[OCCASION_COUNT] = old_state[OCCASION_COUNT] + (1 if node < network.end else 0)
+            new_state[OCCASION_COUNT] = old_state[OCCASION_COUNT] + (1 if site < network.end else 0)
 
         for part in range(len(labels.part_columns) - 1):
             first = labels.part_columns[part]
@@ -302,38 +302,38 @@ def extend(network: Network, labels: Labels, candidates: Array, first_slot: int)
             has_setup = is_setup_made(candidate, setups.of_part[part])
             old = old_state[first:stop]
             new = new_state[first:stop]
-            used = _extend_profile(network, part, old, new, parent_node, node, has_setup)
+            used = _extend_menu(network, part, old, new, parent_site, site, has_setup)
             if used > len(new):
                 return int(stop)
             cost += _take_out_cheapest(network, new, used)
 
         labels.costs[slot] = cost
-        labels.nodes[slot] = node
-        labels.next_child[slot] = child_after(network, new_state, node, node)
+        labels.sites[slot] = site
+        labels.next_child[slot] = child_after(network, new_state, site, site)
     return 0
 
 
-def _extend_profile(
+def _extend_menu(
     network: Network,
     part: int,
     old: Array,
     new: Array,
-    parent_node: int,
-    node: int,
+    parent_site: int,
+    site: int,
     has_setup: bool,
 ) -> int:
-    """Write a part's options at a child's node, given those at its parent's.
+    """Write a part's options at a child's site, given those at its parent's.
 
-    They are the old ones, and a replacement at the parent's node after the cheapest old one.
+    They are the old ones, and a replacement at the parent's site after the cheapest old one.
     Returns the number of entries used, or more than `len(new)` if they do not fit.
     """
     margin = int(network.option_margins[part])  # 1 keeps options of equal cost, and 0 drops them
-    is_replaceable = has_setup and _may_replace(network, parent_node, old[0])
-    replaced_deadline = network.deadline_after[parent_node, part]
-    replaced_cost = old[1] + network.replacement_costs[parent_node, part]
+    is_replaceable = has_setup and _may_replace(network, parent_site, old[0])
+    replaced_deadline = network.deadline_after[parent_site, part]
+    replaced_cost = old[1] + network.replacement_costs[parent_site, part]
     setup = network.setups.of_part[part]
-    replacing_now = network.replacement_costs[node, part]
-    replacing_now += network.setups.costs_with_needs[node, setup]
+    replacing_now = network.replacement_costs[site, part]
+    replacing_now += network.setups.costs_with_needs[site, setup]
 
     used = 0
     # One turn for each old option, and a last one for the replacement.
@@ -352,14 +352,14 @@ def _extend_profile(
             cost = replaced_cost
             is_repeated = used > 0 and new[used - OPTION_SIZE] == replaced_deadline
             is_useless = is_repeated or not is_replaceable
-        if is_useless or deadline < node:
+        if is_useless or deadline < site:
             continue
         # Rule 2. The other option that it compares with is the first one that was kept.
         if (
             used > 0
             and cost >= new[1] + replacing_now + margin
-            and _may_replace(network, node, new[0])
-            and _can_stand_in(network, network.deadline_after[node, part], deadline)
+            and _may_replace(network, site, new[0])
+            and _can_stand_in(network, network.deadline_after[site, part], deadline)
         ):
             continue
         if used == len(new):
@@ -370,13 +370,13 @@ def _extend_profile(
     return used
 
 
-def _take_out_cheapest(network: Network, profile: Array, used: int) -> int:
+def _take_out_cheapest(network: Network, menu: Array, used: int) -> int:
     """Subtract the cheapest option's cost from all options, and return it."""
     cheapest = network.cost_limit
     for entry in range(1, used, OPTION_SIZE):
-        cheapest = min(cheapest, profile[entry])
+        cheapest = min(cheapest, menu[entry])
     for entry in range(1, used, OPTION_SIZE):
-        profile[entry] -= cheapest
+        menu[entry] -= cheapest
     return cheapest
 
 
@@ -391,11 +391,11 @@ def is_dominated(
     """
     narrow = rivals.blocks.dtype.type
     state = labels.states[slot]
-    node = labels.nodes[slot]
+    site = labels.sites[slot]
     setups = network.setups
     cap = narrow(rivals.cap)
     own_cost = narrow(cost)
-    own_node = narrow(node - network.stage_start[node])
+    own_site = narrow(site - network.stage_start[site])
     # For each rival: its cost once it has caught up, and what one setup's parts add to that.
     totals = lanes(rivals.blocks)
     without_setup = lanes(rivals.blocks)
@@ -409,20 +409,20 @@ def is_dominated(
         block = rivals.blocks[index]
         theirs = block[STATE_ROW:]
         for lane in range(LANES):
-            is_late_enough = block[NODE_ROW, lane] >= own_node
+            is_late_enough = block[SITE_ROW, lane] >= own_site
             has_few_enough = theirs[OCCASION_COUNT, lane] <= state[OCCASION_COUNT]
             totals[lane] = block[COST_ROW, lane] if is_late_enough & has_few_enough else cap
 
         is_any_ahead = True
         for setup in range(len(setups.last_need)):
             without_setup[:] = 0
-            with_setup[:] = setups.costs_with_needs[node, setup]
+            with_setup[:] = setups.costs_with_needs[site, setup]
             for part in setups.parts[setups.starts[setup] : setups.starts[setup + 1]]:
                 first = labels.part_columns[part]
                 stop = labels.part_columns[part + 1]
                 own = state[first:stop]
                 other = theirs[first:stop]
-                _catch_up(network, node, part, own, other, cap, by_options, by_any_means, matching)
+                _catch_up(network, site, part, own, other, cap, by_options, by_any_means, matching)
                 for lane in range(LANES):
                     without_setup[lane] = min(narrow(without_setup[lane] + by_options[lane]), cap)
                     with_setup[lane] = min(narrow(with_setup[lane] + by_any_means[lane]), cap)
@@ -440,7 +440,7 @@ def is_dominated(
 
 def _catch_up(
     network: Network,
-    node: int,
+    site: int,
     part: int,
     own: Array,
     theirs: Array,
@@ -456,7 +456,7 @@ def _catch_up(
     """
     narrow = theirs.dtype.type
     end = narrow(network.end)
-    replacement_cost = narrow(network.replacement_costs[node, part])
+    replacement_cost = narrow(network.replacement_costs[site, part])
     by_options[:] = 0
     by_any_means[:] = 0
     for entry in range(0, len(own), OPTION_SIZE):
@@ -467,7 +467,7 @@ def _catch_up(
         # `_can_stand_in` and `_may_replace`, as limits that the rivals' deadlines must stay below.
         stands_in_below = end if network.once_at_end and deadline < end else cap
         replaceable_below = end if network.once_at_end else cap
-        if node == end or network.deadline_after[node, part] >= stands_in_below:
+        if site == end or network.deadline_after[site, part] >= stands_in_below:
             replaceable_below = narrow(0)
 
         matching[:] = cap  # each rival's cheapest option that lasts as long

@@ -1,4 +1,4 @@
-"""The study of instances with further rows, against brute force."""
+"""The study of instances with side constraints, against brute force."""
 
 import pytest
 from hypothesis import assume, given, settings
