@@ -69,6 +69,7 @@ from .polytope.state_graph import state_graph as state_graph
 from .problem.calendar import Calendar as Calendar
 from .problem.component import Component as Component
 from .problem.distribution import Distribution as Distribution
+from .problem.generation import random_instances as random_instances
 from .problem.instance import Instance as Instance
 from .problem.model import Model as Model
 from .problem.model import x as x
