@@ -1,7 +1,8 @@
 """The certificate checker. It uses integers and fractions, and nothing else of polyrep.
 
-Read it in this order: `reading`, `side_constraints`, `polytope`, `minimum`, `ranks`, `faces`,
-`rounding`, this file. For a user's own model: `model`, `model_trees`, `model_faces`. For VIPR's
+Read it in this order: `reading`, `side_constraints`, `polytope`, `minimum`, `ranks`, `dimensions`,
+`faces`, `rounding`, this file. For a user's own model: `model`, `model_trees`, `model_faces`.
+For VIPR's
 format: `vipr_reading`, `vipr_rules`, `vipr_notation`, `vipr_model`, `vipr`. docs/certificates.md
 has the grammar, and proofs/oracle.md says why the checks are a proof.
 """

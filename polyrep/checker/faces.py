@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .dimensions import check_independent_points, check_violation, face_verdict, stated_dimensions
 from .minimum import Empty, minimum
 from .polytope import Polytope
 from .ranks import Vector, rank
@@ -12,19 +13,14 @@ _LISTS = "points", "face_equations", "polytope_equations"
 
 def check_counterexample(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
     """The one point must be feasible, and violate the row."""
-    require(len(document["points"]) == 1, "a counterexample is one point")
-    (slack,), _ = _points(polytope, row, document["points"])
-    require(slack < 0 or (slack and row.is_equation), "the point satisfies the inequality")
-    return "invalid: a feasible point violates it"
+    slacks, _ = _points(polytope, row, document["points"])
+    return check_violation(row, slacks)
 
 
 def check_face(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
     """The row must be valid, and its face and the polytope must have the stated dimensions."""
-    face = document["face_dimension"]
-    whole = document["polytope_dimension"]
+    face, whole = stated_dimensions(document)
     progress = polytope.progress
-    is_facet = face >= 0 and face == whole - 1
-    require(is_facet == (document["claim"] == "facet"), "the dimensions contradict the claim")
     try:
         lowest = minimum(polytope, row.left, "testing validity")
     except Empty:
@@ -34,9 +30,7 @@ def check_face(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
     require(lowest >= row.rhs, f"it is not valid: a schedule falls short by {row.rhs - lowest}")
 
     slacks, directions = _points(polytope, row, document["points"])
-    require(-1 <= face <= whole == len(slacks) - 1, f"{len(slacks)} points for dimension {whole}")
-    require(not any(slacks[: face + 1]), f"one of the first {face + 1} points is not tight")
-    require(rank(directions[1:], progress) == whole, "the points are not affinely independent")
+    check_independent_points(slacks, directions, face, whole, progress)
 
     everywhere = _equations(polytope, document, "polytope_equations", {}, 0)
     found = rank(everywhere, progress)
@@ -49,7 +43,7 @@ def check_face(polytope: Polytope, row: Row, document: dict[str, Any]) -> str:
         on_face = _equations(polytope, document, "face_equations", row.left, lowest)
         found = rank([*everywhere, row.left, *on_face], progress)
         require(found == polytope.size - face, "the face's equations are too few")
-    return f"{document['claim']}: its face has dimension {face} in a polytope of dimension {whole}"
+    return face_verdict(document["claim"], face, whole)
 
 
 def _points(polytope: Polytope, row: Row, entries: list[Any]) -> tuple[list[int], list[Vector]]:

@@ -3,6 +3,7 @@
 from math import lcm
 from typing import Any
 
+from .dimensions import check_independent_points, check_violation, face_verdict, stated_dimensions
 from .model import Model, Number, Point, holds, read_number, slack
 from .model_trees import Lemmas
 from .ranks import Vector, rank
@@ -11,18 +12,13 @@ from .reading import Row, expect_keys, expect_set, require
 
 def check_model_counterexample(model: Model, row: Row, document: dict[str, Any]) -> str:
     """The one point must be feasible, and violate the row."""
-    require(len(document["points"]) == 1, "a counterexample is one point")
-    (excess,), _ = _points(model, row, document["points"])
-    require(excess < 0 or (excess and row.is_equation), "the point satisfies the inequality")
-    return "invalid: a feasible point violates it"
+    slacks, _ = _points(model, row, document["points"])
+    return check_violation(row, slacks)
 
 
 def check_model_face(model: Model, row: Row, document: dict[str, Any]) -> str:
     """The row must be valid, and its face and the polytope must have the stated dimensions."""
-    face = document["face_dimension"]
-    whole = document["polytope_dimension"]
-    is_facet = face >= 0 and face == whole - 1
-    require(is_facet == (document["claim"] == "facet"), "the dimensions contradict the claim")
+    face, whole = stated_dimensions(document)
     validity = _Validity(model, row, document.get("proofs", []))
     if whole == -1:
         stated = [document[key] for key in ("points", "face_equations", "polytope_equations")]
@@ -32,11 +28,7 @@ def check_model_face(model: Model, row: Row, document: dict[str, Any]) -> str:
     require(validity.holds(row), "it is not proved valid")
 
     slacks, directions = _points(model, row, document["points"])
-    require(-1 <= face <= whole == len(slacks) - 1, f"{len(slacks)} points for dimension {whole}")
-    require(not any(slacks[: face + 1]), f"one of the first {face + 1} points is not tight")
-    require(
-        rank(directions[1:], model.progress) == whole, "the points are not affinely independent"
-    )
+    check_independent_points(slacks, directions, face, whole, model.progress)
 
     everywhere = _equations(model, document, "polytope_equations", validity, on_face=False)
     is_enough = rank(everywhere, model.progress) == model.size - whole
@@ -48,7 +40,7 @@ def check_model_face(model: Model, row: Row, document: dict[str, Any]) -> str:
         on_face = _equations(model, document, "face_equations", validity, on_face=True)
         is_enough = rank([*everywhere, row.left, *on_face], model.progress) == model.size - face
         require(is_enough, "the face's equations are too few")
-    return f"{document['claim']}: its face has dimension {face} in a polytope of dimension {whole}"
+    return face_verdict(document["claim"], face, whole)
 
 
 class _Validity:

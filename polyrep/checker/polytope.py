@@ -57,13 +57,15 @@ class Polytope:
         self.columns = {name: column for column, name in enumerate(self.names)}
         # Pairs of blocks (lower, upper): x <= y <= z, and y <= y for each requirement.
         z = len(letters) * count
-        links = [(block, min(block + count, z)) for block in range(z)]
-        links += [(count + i, count + j) for i, others in enumerate(self.requires) for j in others]
-        self.links = links
-        self._links_with: list[list[tuple[int, int]]] = [[] for _ in range(z + 1)]
-        for link in links:
-            for block in link:
-                self._links_with[block].append(link)
+        precedences = [(block, min(block + count, z)) for block in range(z)]
+        precedences += [
+            (count + i, count + j) for i, others in enumerate(self.requires) for j in others
+        ]
+        self.precedences = precedences
+        self._precedences_with: list[list[tuple[int, int]]] = [[] for _ in range(z + 1)]
+        for precedence in precedences:
+            for block in precedence:
+                self._precedences_with[block].append(precedence)
         self.side_constraints = dict(named_rows(instance, self.columns)) if variants else {}
         self._side_constraints_with: dict[int, list[str]] = {}
         for name, row in self.side_constraints.items():
@@ -106,10 +108,13 @@ class Polytope:
         return all(sum(v * point[c] for c, v in row.left.items()) >= row.rhs for row in rows)
 
     def holds_around(self, point: bytearray, column: int) -> bool:
-        """Whether the point satisfies the windows and the links that have this column."""
+        """Whether the point satisfies the windows and the precedences that have this column."""
         horizon = self.horizon
         block, t = divmod(column, horizon)
-        if any(point[a * horizon + t] > point[b * horizon + t] for a, b in self._links_with[block]):
+        if any(
+            point[a * horizon + t] > point[b * horizon + t]
+            for a, b in self._precedences_with[block]
+        ):
             return False
         if block >= len(self.lives) or point[column]:
             return True

@@ -196,7 +196,7 @@ def _model_rows(polytope: Polytope) -> Iterator[tuple[Key, bool]]:
     for column, name in enumerate(polytope.names):
         yield _key({column: 1}, 0), name[0] == "x"
         yield _key({column: -1}, -1), name[0] == "z"
-    for lower, upper in polytope.links:
+    for lower, upper in polytope.precedences:
         for t in range(horizon):
             yield _key({upper * horizon + t: 1, lower * horizon + t: -1}, 0), True
     for part in range(len(polytope.lives)):

@@ -120,7 +120,7 @@ class ViprWriter:
         return self._row(f"cut[{self.cut_count}]", self.model.sparse(cut), 1, cut.rhs, reason)
 
     def assume(self, left: Left, sense: int, rhs: int) -> int:
-        """Open a branch: `left` is at least `rhs` if `sense` is 1, and at most if it is -1."""
+        """Start a branch: `left` is at least `rhs` if `sense` is 1, and at most if it is -1."""
         return self._row(f"branch[{len(self._lines)}]", left, sense, rhs, "asm")
 
     def add(self, multipliers: Multipliers, left: Left | None = None, rhs: int = 1) -> int:

@@ -81,8 +81,8 @@ def _keyword(line: str, current: Section) -> re.Match[str] | None:
         return match
     if current.kind == "comment":
         return match if match[0].isupper() else None
-    is_open = current.kind in ("end", "names", "maps", "inequalities", "equations")
-    return None if is_open and not (match[0].isupper() or match[0].endswith(":")) else match
+    takes_text = current.kind in ("end", "names", "maps", "inequalities", "equations")
+    return None if takes_text and not (match[0].isupper() or match[0].endswith(":")) else match
 
 
 def _has_rows(sections: list[Section]) -> bool:

@@ -34,19 +34,19 @@ def column_automorphisms(
     different = {(frozenset(entries.items()), colour): entries for entries, colour in rows}
     for (_, colour), entries in different.items():
         budget.check("looking for symmetries")
-        row_node = len(colours)
+        row_vertex = len(colours)
         colours.append(("row", colour))
         columns_by_value = defaultdict(list)
         for column, value in entries.items():
             columns_by_value[value].append(column)
-        # Edges have no colour, so each value but 1 gets a node between the row and its columns.
+        # Edges have no colour, so each value but 1 gets a vertex between the row and its columns.
         for value, columns in columns_by_value.items():
-            node = row_node
+            vertex = row_vertex
             if value != 1:
-                node = len(colours)
+                vertex = len(colours)
                 colours.append(("value", value))
-                edges.append((row_node, node))
-            edges += [(node, column) for column in columns]
+                edges.append((row_vertex, vertex))
+            edges += [(vertex, column) for column in columns]
 
     numbers: dict[Hashable, int] = {}
     numbered = [numbers.setdefault(colour, len(numbers)) for colour in colours]

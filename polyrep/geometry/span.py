@@ -49,7 +49,7 @@ class Span:
     def rank(self) -> int:
         return self.size - len(self.normals)
 
-    def open_columns(self) -> list[int]:
+    def free_columns(self) -> list[int]:
         """The columns whose unit vector is not in the span."""
         return [column for column, users in enumerate(self._users) if users]
 

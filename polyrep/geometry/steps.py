@@ -18,7 +18,7 @@ def step_of(variable: Variable) -> int | None:
 
 
 def series_name(variable: Variable) -> str:
-    """The name with its step left open, such as `x[2,t]` or `open_north_t`."""
+    """The name with a letter for its step, such as `x[2,t]` or `open_north_t`."""
     match = _LAST_NUMBER.fullmatch(str(variable))
     return f"{match[1]}t{match[3]}" if match else str(variable)
 

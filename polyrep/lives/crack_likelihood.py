@@ -125,9 +125,9 @@ class Crack:
     def _over_starts(
         self, model: Parameters, low: float, high: float, integrand: Callable[[Array], Array]
     ) -> tuple[Array, Array]:
-        """Nodes for S between two times, and their terms. Each gap between inspections has its own.
+        """Nodes for S between two times, and their terms. Inspections divide them into spans.
 
-        The nodes crowd toward a gap's end, where the integrand is singular, and close in on a peak.
+        The nodes crowd toward a span's end, where the integrand is singular, and near a peak.
         """
         high = min(high, self.first_seen)
         if high <= low:

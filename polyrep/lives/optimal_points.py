@@ -28,11 +28,11 @@ def nearest_in_sup_distance(reached: Array, count: int) -> list[int]:
         return np.where(terms <= least, terms**2, np.inf)
 
     # A rise between two points has two halves, and each end has one.
-    links = 2 * squares(halves)
+    between = 2 * squares(halves)
     totals = squares(reached)
     earlier = []
     for _ in range(count - 1):
-        options = totals[:, None] + links
+        options = totals[:, None] + between
         earlier.append(options.argmin(axis=0))
         totals = options.min(axis=0)
     picks = [int((totals + squares(1 - reached)).argmin())]

@@ -124,7 +124,7 @@ class ModelPolytope(Polytope):
         values = [int(value) for value in point.coordinates(len(self.variables))]
         repair = Repair(self._search_on(face).system, values)
         failures = 0
-        for column in known.open_columns():
+        for column in known.free_columns():
             budget.check()
             moves = (repair.move_from(column, step) for step in (1, -1))
             move = next((move for move in moves if move and known.would_grow(move)), None)

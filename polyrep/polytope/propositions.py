@@ -95,15 +95,15 @@ def _on_allowed_steps(instance: Instance) -> _Claims:
 
     rows = _by_kind(filter(is_facet, Model(instance).rows))
     return _Claims(
-        "every window has at least 2 open steps",
+        "every window has at least 2 allowed steps",
         all(len(steps) >= 2 for own in allowed.values() for steps in own.values()),
         "full dimension, but for closed and fixed steps" if closed or fixed else "full dimension",
         instance.variable_count - len(closed) * (len(allowed) + 1) - len(fixed),
         {
             "minimal windows are facets": rows["window"],
-            "x <= z are facets at open steps": rows["link"],
-            "x >= 0 are facets at open steps in no window of 2": rows["nonnegative"],
-            "z <= 1 are facets at open steps that are not fixed": rows["upper"],
+            "x <= z are facets at allowed steps": rows["link"],
+            "x >= 0 are facets at allowed steps in no window of 2": rows["nonnegative"],
+            "z <= 1 are facets at allowed steps that are not fixed": rows["upper"],
         },
     )
 

@@ -68,7 +68,7 @@ class ReplacementPolytope(Polytope):
     def neighbours(
         self, point: ExactPoint, face: Hyperplane, known: Span, budget: Budget
     ) -> Iterable[ExactPoint]:
-        for move in Moves(self.instance, point.ones, face.normal).among(known.open_columns()):
+        for move in Moves(self.instance, point.ones, face.normal).among(known.free_columns()):
             if known.would_grow(move):
                 budget.check()
                 moved = point.ones ^ sum(1 << column for column in move)

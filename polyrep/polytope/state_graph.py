@@ -1,6 +1,6 @@
 """The schedules as the paths of a layered graph, for use in networkx.
 
-A node of the graph is a step, with each part's deadline after that step. An arc is a choice of
+A vertex of the graph is a step, with each part's deadline after that step. An arc is a choice of
 values for the variables of the next step.
 """
 
@@ -36,7 +36,7 @@ def state_graph(instance: Instance, *, time_limit: float | None = None) -> "nx.M
     Returns
     -------
     networkx.MultiDiGraph
-        A node is `(step, deadlines)`: for each part, the last step for its next replacement, or
+        A vertex is `(step, deadlines)`: for each part, the last step for its next replacement, or
         `horizon + 1` if it needs none. It has the attribute `step`. An arc has the attributes
         `ones`, the variables of its step that are 1, and `cost`. The graph has the attributes
         `source` and `sink`. Every arc lies on a path between them.
@@ -85,7 +85,7 @@ def state_graph(instance: Instance, *, time_limit: float | None = None) -> "nx.M
                 raise LimitReached("size limit", f"the graph has over {MAX_ARCS:,} arcs")
         graph.add_nodes_from(heads.items())
         tails = list(heads)
-    # Closed steps can leave a node without any way on.
+    # Closed steps can leave a vertex without any way on.
     graph.remove_nodes_from({*graph} - nx.ancestors(graph, sink) - {source, sink})
     return graph
 

@@ -1,4 +1,4 @@
-"""Whether an instance has a schedule: each window of each part must hold an open step.
+"""Whether an instance has a schedule: each window of each part must hold an allowed step.
 
 Side constraints are not looked at.
 """

@@ -63,9 +63,9 @@ class Flows:
 
     def rows(self) -> Iterator[Row]:
         for number, part in enumerate(self._instance.components, 1):
-            nodes = range(self._instance.horizon + 2)
-            arriving: list[dict[Variable, int]] = [{} for _ in nodes]
-            leaving: list[dict[Variable, int]] = [{} for _ in nodes]
+            vertices = range(self._instance.horizon + 2)
+            arriving: list[dict[Variable, int]] = [{} for _ in vertices]
+            leaving: list[dict[Variable, int]] = [{} for _ in vertices]
             for start, end in self._intervals(part):
                 leaving[start][f_at(number, start, end)] = 1
                 arriving[end][f_at(number, start, end)] = 1

@@ -45,7 +45,7 @@ def z_at(step: int) -> Variable:
 
 
 def row_name(variable: Variable) -> str:
-    """The variable with its step left open, such as `x[2,t]`."""
+    """The variable with a letter for its step, such as `x[2,t]`."""
     return f"{variable.letter}[{''.join(f'{i},' for i in variable.indices[:-1])}t]"
 
 
@@ -149,8 +149,8 @@ class Model(Columns):
     def _step_rows(self, t: int) -> Iterator[Row]:
         rows = self._layout.precedences
         if self.formulation == "aggregated":
-            links = {row.lower.at(t): -1 for row in rows if row.kind == "link"}
-            yield Row("aggregated", (t,), Inequality(links | {z_at(t): len(links)}, 0))
+            linked = {row.lower.at(t): -1 for row in rows if row.kind == "link"}
+            yield Row("aggregated", (t,), Inequality(linked | {z_at(t): len(linked)}, 0))
             rows = [row for row in rows if row.kind != "link"]
         for kind, indices, lower, upper in rows:
             yield Row(kind, (*indices, t), Inequality({upper.at(t): 1, lower.at(t): -1}, 0))

@@ -51,7 +51,7 @@ def history(system: System, rule: Rule, scenario: Scenario, budget: Budget) -> H
     now = -1
     while True:
         if closed:
-            system.keep_limits_open(deadlines)
+            system.keep_limits_allowed(deadlines)
         now = now + 1 if system.ticks == 1 else min(int(deadlines.min()), coming[-1])
         if now > system.horizon:
             return History(weight, occasions, replacements)

@@ -16,7 +16,7 @@ from polyrep.problem.plans import latest_steps
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError, LimitReached
 from polyrep.runtime.limits import Budget
-from polyrep.stochastic.timetable import LAST_OPEN, StepCosts, Timetable
+from polyrep.stochastic.timetable import LAST_ALLOWED, StepCosts, Timetable
 
 MAX_PARTS = 1_000
 MAX_FAILURES = 50_000
@@ -83,11 +83,11 @@ class System:
     def costs_at(self, time: int) -> StepCosts:
         return self.timetable.costs_at(time // self.ticks)
 
-    def keep_limits_open(self, deadlines: Array) -> None:
-        """Move each fixed limit that falls in a closed step to the last open step before it."""
+    def keep_limits_allowed(self, deadlines: Array) -> None:
+        """Move each fixed limit that falls in a closed step to the last allowed step before it."""
         for i in np.flatnonzero(self.is_fixed & (deadlines <= self.horizon)):
             if (step := deadlines[i] // self.ticks) in self.timetable.closed:
-                deadlines[i] = self.timetable.nearest[LAST_OPEN, step] * self.ticks
+                deadlines[i] = self.timetable.nearest[LAST_ALLOWED, step] * self.ticks
 
     @cached_property
     def mean_lives(self) -> Array:

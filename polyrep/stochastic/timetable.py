@@ -18,7 +18,7 @@ from polyrep.problem.instance import Instance
 from polyrep.runtime.arrays import Array
 
 # The rows of `Timetable.nearest`.
-LAST_OPEN, NEXT_OPEN, NEXT_FIXED = range(3)
+LAST_ALLOWED, NEXT_ALLOWED, NEXT_FIXED = range(3)
 
 
 class StepCosts(NamedTuple):
@@ -82,16 +82,16 @@ class Timetable:
 
     @cached_property
     def nearest(self) -> Array:
-        """For each step: the last open one up to it, the next open one from it on, and the next
-        fixed one after it. The step past the horizon stands for none.
+        """For each step: the last allowed one up to it, the next allowed one from it on, and the
+        next fixed one after it. The step past the horizon stands for none.
         """
         steps = np.arange(self.horizon + 1)
-        opened = np.setdiff1d(np.arange(self.horizon + 2), [*self.closed])
+        allowed = np.setdiff1d(np.arange(self.horizon + 2), [*self.closed])
         fixed = np.array([*sorted(self.fixed), self.horizon + 1])
         return np.array(
             [
-                opened[np.searchsorted(opened, steps, "right") - 1],
-                opened[np.searchsorted(opened, steps)],
+                allowed[np.searchsorted(allowed, steps, "right") - 1],
+                allowed[np.searchsorted(allowed, steps)],
                 fixed[np.searchsorted(fixed, steps, "right")],
             ],
             np.int64,

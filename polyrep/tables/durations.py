@@ -81,10 +81,10 @@ def _plain_times(table: Table, key: str) -> list[float]:
     values = table.values[key]
     if all(values) or not ("" in values or None in values):
         return table.floats(key)
-    gaps = [value in ("", None) for value in values]
-    filled = ["0" if is_gap else value for value, is_gap in zip(values, gaps, strict=True)]
+    blanks = [value in ("", None) for value in values]
+    filled = ["0" if is_blank else value for value, is_blank in zip(values, blanks, strict=True)]
     numbers = replace(table, values=table.values | {key: filled}).floats(key)
-    return [nan if is_gap else number for number, is_gap in zip(numbers, gaps, strict=True)]
+    return [nan if is_blank else number for number, is_blank in zip(numbers, blanks, strict=True)]
 
 
 def _has_no_time(cell: Cell) -> bool:

@@ -161,9 +161,9 @@ class _Move:
                 yield str(day)
 
     def _part(self, entry: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-        tied = ["interval_cost", "life_limit"] if self._has_other_step else []
+        step_bound = ["interval_cost", "life_limit"] if self._has_other_step else []
         for key in entry:
-            if key in tied or (key in ("cost", "dismount_cost") and is_list(entry[key])):
+            if key in step_bound or (key in ("cost", "dismount_cost") and is_list(entry[key])):
                 raise InputError(f"{key} counts in the steps {self._old}, {_REMEDY}")
         part = dict(entry)
         if "life" not in part or part["life"] == "none":

@@ -112,7 +112,7 @@ def _complete_case(instance: Instance) -> str | None:
     if Dismounting.occurs_in(instance):
         return None
     if 1 in instance.lives:
-        return "a part of life 1 opens every step"
+        return "a part of life 1 makes every step an occasion"
     if len(ageing) == 1:
         return "just one part has windows"
     if len(ageing) > 2:

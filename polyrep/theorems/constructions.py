@@ -150,7 +150,7 @@ def life_two_identity(instance: Instance, part: int, step: int) -> tuple[Row, Ro
     Returns
     -------
     tuple of Row
-        A window, a link and an upper bound.
+        A window, a linking row and an upper bound.
 
     Examples
     --------

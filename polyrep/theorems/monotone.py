@@ -53,7 +53,7 @@ def greedy_schedule(instance: Instance, occasions: Iterable[int]) -> Schedule | 
     Returns
     -------
     Schedule or None
-        None if the occasions leave too long a gap.
+        None if the occasions lie too far apart.
 
     Examples
     --------

@@ -7,7 +7,7 @@ from polyrep.problem.instance import Instance
 
 
 def thesis_derivation() -> Derivation:
-    """Proposition 20: half of all three windows and of the links at steps 1 and 4.
+    """Proposition 20: half of all three windows and of the linking rows at steps 1 and 4.
 
     Returns
     -------
@@ -20,8 +20,8 @@ def thesis_derivation() -> Derivation:
     z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2
     """
     windows = ["window[1,1]", "window[1,2]", "window[2,1]"]
-    links = [f"link[{i},{t}]" for t in (1, 4) for i in (1, 2)]
-    return Derivation(Instance(lives=[3, 4], horizon=4), dict.fromkeys(windows + links, "1/2"))
+    linking = [f"link[{i},{t}]" for t in (1, 4) for i in (1, 2)]
+    return Derivation(Instance(lives=[3, 4], horizon=4), dict.fromkeys(windows + linking, "1/2"))
 
 
 def thesis_face() -> Face:

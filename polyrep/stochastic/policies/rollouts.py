@@ -2,7 +2,7 @@
 
 At an occasion the rule replaces part i if its age has reached `limits[OPPORTUNE, i]`, and it
 would reach `limits[FINAL, i]` by the horizon. At `limits[PLANNED, i]` it calls an occasion itself,
-or at the last open step before that. In a closed step, it replaces only what has failed.
+or at the last allowed step before that. In a closed step, it replaces only what has failed.
 """
 
 from itertools import product
@@ -13,7 +13,7 @@ from polyrep.runtime.arrays import Array
 from polyrep.runtime.compiling import compiled
 from polyrep.runtime.limits import Budget
 from polyrep.stochastic.system import TUNING, Situation, System, generator
-from polyrep.stochastic.timetable import LAST_OPEN, NEXT_FIXED, NEXT_OPEN
+from polyrep.stochastic.timetable import LAST_ALLOWED, NEXT_ALLOWED, NEXT_FIXED
 
 OPPORTUNE, FINAL, PLANNED = range(3)
 
@@ -24,15 +24,15 @@ _MOST_ENTRIES = 20_000_000
 
 
 @compiled
-def _when_open(time: float, now: float, clock: tuple[int, int, int], nearest: Array) -> float:
-    """A time in a closed step moves to the last open step, or if that is gone, to the next."""
+def _when_allowed(time: float, now: float, clock: tuple[int, int, int], nearest: Array) -> float:
+    """A time in a closed step moves to the last allowed step, or if that is gone, to the next."""
     (start, end, ticks) = clock
     time = max(time, now + 1)
     step = int(min(start + time, end) / ticks)
-    if start + time > end or nearest[LAST_OPEN, step] == step:
+    if start + time > end or nearest[LAST_ALLOWED, step] == step:
         return time
-    before = nearest[LAST_OPEN, step] * ticks - start
-    return float(before if before > now else nearest[NEXT_OPEN, step] * ticks - start)
+    before = nearest[LAST_ALLOWED, step] * ticks - start
+    return float(before if before > now else nearest[NEXT_ALLOWED, step] * ticks - start)
 
 
 @compiled
@@ -79,28 +79,28 @@ def _roll_out(
                 if left - installed[i] >= limits[FINAL, i]:
                     call = np.ceil(installed[i] + limits[PLANNED, i])
                 if nearest is not None:
-                    call = _when_open(call, now, clock, nearest)
+                    call = _when_allowed(call, now, clock, nearest)
                     planned[i] = call
                     if is_fixed[i]:
-                        deadlines[i] = _when_open(deadlines[i], now, clock, nearest)
+                        deadlines[i] = _when_allowed(deadlines[i], now, clock, nearest)
                 own = min(deadlines[i], call)
                 coming = min(coming, own)
             now = max(coming, now + 1)
             if now > left:
                 break
             row = 0
-            is_open = True
+            is_allowed = True
             if nearest is not None:
                 step = int((start + now) / ticks)
                 row = min(step, len(costs) - 1)
-                is_open = nearest[LAST_OPEN, step] == step
+                is_allowed = nearest[LAST_ALLOWED, step] == step
             total += occasion_costs[row]
             for i in range(parts):
                 is_wanted = (
                     now - installed[i] >= thresholds[i] and left - installed[i] >= limits[FINAL, i]
                 )
                 if nearest is not None:
-                    is_wanted = is_open and (is_wanted or now >= planned[i])
+                    is_wanted = is_allowed and (is_wanted or now >= planned[i])
                 if deadlines[i] == now or is_wanted:
                     total += costs[row, 0, i] + (costs[row, 1, i] if deadlines[i] == now else 0.0)
                     installed[i] = now

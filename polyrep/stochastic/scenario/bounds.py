@@ -33,7 +33,7 @@ def fill_relaxed_part_costs(parts: Parts, lagrangian: Lagrangian, temperature: f
     """
     spans, lasts, prices, penalties, _, _, ticks = parts
     multipliers, to_go = lagrangian
-    least_gap = int(ticks == 1)
+    least_spacing = int(ticks == 1)
     horizon = multipliers.shape[1] - 1
     curvature = 0.25 / temperature if temperature else 0.0
     for i in range(len(lasts)):
@@ -43,13 +43,13 @@ def fill_relaxed_part_costs(parts: Parts, lagrangian: Lagrangian, temperature: f
             latest += spans[i, r]
         for r in range(lasts[i], 0, -1):
             after = to_go[i, min(r + 1, lasts[i])]
-            gap, top = (1, horizon) if r == lasts[i] else (least_gap, min(horizon, latest))
-            for t in range(top, (r - 1) * least_gap - 1, -1):
+            spacing, top = (1, horizon) if r == lasts[i] else (least_spacing, min(horizon, latest))
+            for t in range(top, (r - 1) * least_spacing - 1, -1):
                 best = 0.0
                 deadline = t + spans[i, r]
                 if deadline <= horizon:
                     best = multiplier[deadline] + after[deadline] + penalties[i]
-                    for later in range(t + gap, deadline):
+                    for later in range(t + spacing, deadline):
                         best = _soft_min(
                             best, multiplier[later] + after[later], temperature, curvature
                         )

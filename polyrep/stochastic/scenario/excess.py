@@ -58,7 +58,7 @@ def cheapest_path(lives: Array, planned: Array, failed: Array, ticks: int) -> in
         # From any tick of a step: the fewest and the most steps to the end of this life.
         fewest = lives[r] // ticks
         most = (lives[r] + ticks - 1) // ticks
-        gap = int(ticks == 1 and r > 0)
+        spacing = int(ticks == 1 and r > 0)
         reach = (lives[r] + ticks - 2) // ticks
         following = np.full(horizon + 1, NEVER)
         head = 0
@@ -67,10 +67,10 @@ def cheapest_path(lives: Array, planned: Array, failed: Array, ticks: int) -> in
         for step in range(horizon + 1):
             if (step + 1) * ticks - 1 + lives[r] > horizon * ticks:
                 best = min(best, paid[step])
-            if step >= gap:
-                while head < tail and paid[queue[tail - 1]] >= paid[step - gap]:
+            if step >= spacing:
+                while head < tail and paid[queue[tail - 1]] >= paid[step - spacing]:
                     tail -= 1
-                queue[tail] = step - gap
+                queue[tail] = step - spacing
                 tail = tail + 1
             while head < tail and queue[head] < step - reach:
                 head += 1

@@ -1,6 +1,6 @@
 """The cost of a scenario to a planner who knows every life: a lower bound for every policy.
 
-Where the steps differ, the search takes each cost at its lowest and every step as open, and
+Where the steps differ, the search takes each cost at its lowest and every step as allowed, and
 `Excess` bounds the rest (proofs/scenarios.md).
 """
 
@@ -48,7 +48,7 @@ class Foresight:
 
     def _fixed_optimum(self, budget: Budget) -> Bound | None:
         system = self._system
-        # A policy can work today. A plan does the same at step 1, if that is open.
+        # A policy can work today. A plan does the same at step 1, if that is allowed.
         gains_by_today = system.ticks == 1 and 1 in system.timetable.closed
         if not system.is_fixed.all() or system.due_today.any() or gains_by_today:
             return None

@@ -73,8 +73,10 @@ class _Master:
 
     def _relaxed(self, flow: Flow, choice: Array) -> tuple[float, Array]:
         self._budget.check()
-        links = (flow.links, np.zeros(flow.links.shape[0])) if flow.links.shape[0] else (None, None)
-        result = linprog(flow.costs, *links, flow.balances, flow.supplies - flow.today @ choice)
+        row_count = flow.linking_rows.shape[0]
+        inequalities = (flow.linking_rows, np.zeros(row_count)) if row_count else (None, None)
+        supplies = flow.supplies - flow.today @ choice
+        result = linprog(flow.costs, *inequalities, flow.balances, supplies)
         self._require(result.success)
         return result.fun, -flow.today.T @ result.eqlin.marginals
 

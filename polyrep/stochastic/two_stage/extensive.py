@@ -26,7 +26,7 @@ def by_extensive_form(problem: TwoStage, budget: Budget) -> Iterator[Answer]:
         [
             [today, sparse.block_diag([flow.balances for flow in flows])],
             [linking, None],
-            [None, sparse.block_diag([flow.links for flow in flows])],
+            [None, sparse.block_diag([flow.linking_rows for flow in flows])],
         ]
     )
     supplies = np.concatenate([flow.supplies for flow in flows])

@@ -20,7 +20,7 @@ MAX_COLUMNS = 5_000_000
 
 @dataclass(frozen=True)
 class Flow:
-    """`balances @ v + today @ x == supplies` and `links @ v <= 0`, with v at least 0.
+    """`balances @ v + today @ x == supplies` and `linking_rows @ v <= 0`, with v at least 0.
 
     x is today's decision. The first columns of v are the occasions, from step 1 on. The last
     balances hold the occasions of the fixed steps at 1.
@@ -30,7 +30,7 @@ class Flow:
     balances: Any
     today: Any
     supplies: Array
-    links: Any
+    linking_rows: Any
 
 
 def flows_of(problem: TwoStage, budget: Budget) -> list[Flow]:
@@ -60,33 +60,33 @@ def _flow_of(problem: TwoStage, lives: Array) -> Flow:
     timetable = problem.timetable
     costs = [timetable.costs_at(t) if timetable else problem.costs for t in range(horizon + 1)]
     closed, fixed = (timetable.closed, timetable.fixed) if timetable else ((), ())
-    nodes: dict[tuple[int, int, int], int] = {}
+    states: dict[tuple[int, int, int], int] = {}
     prices = [each.occasion_cost for each in costs[1:]]
     balances: list[tuple[int, int, int]] = []
-    links = [(i * horizon + t, t, -1) for i in range(len(lives)) for t in range(horizon)]
+    linking_rows = [(i * horizon + t, t, -1) for i in range(len(lives)) for t in range(horizon)]
     waiting = [(i, r, 0) for i in range(len(lives)) for r in (0, 1)]
-    nodes.update((node, row) for row, node in enumerate(waiting))
+    states.update((state, row) for row, state in enumerate(waiting))
     while waiting:
-        node = waiting.pop()
-        i, r, put = node
+        state = waiting.pop()
+        i, r, put = state
         deadline = put + int(lives[i, r])
         # The row of a failed part has no supply, but must not be empty.
         if deadline > horizon or not deadline:
-            balances.append((nodes[node], len(prices), 1))
+            balances.append((states[state], len(prices), 1))
             prices.append(0)
         # Nothing is gained by replacing a part that outlives the horizon.
         for step in range(put + 1, deadline + 1) if deadline <= horizon else ():
             if step in closed and not (step == deadline and timetable and timetable.is_random[i]):
                 continue
-            if (following := (i, min(r + 1, int(lasts[i])), step)) not in nodes:
-                nodes[following] = len(nodes)
+            if (following := (i, min(r + 1, int(lasts[i])), step)) not in states:
+                states[following] = len(states)
                 waiting.append(following)
-            balances += [(nodes[node], len(prices), 1), (nodes[following], len(prices), -1)]
-            links.append((i * horizon + step - 1, len(prices), 1))
+            balances += [(states[state], len(prices), 1), (states[following], len(prices), -1)]
+            linking_rows.append((i * horizon + step - 1, len(prices), 1))
             own = costs[step]
             prices.append(int(own.prices[i] + own.penalties[i] * (step == deadline)))
-    balances += [(row, step - 1, 1) for row, step in enumerate(sorted(fixed), len(nodes))]
-    supplies = np.append(np.zeros(len(nodes)), np.ones(len(fixed)))
+    balances += [(row, step - 1, 1) for row, step in enumerate(sorted(fixed), len(states))]
+    supplies = np.append(np.zeros(len(states)), np.ones(len(fixed)))
     supplies[: 2 * len(lives) : 2] = 1
     today = [(2 * i + r, i, 1 - 2 * r) for i in range(len(lives)) for r in (0, 1)]
     return Flow(
@@ -94,7 +94,7 @@ def _flow_of(problem: TwoStage, lives: Array) -> Flow:
         _matrix(balances, len(supplies), len(prices)),
         _matrix(today, len(supplies), len(lives)),
         supplies,
-        _matrix(links, len(lives) * horizon, len(prices)),
+        _matrix(linking_rows, len(lives) * horizon, len(prices)),
     )
 
 

@@ -152,7 +152,7 @@ class _Builder:
             self._add_row(f"w_{own}_{t}", {f"u_{own}_{t}": -1, f"v_{own}_{t}": -1}, -1)
 
     def _add_succession(self, earlier: str, own: str, life: int) -> None:
-        """The rows that tie an individual to the one before. Step t of u and v is y's t + life."""
+        """The rows that join an individual to the one before. Step t of u and v is y's t + life."""
         horizon = self._problem.horizon
         self._add_equation(f"h_{own}", {f"xt_{own}_0": 1})
         for t in range(horizon):
