@@ -18,7 +18,7 @@ from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import InputError, LimitReached
 from polyrep.runtime.limits import Budget
 from polyrep.stochastic.system import Situation, System
-from polyrep.stochastic.timetable import LAST_OPEN
+from polyrep.stochastic.timetable import LAST_ALLOWED
 
 # Over all steps. At 8 bytes each, the tables and the work on one step stay below 2 GB.
 MAX_STATES = 50_000_000
@@ -166,7 +166,7 @@ class OptimalPolicy:
         last = step
         if system.is_fixed[part] and timetable.closed and step not in timetable.closed:
             # A limit in the closed steps that follow falls due now.
-            last = int(np.flatnonzero(timetable.nearest[LAST_OPEN] == step)[-1])
+            last = int(np.flatnonzero(timetable.nearest[LAST_ALLOWED] == step)[-1])
         ages = np.minimum(np.arange(age_count) + last - step, system.horizon)
         return np.append(self._new_hazards[part][ages], self._todays_hazards[part][last - 1])
 
