@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 import polyrep as pr
-from polyrep.cli import comparison
+from polyrep.cli import comparison, exporting
 from polyrep.cli.families import add_families, families_of
 from polyrep.cli.options import (
     Commands,
@@ -18,7 +18,7 @@ from polyrep.cli.options import (
     limits_of,
     writable,
 )
-from polyrep.cli.output import deliver, progress, save_outputs, show, show_page
+from polyrep.cli.output import deliver, save_outputs, show, show_page
 from polyrep.cli.oversight import ignore
 from polyrep.cli.subjects import add_subject, subject_of
 from polyrep.formats import MODEL_SUFFIXES, POLYHEDRON_SUFFIXES
@@ -115,22 +115,6 @@ def classes(options: Namespace) -> int:
     return status
 
 
-def export(options: Namespace) -> int:
-    """write an instance, its model (LP or free MPS) or its feasible points for another tool"""
-    from polyrep.report.layout import Page
-
-    is_model = options.output.lower().endswith(MODEL_SUFFIXES)
-    if is_model or str(options.instance).lower().endswith(MODEL_SUFFIXES):
-        subject = subject_of(options)
-    else:
-        subject = instance_of(options)
-        if options.formulation != "strong":
-            warn("--formulation is not used: only .lp and .mps files hold a model")
-    progress(f"writing {options.output}")
-    pr.save(subject, options.output)
-    return show_page(Page(f"Wrote {options.output}", {"file": options.output}), options)
-
-
 def _add_model(parser: Parser) -> None:
     add_subject(parser)
     parser.add_argument("--onto", metavar='"x[2,*],z[*]"', help="project on these variables")
@@ -191,6 +175,4 @@ def register(commands: Commands) -> None:
     parser.add_argument("--latex", type=writable(), metavar="FILE", help="save the table as LaTeX")
     add_plot(parser)
     comparison.register(commands)
-    parser = command(commands, export)
-    add_subject(parser)
-    add_output(parser, ".toml", ".json", ".lp", ".mps", ".ext", ".poi", required=True)
+    exporting.register(commands)

@@ -1,6 +1,7 @@
 """The commands that take a user's model in the place of an instance."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import Any
 
 import polyrep as pr
@@ -10,12 +11,14 @@ from polyrep.formats import MODEL_SUFFIXES, POLYHEDRON_SUFFIXES
 from polyrep.runtime.errors import InputError
 
 
-def add_subject(parser: Parser, formulations: bool = True) -> None:
+def add_subject(
+    parser: Parser, formulations: bool = True, further_formulations: Sequence[str] = ()
+) -> None:
     """INSTANCE with its options, which may also be a model's file."""
     earlier = len(parser._actions)
     add_instance(parser, "; or your own model, as .lp or .mps")
     if formulations:
-        add_formulation(parser, "pairs")
+        add_formulation(parser, "pairs", *further_formulations)
     keys = [action.dest for action in parser._actions[earlier:]]
     parser.set_defaults(instance_keys=[key for key in keys if key not in ("instance", "encoding")])
 

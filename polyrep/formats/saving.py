@@ -66,10 +66,8 @@ def save(thing: Savable, path: PathLike) -> None:
         plans.save_schedule(thing, path)
     elif isinstance(thing, Front):
         plans.save_front(thing, path)
-    elif isinstance(thing, Model | IntegerModel):
+    elif isinstance(thing, Model | IntegerModel | PairFormulation):
         solver_formats.save_model(thing, (), path)
-    elif isinstance(thing, PairFormulation):
-        solver_formats.save_rows(thing, thing.rows.items(), path)
     elif isinstance(thing, Polyhedron):
         polyhedra.save_polyhedron(thing, path)
     elif isinstance(thing, Derivation):

@@ -6,13 +6,13 @@ An instance's parts go by number. A user's own model keeps its names where the f
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
 
 from polyrep.formats.solver_names import legal_names
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.numbers import Exact, exact_text
-from polyrep.lp.mip_model import check_entry_count, named_rows, solver_name
+from polyrep.lp.mip_model import check_entry_count
 from polyrep.lp.pair_formulation import PairFormulation
+from polyrep.lp.program import Column, Program, program_of
 from polyrep.models.integer_model import IntegerModel
 from polyrep.problem.model import Model
 from polyrep.runtime.errors import InputError, warn
@@ -22,53 +22,24 @@ SUFFIXES = (".lp", ".mps")
 
 _VERSION = "polyrep format_version 1"
 _LINE_LENGTH = 200
-_BINARY = ("x", "y", "z")  # the pair formulation's other variables are continuous
-
-Rows = Iterable[tuple[str, Inequality]]
 
 
-class _Column(NamedTuple):
-    """An integer variable, or without `bounds` a continuous one that is not negative."""
-
-    name: str
-    cost: Exact
-    bounds: tuple[int, int] | None
-
-
-class _Program(NamedTuple):
-    """What a file states. All names are legal in it."""
-
-    columns: dict[Variable, _Column]
-    rows: Rows
-    title: str = "replacement"
-    objective_name: str = "cost"
-    is_maximised: bool = False
-    constant: Exact = 0
-
-
-def save_model(model: Model | IntegerModel, cuts: Iterable[Inequality], path: PathLike) -> None:
-    if isinstance(model, IntegerModel):
-        _write(_own_program(model, cuts, checked_suffix(path, SUFFIXES)), path)
-    else:
+def save_model(
+    model: Model | PairFormulation | IntegerModel, cuts: Iterable[Inequality], path: PathLike
+) -> None:
+    if isinstance(model, Model):
         check_entry_count(model.instance)
-        save_rows(model, named_rows(model, cuts), path)
+    if isinstance(model, IntegerModel):
+        save_program(own_program(model, cuts, checked_suffix(path, SUFFIXES)), path)
+    else:
+        save_program(program_of(model, cuts), path)
 
 
-def save_rows(model: Model | PairFormulation, rows: Rows, path: PathLike) -> None:
-    columns = {}
-    for variable, cost in zip(model.variables, model.costs, strict=True):
-        is_binary = isinstance(model, Model) or variable.letter in _BINARY
-        columns[variable] = _Column(solver_name(variable), cost, (0, 1) if is_binary else None)
-    _write(_Program(columns, rows), path)
-
-
-def _own_program(model: IntegerModel, cuts: Iterable[Inequality], suffix: str) -> _Program:
+def own_program(model: IntegerModel, cuts: Iterable[Inequality], suffix: str) -> Program:
     if not model.variables:
         raise InputError("a model without variables cannot be saved: solvers need one")
     names = legal_names(list(map(str, model.variables)), suffix, "variable")
-    columns = dict(
-        zip(model.variables, map(_Column, names, model.costs, model.bounds), strict=True)
-    )
+    columns = dict(zip(model.variables, map(Column, names, model.costs, model.bounds), strict=True))
     given = list(model.structural_rows())
     cut_rows = list(cuts)
     further_names = [*(f"cut_{number}" for number in range(1, len(cut_rows) + 1)), "objective"]
@@ -80,10 +51,10 @@ def _own_program(model: IntegerModel, cuts: Iterable[Inequality], suffix: str) -
         if Fraction(_number(cost)) != cost:
             warn(f"the file has no fractions, so the cost {cost} and any like it are rounded")
             break
-    return _Program(columns, rows, "model", objective_name, model.is_maximised, model.constant)
+    return Program(columns, rows, "model", objective_name, model.is_maximised, model.constant)
 
 
-def _write(program: _Program, path: PathLike) -> None:
+def save_program(program: Program, path: PathLike) -> None:
     lines = _lp_lines if checked_suffix(path, SUFFIXES) == ".lp" else _mps_lines
     write_atomically(path, "\n".join(lines(program)) + "\n")
 
@@ -98,7 +69,7 @@ def _signed(value: Exact) -> str:
     return f"{'-' if value < 0 else '+'} {_number(max(value, -value))}"
 
 
-def _lp_lines(program: _Program) -> Iterator[str]:
+def _lp_lines(program: Program) -> Iterator[str]:
     columns = program.columns
 
     @cache
@@ -115,7 +86,8 @@ def _lp_lines(program: _Program) -> Iterator[str]:
             line += f" {piece}"
         yield line
 
-    yield from (f"\\ {_VERSION}", "Maximize" if program.is_maximised else "Minimize")
+    yield from (f"\\ {comment}" for comment in (_VERSION, *program.comments))
+    yield "Maximize" if program.is_maximised else "Minimize"
     objective = [text((variable, column.cost)) for variable, column in columns.items()]
     if program.constant:
         objective.append(_signed(program.constant))
@@ -136,7 +108,7 @@ def _lp_lines(program: _Program) -> Iterator[str]:
     yield "End"
 
 
-def _mps_lines(program: _Program) -> Iterator[str]:
+def _mps_lines(program: Program) -> Iterator[str]:
     objective = program.objective_name
     entries_of = {
         variable: [f"{objective} {_number(column.cost)}"]
@@ -144,7 +116,8 @@ def _mps_lines(program: _Program) -> Iterator[str]:
     }
     # By this format's custom, the objective's right side is its negated constant.
     sides = [f" rhs {objective} {_number(-program.constant)}"] if program.constant else []
-    yield from (f"* {_VERSION}", "* free MPS format", f"NAME {program.title} FREE")
+    yield from (f"* {comment}" for comment in (_VERSION, "free MPS format", *program.comments))
+    yield f"NAME {program.title} FREE"
     if program.is_maximised:
         yield from ("OBJSENSE", "    MAX")
     yield from ("ROWS", f" N {objective}")

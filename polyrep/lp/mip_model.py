@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from polyrep.geometry.inequality import Inequality, Variable
+from polyrep.geometry.inequality import Inequality
 from polyrep.lp.cbc import linear, new_cbc_model
+from polyrep.lp.program import Program, program_of
+from polyrep.lp.program import solver_name as solver_name
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, windows
 from polyrep.problem.variants import VARIANTS, supports
@@ -49,32 +51,25 @@ def to_mip(
     model = Model(instance, formulation)
     check_entry_count(instance)
     given = [cuts] if isinstance(cuts, str | Inequality) else cuts
-    rows = list(named_rows(model, [model.inequality(cut) for cut in given]))
+    return mip_model(program_of(model, [model.inequality(cut) for cut in given]))
+
+
+def mip_model(program: Program) -> Any:
+    """A program that is minimised, for CBC: quiet, serial and without a gap."""
     solver = new_cbc_model()
     solver.max_mip_gap = 0
-    columns = [
-        solver.add_var(solver_name(variable), var_type="B", obj=float(cost))
-        for variable, cost in zip(model.variables, model.costs, strict=True)
-    ]
-    for name, row in rows:
+    columns = {}
+    for variable, (name, cost, bounds) in program.columns.items():
+        assert bounds is not None
+        kind = "B" if bounds == (0, 1) else "I"
+        columns[variable] = solver.add_var(name, *bounds, float(cost), kind)
+    for name, row in program.rows:
         # python-mip drops a row without terms, even one that cannot hold.
-        left = model.sparse(row) or {0: 0}
+        terms = row.terms or [(next(iter(columns)), 0)]
+        left = [columns[variable] for variable, _ in terms]
         sense = "=" if row.is_equation else ">"
-        solver.add_constr(
-            linear([columns[c] for c in left], [*left.values()], row.rhs, sense), name
-        )
+        solver.add_constr(linear(left, [value for _, value in terms], row.rhs, sense), name)
     return solver
-
-
-def solver_name(variable: Variable) -> str:
-    """A name that every solver's files take, such as `x_1_2`."""
-    return "_".join([variable.letter, *map(str, variable.indices)])
-
-
-def named_rows(model: Model, cuts: Iterable[Inequality]) -> Iterable[tuple[str, Inequality]]:
-    for row in model.structural_rows():
-        yield solver_name(Variable(row.kind, row.indices)), row.inequality
-    yield from ((f"cut_{number}", cut) for number, cut in enumerate(cuts, 1))
 
 
 def check_entry_count(instance: Instance) -> None:

@@ -17,6 +17,7 @@ _PAGES = {
     "CountedSolution": "failures.counted_page",
     "Description": "automaton.description_page",
     "Derivation": "claims.derivation_page",
+    "Export": "exporting.export_page",
     "Face": "claims.face_page",
     "Fit": "fits.fit_page",
     "CrackModel": "cracks.model_page",

@@ -10,8 +10,8 @@ from polyrep.cuts.separator import Point, Separator
 from polyrep.cuts.settings import PLUG_IN_DEFAULTS, PoolSettings
 from polyrep.geometry.inequality import Variable
 from polyrep.geometry.variable import NAME, ByVariable, by_variable, variable_named
-from polyrep.lp.mip_model import solver_name
 from polyrep.lp.plug_in import Cut
+from polyrep.lp.program import solver_name
 from polyrep.lp.rows import LpRow
 from polyrep.problem.instance import has_side_constraints
 from polyrep.problem.model import Model

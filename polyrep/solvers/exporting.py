@@ -1,0 +1,170 @@
+"""The model that another solver gets: a formulation, the cuts that matter, and perhaps reductions.
+
+Unless the costs are assumed, every row holds for every schedule. So the model stays right under
+further variables and rows, and under any objective.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from polyrep.cuts.exported import EXPORT_DEFAULTS, RootCuts, root_cuts
+from polyrep.cuts.pool import NamedSeparator, named
+from polyrep.cuts.separator import Separator
+from polyrep.geometry.inequality import Inequality
+from polyrep.lp.cumulative import CUMULATIVE, cumulative
+from polyrep.lp.mip_model import check_entry_count, mip_model
+from polyrep.lp.pair_formulation import PairFormulation
+from polyrep.lp.program import Program, program_of
+from polyrep.polytope.formulations import Formulation, formulation_of, subject_of
+from polyrep.problem.instance import Instance
+from polyrep.problem.model import FORMULATIONS, Model
+from polyrep.problem.reductions import candidate_steps
+from polyrep.problem.values import whole_number
+from polyrep.problem.variants import KEEP_DEADLINES, VARIANTS, refuse_unsupported, supports
+from polyrep.problem.variants.interval_costs import FLOW
+from polyrep.runtime.errors import InputError, unknown, warn
+from polyrep.runtime.limits import Budget, Progress
+
+PAIRS = "pairs"
+_FORMULATIONS = (*FORMULATIONS, CUMULATIVE, FLOW, PAIRS)
+_COSTS_ASSUMED = (
+    "The steps that an optimal plan does not need are closed by bounds.",
+    "So this model is right only for these costs and these rows: change neither.",
+)
+
+
+@dataclass(frozen=True)
+class Strengthening:
+    """What the user asks for beyond the formulation. The fields are arguments of `export`."""
+
+    separators: Iterable[str | Separator] = ()
+    rounds: int | None = None
+    assume_costs: bool = False
+
+
+@dataclass(frozen=True)
+class Strengthened:
+    """`steps` are those that may have an occasion, or None if the costs are not assumed."""
+
+    program: Program
+    root: RootCuts
+    steps: Sequence[int] | None = None
+
+
+@supports(*VARIANTS)
+def to_mip(
+    instance: Instance,
+    cuts: Iterable[Inequality | str] = (),
+    *,
+    formulation: str = "strong",
+    separators: Iterable[str | Separator] = (),
+    rounds: int | None = None,
+    assume_costs: bool = False,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Any:
+    """The model as a python-mip `Model` for CBC, with the rows of every variant.
+
+    Parameters
+    ----------
+    instance
+        The instance. Its model may have up to 10,000,000 entries.
+    cuts
+        More rows, such as the `new_facets` of a hull. They are added unchecked.
+    formulation
+        As for `Model`, or `cumulative`. An instance with interval costs needs `flow`.
+    separators, rounds, assume_costs, time_limit, progress
+        As for `export`. If a limit stops the rounds, the model has the cuts found so far, and a
+        warning says so.
+
+    Returns
+    -------
+    mip.Model
+        Quiet, serial and without a gap. Its `vars` start with those of `Model.variables`, which
+        are binary. Variables and rows are named as by `export`: `x_1_2`, `z_3` and `window_1_2`.
+
+    Notes
+    -----
+    When it maximises with `model.start` set and `model.preprocess = 0`, CBC can report the start
+    as optimal though it is not. Minimise the negated objective instead.
+
+    Examples
+    --------
+    >>> instance = Instance(lives=[2, 3], horizon=8)
+    >>> model = to_mip(instance, formulation="cumulative", separators=["run"])
+    >>> model += model.vars["z_1"] == 1
+    >>> model.optimize().name, model.objective_value
+    ('OPTIMAL', 11.0)
+    """
+    if formulation == PAIRS:
+        raise InputError("to_mip does not cover the formulation pairs; export writes it to a file")
+    given = [cuts] if isinstance(cuts, str | Inequality) else cuts
+    wanted = Strengthening(separators, rounds, assume_costs)
+    built = strengthened(instance, formulation, wanted, Budget(time_limit, progress), given)
+    if built.root.status != "complete":
+        warn(f"{built.root.status}: the model has only the cuts of {built.root.rounds} rounds")
+    return mip_model(built.program)
+
+
+def strengthened(
+    instance: Instance,
+    formulation: str,
+    wanted: Strengthening,
+    budget: Budget,
+    given_cuts: Iterable[Inequality | str] = (),
+) -> Strengthened:
+    """The program of an instance. The given cuts come before those of the separators."""
+    if formulation not in _FORMULATIONS:
+        raise unknown("formulation", formulation, _FORMULATIONS)
+    # These two add variables to model (1), so its cuts are theirs.
+    model = Model(instance, "strong" if formulation in (CUMULATIVE, PAIRS) else formulation)
+    check_entry_count(instance)
+    written = PairFormulation(instance) if formulation == PAIRS else model
+    _ = model.costs  # this refuses interval costs without flows, before any work
+    cuts = [model.inequality(cut) for cut in given_cuts]
+
+    steps = None
+    if wanted.assume_costs:
+        refuse_unsupported(instance, KEEP_DEADLINES, "assuming the costs")
+        steps = candidate_steps(instance)
+    root = RootCuts()
+    if wanted.separators:
+        root = cuts_for(formulation_of(instance, model.formulation), wanted, budget, steps)
+
+    program = program_of(written, [*cuts, *root.cuts])
+    if steps is not None:
+        program = _only_at(steps, program)
+    if formulation == CUMULATIVE:
+        program = cumulative(program)
+    return Strengthened(program, root, steps)
+
+
+def cuts_for(
+    model: Formulation, wanted: Strengthening, budget: Budget, steps: Sequence[int] | None = None
+) -> RootCuts:
+    """The cuts of the wanted separators that matter at the root."""
+    separators = named(wanted.separators, subject_of(model))
+    if any(map(_is_pairs, separators)):
+        raise InputError(
+            "the separator pairs is not exported: its one row says that the cost is at least a "
+            "bound, which slows a solver down and is of no use under other costs"
+        )
+    settings = EXPORT_DEFAULTS
+    if wanted.rounds is not None:
+        settings = replace(settings, max_rounds=whole_number("rounds", wanted.rounds))
+    return root_cuts(model, separators, budget, steps, settings) if separators else RootCuts()
+
+
+def _is_pairs(separator: NamedSeparator) -> bool:
+    return separator.is_built_in and separator.name == PAIRS
+
+
+def _only_at(steps: Sequence[int], program: Program) -> Program:
+    """Fix x and z to 0 at all other steps."""
+    allowed = set(steps)
+    columns = dict(program.columns)
+    for variable, column in program.columns.items():
+        if variable.letter in ("x", "z") and variable.indices[-1] not in allowed:
+            columns[variable] = column._replace(bounds=(0, 0))
+    return program._replace(columns=columns, comments=_COSTS_ASSUMED)
