@@ -109,6 +109,8 @@ from .tables.records import load_records as load_records
 from .tables.scenarios import load_scenarios as load_scenarios
 
 __version__: str
-from .lp.mip_model import to_mip as to_mip
+from .formats.exporting import Export as Export
+from .formats.exporting import export as export
+from .solvers.exporting import to_mip as to_mip
 from .solvers.mip_cuts import cut_generator as cut_generator
 from .solvers.scip_cuts import scip_separator as scip_separator
