@@ -55,7 +55,7 @@ class BoundedMoves:
             self._moves[layer, after][move] = None
             known = self._potentials.get(after)
             if known is not None:
-                potentials = self._intersection(known, potentials, layer.node_count)
+                potentials = self._intersection(known, potentials, layer.vertex_count)
             # With fewer potentials more moves pass the test, so those from `after` are tried anew.
             if known is None or len(potentials) < len(known):
                 self._potentials[after] = potentials
@@ -81,7 +81,7 @@ class _AllColumns:
         self._arc_costs = np.array(self._columns) @ np.array(is_one, np.int64)  # by column and arc
         self._tails = np.array([arc.tail for arc in layer.arcs])
         self._heads = np.array([arc.head for arc in layer.arcs])
-        self._first_arc_into = np.searchsorted(self._heads, range(layer.node_count))
+        self._first_arc_into = np.searchsorted(self._heads, range(layer.vertex_count))
         self._required = [list(bits(arcs)) for arcs in layer.required]
 
     def moves_from(self, before: Vector) -> Iterator[tuple[Move, Vector]]:

@@ -59,12 +59,12 @@ class AllMoves:
                 heappush(waiting, (largest_value, -len(image), sorted(image)))
 
         if first is not later:
-            follow(ValueCone(zero_cone, first.node_count, budget), first)
+            follow(ValueCone(zero_cone, first.vertex_count, budget), first)
         while waiting:
             rays = frozenset(heappop(waiting)[-1])
             if not any(cone.has_face(rays) for cone in family):
                 self._tally.count("cones")
-                family.append(ValueCone(rays, later.node_count, budget))
+                family.append(ValueCone(rays, later.vertex_count, budget))
                 follow(family[-1], later)
 
     def _images(self, cone: ValueCone, layer: Layer) -> set[Rays]:

@@ -42,8 +42,8 @@ class _State(NamedTuple):
     """All that the rank test remembers of the steps after some point of a word."""
 
     value_function: Numbers
-    live_arcs: int  # the arcs into the nodes that tight schedules pass at this point
-    potentials: Basis  # those that the later steps allow on these nodes
+    live_arcs: int  # the arcs into the vertices that tight schedules pass at this point
+    potentials: Basis  # those that the later steps allow on these vertices
     equations: int  # how many equations of the face have all their terms in the later steps
 
 
@@ -65,7 +65,7 @@ def _read_backwards(layers: Layers, candidates: Candidates, tally: Tally) -> Edg
     first, later = layers
     moves_into = cache(candidates.into)
     cached_step_back = cache(step_back)
-    # Every schedule ends at node 0.
+    # Every schedule ends at vertex 0.
     states = [_State(end, later.into[0], (), 0) for end in candidates.ends]
     numbers = {state: number for number, state in enumerate(states)}
     edges: Edges = defaultdict(list)
@@ -101,7 +101,7 @@ def _read_backwards(layers: Layers, candidates: Candidates, tally: Tally) -> Edg
 
 
 def _arcs_with_same_heads(arcs: int, layer: Layer, other: Layer) -> int:
-    """The arcs of the other layer into the nodes that these arcs of `layer` lead to."""
+    """The arcs of the other layer into the vertices that these arcs of `layer` lead to."""
     return sum(theirs for ours, theirs in zip(layer.into, other.into, strict=True) if ours & arcs)
 
 
@@ -111,7 +111,7 @@ def step_back(layer: Layer, potentials: Basis, used_arcs: int) -> tuple[int, Bas
     Returns the live arcs and the potentials before the step, and the number of new equations.
     """
     arcs = [layer.arcs[number] for number in bits(used_arcs)]
-    live_arcs = sum(layer.into[node] for node in {arc.tail for arc in arcs})
+    live_arcs = sum(layer.into[vertex] for vertex in {arc.tail for arc in arcs})
     reversed_arcs = [Arc(tail=arc.head, head=arc.tail, ones=arc.ones) for arc in arcs]
     earlier_potentials, equations = carried(layer, potentials, reversed_arcs)
     return live_arcs, earlier_potentials, equations

@@ -26,7 +26,7 @@ from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.shown import Plotted, Shown
 
 # The size limits that are checked before any work, and that `force` does not lift.
-MAX_NODES = 64  # of a layer of the schedules' graph, which has the product of the lives
+MAX_VERTICES = 64  # of a layer of the schedules' graph, which has the product of the lives
 MAX_PARTS = 6
 MAX_COLUMNS = 10_000  # that are tried, with a bound on the coefficients
 
@@ -116,9 +116,9 @@ class Description(Shown, Plotted):
         return sympy.factor(numerator / denominator)
 
     def graph(self) -> Any:
-        """The automaton as a `networkx.MultiDiGraph` that starts at node 0.
+        """The automaton as a `networkx.MultiDiGraph` that starts at state 0.
 
-        A node has the attribute `accepting`. An edge has `column` and `gain`.
+        A state has the attribute `accepting`. An edge has `column` and `gain`.
         """
         import networkx as nx
 
@@ -290,11 +290,11 @@ def _checked_request(
 
 
 def _check_size(lives: Sequence[int]) -> None:
-    if len(lives) > MAX_PARTS or prod(lives) > MAX_NODES:
+    if len(lives) > MAX_PARTS or prod(lives) > MAX_VERTICES:
         raise LimitReached(
             "size limit",
             f"the automaton takes up to {MAX_PARTS} parts whose lives multiply to at most "
-            f"{MAX_NODES}; for a short horizon, try hull",
+            f"{MAX_VERTICES}; for a short horizon, try hull",
         )
 
 

@@ -2,12 +2,12 @@
 
 The graph has one layer of arcs for each step, and all layers after the first are alike.
 
-- A *node* says, for each part, in how many steps it is next replaced. For lives 2 and 3 the nodes
-  are (1, 1), (1, 2), ..., (2, 3), numbered in that order. Every schedule ends at node 0.
+- A *vertex* says, for each part, in how many steps it is next replaced. For lives 2 and 3 the
+  vertices are (1, 1), (1, 2), ..., (2, 3), numbered in that order. Every schedule ends at vertex 0.
 - An *arc* stands for the values of (x1, ..., xN, z) at its step.
 - A *column* is an inequality's coefficients of (x1, ..., xN, z) at one step, and a *place* is an
   index into it. With the columns as arc costs, a path's length is the inequality's left side.
-- A *value function* gives the length of a shortest path to each node, less that to node 0.
+- A *value function* gives the length of a shortest path to each vertex, less that to vertex 0.
 - A *move* is one step of the recursion: a value function, a column, and what follows from the two.
 
 An arc is *tight* if it ends a shortest path to its head. A set of arcs is a bit mask.
@@ -24,8 +24,8 @@ Numbers = tuple[Exact, ...]
 
 
 class Arc(NamedTuple):
-    tail: int  # the node before the step
-    head: int  # the node after it
+    tail: int  # the vertex before the step
+    head: int  # the vertex after it
     ones: tuple[int, ...]  # the places whose variables are 1
 
 
@@ -35,7 +35,7 @@ class Move(NamedTuple):
     before: Numbers
     column: Numbers
     after: Numbers
-    gain: Exact  # how much the length to node 0 grows, and with it the right side
+    gain: Exact  # how much the length to vertex 0 grows, and with it the right side
     tight: int  # the set of tight arcs
 
 
@@ -45,11 +45,11 @@ class Layer:
     Attributes
     ----------
     arcs
-        Sorted by head. Every node is the head of one, namely of that which replaces all parts.
+        Sorted by head. Every vertex is the head of one, namely of that which replaces all parts.
     into
-        For each node, the set of arcs into it.
+        For each vertex, the set of arcs into it.
     zero
-        The value function that is 0 at every node, as it is before step 1.
+        The value function that is 0 at every vertex, as it is before step 1.
     free_places
         The places whose variables can be 0. A part with one step left holds its x and z at 1.
         Those variables get the coefficient 0, so that each facet has one inequality.
@@ -59,26 +59,28 @@ class Layer:
     """
 
     def __init__(self, lives: Sequence[int], remaining_lives: Sequence[int]) -> None:
-        nodes = product(*(range(1, life + 1) for life in lives))
-        node_number = {node: number for number, node in enumerate(nodes)}
+        vertices = product(*(range(1, life + 1) for life in lives))
+        vertex_number = {vertex: number for number, vertex in enumerate(vertices)}
         z = len(lives)  # the place of z
-        self.node_count = len(node_number)
+        self.vertex_count = len(vertex_number)
         self.place_count = z + 1
-        self.zero = (0,) * self.node_count
+        self.zero = (0,) * self.vertex_count
 
         # A step has no occasion, or an occasion with any set of replacements.
         step_values = [(0,) * self.place_count]
         step_values += [(*x, 1) for x in product((0, 1), repeat=len(lives))]
         self.arcs: list[Arc] = []
-        for node, head in node_number.items():
+        for vertex, head in vertex_number.items():
             for values in step_values:
-                tail = tuple(1 if x else wait + 1 for x, wait in zip(values[:z], node, strict=True))
+                tail = tuple(
+                    1 if x else wait + 1 for x, wait in zip(values[:z], vertex, strict=True)
+                )
                 if all(wait <= left for wait, left in zip(tail, remaining_lives, strict=True)):
                     ones = tuple(place for place, value in enumerate(values) if value)
-                    self.arcs.append(Arc(node_number[tail], head, ones))
+                    self.arcs.append(Arc(vertex_number[tail], head, ones))
 
         self.into = [
-            _set_of(arc.head == node for arc in self.arcs) for node in node_number.values()
+            _set_of(arc.head == vertex for arc in self.arcs) for vertex in vertex_number.values()
         ]
         self.free_places = [
             place for place in range(z + 1) if any(place not in arc.ones for arc in self.arcs)

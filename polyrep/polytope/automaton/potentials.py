@@ -1,7 +1,7 @@
 """The linear algebra of the rank test, for one step (proofs/automaton.md, Theorem 2).
 
 An inequality is a facet if, up to a factor, only one linear form is constant on its tight
-schedules. A form is constant on a set of paths exactly if the nodes have *potentials* whose
+schedules. A form is constant on a set of paths exactly if the vertices have *potentials* whose
 difference along each arc is the form's value on that arc. So all that one side of a step needs to
 know of the other is the space of the potentials that forms can have there. That space does not grow
 with the horizon. Potentials are taken up to a constant.
@@ -42,8 +42,8 @@ def carried(layer: Layer, at_tails: Basis, arcs: list[Arc]) -> tuple[Basis, int]
 
     # The constant is removed by making the potential 0 at the lowest head, and at each non-head.
     base = first_arc_into[min(first_arc_into)]
-    arc_of_node = [first_arc_into.get(node, base) for node in range(layer.node_count)]
-    at_heads = echelon([each[arc] - each[base] for arc in arc_of_node] for each in solutions)
+    arc_of_vertex = [first_arc_into.get(vertex, base) for vertex in range(layer.vertex_count)]
+    at_heads = echelon([each[arc] - each[base] for arc in arc_of_vertex] for each in solutions)
     return at_heads, len(solutions) - len(at_heads)
 
 

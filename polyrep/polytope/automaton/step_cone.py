@@ -2,8 +2,8 @@
 
 Schedules are the paths of a layered graph (see `layers`). An inequality's coefficients at one step
 are a *column*, which gives each arc a cost: the sum of its entries at the arc's `ones`. A *value
-function* holds the lengths of the shortest paths to all nodes, less that to node 0. A *move* takes
-the value function `before`, by a column, to the value function `after`.
+function* holds the lengths of the shortest paths to all vertices, less that to vertex 0. A *move*
+takes the value function `before`, by a column, to the value function `after`.
 
 There are infinitely many moves, but a facet has no freedom except its scale. This module uses that
 to find finitely many candidates ("Candidates for all facets" in proofs/automaton.md).
@@ -11,10 +11,10 @@ to find finitely many candidates ("Candidates for all facets" in proofs/automato
 The *step cone* over a cone C has the vectors (before, column, lengths), laid end to end, with
 `before` in C, `column >= 0`, and for each arc `before[tail] + column . ones >= lengths[head]`.
 
-- A face of it is *good* if the arcs that are tight on all of it include one into each node, and
+- A face of it is *good* if the arcs that are tight on all of it include one into each vertex, and
   one of each of the layer's required sets. The first makes `lengths` the shortest lengths, and the
   second rules out `x <= z` and `z <= 1`. Its points are then moves that a facet may have, and
-  `after` is `lengths` less its entry at node 0.
+  `after` is `lengths` less its entry at vertex 0.
 - A good face is *injective* if on its span `after` determines the whole vector.
 
 By Theorem 3, a facet's last move whose column is not 0 lies on a good extreme ray, and each earlier
@@ -52,8 +52,8 @@ def _divided(entries: Sequence[int], scale: int) -> Numbers:
 class ValueCone:
     """A cone of value functions, with its `rays`, and its `equations` and `inequalities`."""
 
-    def __init__(self, rays: Rays, node_count: int, budget: Budget) -> None:
-        dual = dual_cone(Cone(node_count, sorted(rays)), budget.quiet())
+    def __init__(self, rays: Rays, vertex_count: int, budget: Budget) -> None:
+        dual = dual_cone(Cone(vertex_count, sorted(rays)), budget.quiet())
         self.rays = rays
         self.equations = dual.lines
         self.inequalities = dual.rays
@@ -73,10 +73,10 @@ class InjectiveFace:
     Its `image` is the cone of the value functions `after`.
     """
 
-    def __init__(self, source: ValueCone, node_count: int, rays: Sequence[Vector]) -> None:
-        self.image: Rays = frozenset(primitive(ray[-node_count:]) for ray in rays)
+    def __init__(self, source: ValueCone, vertex_count: int, rays: Sequence[Vector]) -> None:
+        self.image: Rays = frozenset(primitive(ray[-vertex_count:]) for ray in rays)
         self._source = source
-        self._node_count = node_count
+        self._vertex_count = vertex_count
         self._rays = rays
 
     @cached_property
@@ -89,17 +89,17 @@ class InjectiveFace:
 
         None if there are none, if `before` is not in the source cone, or if an entry is negative.
         """
-        nodes = self._node_count
+        vertices = self._vertex_count
         # Eliminating `after` from (1, 0, 0, -after) leaves (1, before, column, 0), up to a scale.
-        zeros = (0,) * (len(self._rays[0]) - nodes)
+        zeros = (0,) * (len(self._rays[0]) - vertices)
         target = primitive((1, *zeros, *(-value for value in after)))
         scale, *rest = reduced(target, self._basis)
-        if any(rest[-nodes:]) or min(rest) < 0:
+        if any(rest[-vertices:]) or min(rest) < 0:
             return None
         if any(_dot(rest, row) < 0 for row in self._source.inequalities):
             return None
-        found = _divided(rest[:-nodes], scale)
-        return found[:nodes], found[nodes:]
+        found = _divided(rest[:-vertices], scale)
+        return found[:vertices], found[vertices:]
 
 
 class StepCone:
@@ -112,9 +112,9 @@ class StepCone:
         self._source = source
         self._layer = layer
         self._budget = budget
-        self._column_start = layer.node_count
-        self._lengths_start = layer.node_count + layer.place_count
-        self._size = self._lengths_start + layer.node_count
+        self._column_start = layer.vertex_count
+        self._lengths_start = layer.vertex_count + layer.place_count
+        self._size = self._lengths_start + layer.vertex_count
 
         rows = self._inequalities()
         cone = DualCone(self._size, budget)
@@ -184,9 +184,9 @@ class StepCone:
                 if smaller not in seen:
                     seen.add(smaller)
                     heappush(waiting, (-smaller.bit_count(), smaller, kernel))
-        nodes = self._layer.node_count
+        vertices = self._layer.vertex_count
         return [
-            InjectiveFace(self._source, nodes, [self._rays[k] for k in bits(face)])
+            InjectiveFace(self._source, vertices, [self._rays[k] for k in bits(face)])
             for face in found
         ]
 
