@@ -5,7 +5,7 @@ from itertools import pairwise
 import polyrep as pr
 from polyrep.cuts.families.alternating import Alternating
 from polyrep.cuts.families.exclusion import Exclusion, kernel
-from polyrep.cuts.families.gaps import Gaps
+from polyrep.cuts.families.holes import Holes
 from polyrep.cuts.families.run import Run
 from polyrep.cuts.families.triangle import Triangle
 from polyrep.cuts.member import common_steps
@@ -23,14 +23,14 @@ def random_run(rng):
     head = rng.randint(0, width - 1) if kernels > 1 else 0
     tail = rng.randint(0, min(width - 1, width - head)) if kernels > 1 else 0
     outer_life = rng.randint(2, (kernels + 1) * life)
-    gaps = Gaps(life, outer_life + rng.randint(0, 1), kernels, width, head, tail)
-    shared = some(rng, gaps.gap_steps(), rng.random()) or [gaps.steps[0]]
+    holes = Holes(life, outer_life + rng.randint(0, 1), kernels, width, head, tail)
+    shared = some(rng, holes.hole_steps(), rng.random()) or [holes.steps[0]]
     windows = [shared[0] - rng.choice([0, rng.randrange(outer_life)])]
     while windows[-1] + outer_life <= shared[-1]:
         windows.append(windows[-1] + rng.choice([outer_life, rng.randint(1, outer_life)]))
-    horizon = max(gaps.steps[-1], windows[-1] + outer_life - 1) + rng.randint(0, 2)
+    horizon = max(holes.steps[-1], windows[-1] + outer_life - 1) + rng.randint(0, 2)
     instance = pr.Instance(lives=[life, outer_life, *idle_lives(rng)], horizon=horizon)
-    return Run(instance, 1, gaps.start, gaps.stop - gaps.start, 2, windows, shared, head, tail)
+    return Run(instance, 1, holes.start, holes.stop - holes.start, 2, windows, shared, head, tail)
 
 
 def random_exclusion(rng):

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polyrep as pr
-from polyrep.cuts.families.gaps import needed_windows
+from polyrep.cuts.families.holes import needed_windows
 from polyrep.problem.model import x_at, z_at
 from tests.cuts.members import DRAWS, random_member, stretched
 
@@ -98,12 +98,12 @@ def test_a_damaged_member_is_explained_only_if_it_is_a_facet(name, rng):
 @given(st.sets(st.integers(1, 14), max_size=7), st.integers(2, 5), st.integers(1, 9), st.data())
 def test_needed_windows_are_those_in_every_tie(starts, life, first, data):
     last = data.draw(st.integers(first + 1, 16))
-    ties = [
+    couplings = [
         set(chosen)
         for chosen in combinations(starts, -((first - last) // life))
         if all(any(0 <= t - s < life for s in chosen) for t in range(first, last + 1))
     ]
-    expected = set.intersection(*ties) if ties else None
+    expected = set.intersection(*couplings) if couplings else None
     assert needed_windows(sorted(starts), life, first, last) == expected
 
 
@@ -130,9 +130,9 @@ EXCLUSION = {"runs": {2: (1, 3), 3: (1, 3), 4: (1, 3)}, "shared": [1, 2, 3]}
     ("name", "parameters", "message"),
     [
         ("run", RUN | {"length": 4}, "no multiple of it"),
-        ("run", RUN | {"shared": [1, 2]}, "shared step 2 must lie in a gap"),
-        ("run", RUN | {"shared": [1]}, "gap step 1 must have a shared step for a partner"),
-        ("run", RUN | {"windows": [1]}, "the partners 1 and 5 must be tied"),
+        ("run", RUN | {"shared": [1, 2]}, "shared step 2 must lie in a hole"),
+        ("run", RUN | {"shared": [1]}, "hole step 1 must have a shared step for a partner"),
+        ("run", RUN | {"windows": [1]}, "the partners 1 and 5 must be coupled"),
         ("run", RUN | {"windows": [1, 2, 3]}, "must connect all kernels and all windows"),
         ("run", RUN | {"windows": [1, 8]}, "steps 8-10 must lie within the horizon"),
         ("run", RUN | {"length": 10**12 + 1}, "must lie within the horizon"),

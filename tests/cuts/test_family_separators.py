@@ -27,10 +27,10 @@ def is_separated_exactly(member):
     """Whether the member is among those that its separator's docstring names."""
     name = type(member).__name__
     if name == "Run":
-        gaps = member.gaps
+        holes = member.holes
         count = len(member.windows)
-        fewest = -((gaps.width - 1 - gaps.life) // member.life(member.outer))
-        return count == 1 or (gaps.kernels == 1 and count == fewest)
+        fewest = -((holes.width - 1 - holes.life) // member.life(member.outer))
+        return count == 1 or (holes.kernels == 1 and count == fewest)
     if name == "Exclusion":
         return len(member.runs) == 3
     return True

@@ -1,12 +1,12 @@
 """Separation of run inequalities (proofs/runs.md), by running sums and a shortest path.
 
 A run inequality adds two bounds. A run of steps needs p replacements of one part, and m windows
-need m replacements of another, the *outer* part. The run is cut into p *kernels*, with a *gap* of
-`width` steps before, between and after them (see `Gaps`; here a gap is always such a stretch of
-steps). At some gap steps, which are *shared*, one z takes the place of the two parts' x.
+need m replacements of another, the *outer* part. The run is cut into p *kernels*, with a *hole* of
+`width` steps before, between and after them (see `Holes`; here a hole is always such a stretch of
+steps). At some hole steps, which are *shared*, one z takes the place of the two parts' x.
 
 So the violation is the sum of the *gains* `x[part,t] + x[outer,t] - z[t]` over the shared steps,
-less the slacks of the run and of the windows. In the two cases below, any gap steps in the windows
+less the slacks of the run and of the windows. In the two cases below, any hole steps in the windows
 may be shared, so it is best to share just those that gain. No member of these cases is more
 violated than the first cut that is returned:
 
@@ -14,7 +14,7 @@ violated than the first cut that is returned:
 - One kernel, and the fewest windows that can cover it and the step on either side.
 
 A cut is valid, but it need not meet conditions 2 and 3 of the theorem, which make it a facet.
-Parts and steps count from 0, except in a `Gaps`.
+Parts and steps count from 0, except in a `Holes`.
 """
 
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyrep.cuts.families.gaps import Gaps
+from polyrep.cuts.families.holes import Holes
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.cuts.separators.levels import on_each_level
 from polyrep.cuts.separators.sums import Deepest, Sums, nothing_found, sums_at
@@ -34,9 +34,9 @@ _PARAMETER_COUNT = 6  # the run's part, and then its start, kernels, width, head
 
 
 class _Run(NamedTuple):
-    """A run of one part, with `start`, `kernels` and `width` as in `Gaps`.
+    """A run of one part, with `start`, `kernels` and `width` as in `Holes`.
 
-    `left` is the last step of its first gap, and `right` is the first step of its last gap.
+    `left` is the last step of its first hole, and `right` is the first step of its last hole.
     """
 
     part: int
@@ -65,25 +65,27 @@ def run_cuts(point: Point) -> Iterator[SparseRow]:
             window_starts = _best_cover(sums, run, outer, first_window)
         else:
             window_starts = [first_window]
-        gaps = Gaps(lives[part], start + 1, kernels, width, head, tail)
-        yield _run_row(sums, part, gaps, outer, window_starts)
+        holes = Holes(lives[part], start + 1, kernels, width, head, tail)
+        yield _run_row(sums, part, holes, outer, window_starts)
 
 
-def _run_row(sums: Sums, part: int, gaps: Gaps, outer: int, window_starts: list[int]) -> SparseRow:
-    """The run inequality that shares each gap step in the windows whose gain is not negative."""
+def _run_row(
+    sums: Sums, part: int, holes: Holes, outer: int, window_starts: list[int]
+) -> SparseRow:
+    """The run inequality that shares each hole step in the windows whose gain is not negative."""
     horizon = len(sums.z)
     coefficients = np.zeros((len(sums.x) + 1, horizon), np.int64)  # the last row is for z
-    for steps in (gaps.steps, gaps.early, gaps.late):
+    for steps in (holes.steps, holes.early, holes.late):
         coefficients[part, steps.start - 1 : steps.stop - 1] += 1
     for start in window_starts:
         coefficients[outer, start : start + sums.lives[outer]] += 1
 
-    in_gap = (np.arange(1, horizon + 1) - gaps.start) % gaps.life < gaps.width
+    in_hole = (np.arange(1, horizon + 1) - holes.start) % holes.life < holes.width
     does_gain = sums.x[part] + sums.x[outer] - sums.z > -TOLERANCE
-    is_shared = in_gap & does_gain & (coefficients[part] > 0) & (coefficients[outer] > 0)
+    is_shared = in_hole & does_gain & (coefficients[part] > 0) & (coefficients[outer] > 0)
     coefficients[-1] = is_shared
     coefficients[[part, outer]] -= coefficients[-1]
-    return SparseRow.from_dense(coefficients, gaps.kernels + len(window_starts))
+    return SparseRow.from_dense(coefficients, holes.kernels + len(window_starts))
 
 
 def _running_gains(sums: Sums, part: int) -> Array:
@@ -125,10 +127,10 @@ def _try_runs(sums: Sums, part: int, gains: Array, found: Deepest, scratch: Arra
                     continue
                 # The share of the violation that does not depend on the windows.
                 core = -slack
-                for gap in range(1, kernels):
-                    gap_start = start + gap * life
-                    core += gains[outer, gap_start + width] - gains[outer, gap_start]
-                # The two end gaps add at most this, if the windows hold all of them.
+                for hole in range(1, kernels):
+                    hole_start = start + hole * life
+                    core += gains[outer, hole_start + width] - gains[outer, hole_start]
+                # The two end holes add at most this, if the windows hold all of them.
                 end_gains = gains[outer, left + 1] - gains[outer, max(start, 0)]
                 end_gains += gains[outer, min(stop, horizon)] - gains[outer, right]
                 if core + end_gains <= MIN_VIOLATION:
@@ -159,7 +161,7 @@ def _try_covers(
     shift_count = _fill_cover_values(sums, run, outer, gains, scratch)
     for window in range(max(0, run.left - shift_count + 1), run.left + 1):
         shift = run.left - window
-        # The difference of the gains is that of the first gap, as far as the window holds it.
+        # The difference of the gains is that of the first hole, as far as the window holds it.
         violation = core + gains[run.left + 1] - gains[max(run.start, window)] + scratch[shift]
         if violation > found.violation[outer, window]:
             _record(found, outer, window, violation, (run.part, run.start, 1, run.width, 0, 0))
@@ -169,9 +171,9 @@ def _fill_cover_values(sums: Sums, run: _Run, outer: int, gains: Array, values: 
     """A backward recursion over the covers of the steps `left` to `right` by the fewest windows.
 
     Lay the windows end to end from `left`. Every cover arises from that by a *shift* of each window
-    to earlier steps. A window's shift is at least that of the one before, or a hole would open.
+    to earlier steps. A window's shift is at least that of the one before, or a step is left out.
 
-    `values[k * life + shift]` becomes the most that windows k, k + 1, ... and the last gap add to
+    `values[k * life + shift]` becomes the most that windows k, k + 1, ... and the last hole add to
     the violation, if window k has that shift. The result is the number of possible shifts.
     """
     life: int = sums.lives[outer]
@@ -185,8 +187,8 @@ def _fill_cover_values(sums: Sums, run: _Run, outer: int, gains: Array, values: 
         best_rest = -np.inf
         for shift in range(shift_count - 1, -1, -1):
             if window == window_count - 1:
-                last_gap_stop = min(run.right + run.width, run.left + total_length - shift)
-                best_rest = gains[last_gap_stop] - gains[run.right]
+                last_hole_stop = min(run.right + run.width, run.left + total_length - shift)
+                best_rest = gains[last_hole_stop] - gains[run.right]
             else:
                 best_rest = max(best_rest, values[offset + life + shift])
             window_start = run.left + offset - shift
@@ -217,7 +219,7 @@ def _try_single_windows(
 ) -> None:
     """For a run with several kernels, try each window that holds them, with the best head and tail.
 
-    A head drops so many steps from the first gap, and moves the run's first window later by as
+    A head drops so many steps from the first hole, and moves the run's first window later by as
     many. A tail does the same at the other end. Together they are at most `width`.
     """
     part, start, kernels, width, left, right = run
@@ -226,7 +228,7 @@ def _try_single_windows(
     horizon = len(sums.z)
     for window in range(max(0, right - outer_life + 1), min(left, horizon - outer_life) + 1):
         window_stop = window + outer_life
-        # Each end gap gains a difference of two running sums. The inner one of each is known here.
+        # Each end hole gains a difference of two running sums. The inner one of each is known here.
         known = core + gains[left + 1] - gains[right] - sums.slack[outer, window]
         at_most = gains[min(right + width, window_stop)] - gains[max(start, window)]
         if known + at_most <= found.violation[outer, window]:

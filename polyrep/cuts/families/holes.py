@@ -2,9 +2,9 @@
 
 Take a part of life 4 and the steps 1 to 10. Two replacements are enough there only if one is at
 step 3 or 4, and the other at step 7 or 8. These two runs are the *kernels*. The steps 1-2, 5-6 and
-9-10 around them are the *gaps*, and a plan that uses a gap step needs a third replacement. Two gap
-steps are *partners* if one plan with just three replacements can use both. Windows of another part
-*tie* two steps if a plan of that part through both steps must meet one of the windows twice.
+9-10 around them are the *holes*, and a plan that uses a hole step needs a third replacement. Two
+hole steps are *partners* if one plan with just three replacements can use both. Windows of another
+part *couple* two steps if a plan of that part through both must meet one of the windows twice.
 """
 
 from bisect import bisect_right
@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 
-class Gaps(NamedTuple):
-    """A run of `kernels * life + width` steps from `start`: gaps of `width` steps, a life apart.
+class Holes(NamedTuple):
+    """A run of `kernels * life + width` steps from `start`: holes of `width` steps, a life apart.
 
     The first `head` steps of the run pass their weight to the steps one life later, and the last
     `tail` steps pass theirs to the steps one life earlier. A step's weight is what a replacement
@@ -50,41 +50,41 @@ class Gaps(NamedTuple):
     def weights(self) -> dict[int, int]:
         return dict.fromkeys(self.steps, 1) | dict.fromkeys([*self.early, *self.late], 2)
 
-    def gap_steps(self) -> list[int]:
+    def hole_steps(self) -> list[int]:
         return [t for t in self.steps if self.offset(t) < self.width]
 
     def offset(self, step: int) -> int:
-        """How far a step is from the start of the last gap that has begun."""
+        """How far a step is from the start of the last hole that has begun."""
         return (step - self.start) % self.life
 
-    def gap(self, step: int) -> int:
-        """The number of a gap step's gap, from 0. Kernel k lies between gaps k and k + 1."""
+    def hole(self, step: int) -> int:
+        """The number of a hole step's hole, from 0. Kernel k lies between holes k and k + 1."""
         return (step - self.start) // self.life
 
     def are_partners(self, first: int, second: int) -> bool:
-        """Whether a plan of weight `kernels + 1` can use both gap steps, in this order."""
+        """Whether a plan of weight `kernels + 1` can use both hole steps, in this order."""
         if first >= second or self.offset(second) > self.offset(first):
             return False
         if not (self.head or self.tail):
             return True
-        # From the first gap to the third, a plan needs a step of weight 1 in the second.
+        # From the first hole to the third, a plan needs a step of weight 1 in the second.
         middle_is_doubled = self.kernels == 2 and self.head + self.tail == self.width
-        if middle_is_doubled and self.gap(second) - self.gap(first) == 2:
+        if middle_is_doubled and self.hole(second) - self.hole(first) == 2:
             return False
         return first not in self.late and second not in self.early
 
     def partner_pairs(self, steps: Sequence[int]) -> Iterator[tuple[int, int]]:
-        """The partners among these gap steps, which are in rising order."""
+        """The partners among these hole steps, which are in rising order."""
         for place, first in enumerate(steps, 1):
             yield from ((first, t) for t in steps[place:] if self.are_partners(first, t))
 
 
 def needed_windows(starts: Sequence[int], life: int, first: int, last: int) -> set[int] | None:
-    """The starts of the windows that every tie of `first` and `last` uses; None without a tie.
+    """The starts of the windows that every coupling of `first` and `last` uses, or None.
 
-    A tie is a cover of the steps from `first` to `last` by ceil((last - first) / life) of the
+    A coupling is a cover of the steps from `first` to `last` by ceil((last - first) / life) of the
     windows, whose `starts` are in rising order. The greedy covers from the left and from the right
-    are the two extreme ties, so a window of both is in all.
+    are the two extreme couplings, so a window of both is in all.
     """
     count = -((first - last) // life)
     from_left = []
