@@ -11,7 +11,9 @@ is its *menu*. For example, `((7, 0), (9, 4))` says that the part's cheapest pla
 position 7, and that for 4 more it could last until 9.
 
 This version works in Python's unbounded integers. It serves the oracle, costs past 64 bits, and
-instances too small to be worth loading the compiled version in the package `search`.
+instances too small to be worth loading the compiled version in the package `search`. It differs
+from the proof's search in three ways: a label's options include a replacement at its own position,
+only labels at one position are compared, and an occasion that costs nothing is never skipped.
 
 `few_parts` answers the same query without a bound, and its docstring says where that is faster.
 On five random instances of 40 steps for each size, it took about the same CPU time as this module

@@ -3,6 +3,10 @@
 The search builds plans from left to right, and the direction can decide its effort. Costs that
 never rise need only the simplest labels. And labels pile up over a cheap stretch if the bound for a
 dear one is still ahead of them (proofs/search.md, "Backwards in time").
+
+So new parts whose costs never fall are searched backwards at once. In the other cases where a cost
+rises, `search` goes forwards for a limited effort. If a proof is still far off, it spends about as
+much backwards, and goes on in the direction that has proved more.
 """
 
 from collections.abc import Sequence

@@ -1,9 +1,20 @@
 """The latest of the cheapest plans, whichever method has found the optimum (proofs/ties.md).
 
 Several plans may *tie*: cost the same. So that the answer does not depend on the method, `solve`
-returns the latest of them, in the order of `is_later`. Local search goes first, and puts off all
-work that can wait for free. An exact search among the tied plans then proves or improves its
-result, unless that takes too much effort. Efforts come from counts and never from the clock.
+returns the latest of them, in the order of `is_later`. Local search (`postponing`) goes first, and
+puts off all work that can wait for free. One exact search among the tied plans then proves or
+improves its result.
+
+- A small instance takes `LabelSetting` in unbounded integers, at `lexicographic_costs` (Theorem 1).
+  If no cost rises, it still tries only deadlines.
+- Any other takes a pass of the compiled search that keeps ties (`tied_passes`, Theorems 2 and 3).
+- With side constraints, `constrained` makes one pass at lexicographic costs, with a limited beam.
+  That proves its result if the beam drops no label whose bound is below the result's perturbed
+  cost.
+
+If the exact search would take too much effort, the result of the local search stands, and is not
+marked as the latest. That limit, and each choice of a search, comes from the numbers of labels and
+variables, and never from the clock.
 """
 
 from collections.abc import Sequence

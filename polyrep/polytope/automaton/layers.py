@@ -54,7 +54,7 @@ class Layer:
         The places whose variables can be 0. A part with one step left holds its x and z at 1.
         Those variables get the coefficient 0, so that each facet has one inequality.
     required
-        Sets of arcs, of each of which a facet's tight schedules use one (Lemma 1). Otherwise the
+        Sets of arcs, of each of which a facet's tight schedules use one (Lemma 3). Otherwise the
         facet would be `z <= 1` or `x <= z`.
     """
 
