@@ -58,7 +58,7 @@ def test_the_cores_and_the_rows_are_the_words_of_the_automaton():
     pairs = [(0, frozenset([("", "blank"), ONLY_AT_HORIZON_ONE]))]
     for state, places in pairs:
         is_word = bool(places & {("", "done"), ("", "horizon 1")})
-        assert graph.vertices[state]["accepting"] == is_word
+        assert graph.nodes[state]["accepting"] == is_word
         edges = graph.out_edges(state, data="column")
         targets = {LETTERS[column]: target for _, target, column in edges}
         assert set(targets) == {letter for letter in COLUMNS if after(places, letter)}
