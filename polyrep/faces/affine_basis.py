@@ -3,6 +3,9 @@
 This is the method of Edmonds, Lovász and Pulleyblank (1982) for the affine hull. It takes an
 equation that holds at the points found so far, and asks for a point of the face that breaks it.
 Either that point raises the dimension, or the equation is proved (proofs/oracle.md).
+
+Most points come from small changes to known ones, each checked for feasibility. The basis is kept
+in integers, and no rank is taken modulo a prime.
 """
 
 from itertools import islice

@@ -215,7 +215,7 @@ def _settle_near_ties(rounded: "WideningSearch", settings: SearchSettings) -> bo
     """With interval costs: try, at the true costs, each plan that rounding may have misjudged.
 
     This proves the optimum and finds the latest plan (proofs/interval-search.md, "Long numbers").
-    Returns False if there are too many such plans.
+    Returns False if there are too many such plans. The search then runs in unbounded integers.
     """
     from polyrep.search.store import Store
     from polyrep.search.tied_passes import TiedPass
