@@ -60,7 +60,8 @@ class ScenarioSearch:
         """`starts[i, x]` is what part i pays today if it is kept or replaced, or else `NEVER`.
 
         Individuals from some depth on are taken to last for ever. That is a relaxation, and it
-        is exact if no plan gets so far.
+        is exact if no plan gets so far. It keeps the tables small. If a plan does get so far, the
+        depth doubles.
         """
         starts = np.where(starts < NEVER, starts * SCENARIO_COST_SCALE, NEVER)
         deepest = lives.shape[1] - 1
