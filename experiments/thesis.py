@@ -225,7 +225,7 @@ def needless_replacements() -> str:
     return (
         table(["method", "", *map(str, counts)], rows)
         + "\n\n"
-        + table(["T, with mass on every node", *map(str, by_nodes)], [on_all])
+        + table(["T, with a point at every step", *map(str, by_nodes)], [on_all])
     )
 
 
