@@ -3,7 +3,7 @@
 Three means are tried in turn (proofs/search.md, "Long numbers").
 
 1. A cost above that of a known plan is capped. No plan that matters pays it.
-2. Costs that are multiples of one large number, but for small remainders, get a smaller number in
+2. Costs that are multiples of one large *unit*, but for small remainders, get a smaller unit in
    its place. The costs `3 * 10**25 + 2` and `10**25 + 1` may become 3002 and 1001. All plans keep
    their order. This is the idea of Frank and Tardos (1987), with continued fractions in the place
    of their lattice reduction.
@@ -36,7 +36,7 @@ class ShortCosts:
         The costs to search with.
     dropped_bits
         The number of bits that were rounded off.
-    true_step, short_step
+    true_unit, short_unit
         The large number, and the smaller one that stands for it.
     short_excess, true_shortfall
         The most that the remainders can add to a short cost, and take from a true one.
@@ -44,8 +44,8 @@ class ShortCosts:
 
     costs: ScaledCosts
     dropped_bits: int = 0
-    true_step: int = 1
-    short_step: int = 1
+    true_unit: int = 1
+    short_unit: int = 1
     short_excess: int = 0
     true_shortfall: int = 0
 
@@ -56,8 +56,8 @@ class ShortCosts:
 
     def true_bound(self, bound: int) -> int:
         """A bound on the true cost of the plans whose short cost is at least `bound`."""
-        steps = -((self.short_excess - bound) // self.short_step)  # rounded up
-        return steps * self.true_step - self.true_shortfall
+        units = -((self.short_excess - bound) // self.short_unit)  # rounded up
+        return units * self.true_unit - self.true_shortfall
 
 
 def are_too_long(costs: ScaledCosts) -> bool:
@@ -90,13 +90,13 @@ def shortened(costs: ScaledCosts, plan_cost: int) -> ShortCosts:
         if not are_too_long(short):
             return ShortCosts(
                 short,
-                true_step=compressed.true_step,
-                short_step=compressed.short_step,
+                true_unit=compressed.true_unit,
+                short_unit=compressed.short_unit,
                 short_excess=compressed.short_excess,
                 true_shortfall=compressed.true_shortfall,
             )
     bits = (costs.sum_of_all // limit).bit_length()
-    return ShortCosts(costs.converted(lambda cost: cost >> bits), bits, true_step=1 << bits)
+    return ShortCosts(costs.converted(lambda cost: cost >> bits), bits, true_unit=1 << bits)
 
 
 @dataclass(frozen=True)
@@ -104,8 +104,8 @@ class _Compression:
     """The short number for each long one. The other fields are those of `ShortCosts`."""
 
     short_of: dict[int, int]
-    true_step: int
-    short_step: int
+    true_unit: int
+    short_unit: int
     short_excess: int
     true_shortfall: int
 
@@ -113,39 +113,39 @@ class _Compression:
 def _compressed(counts: Mapping[int, int], limit: int) -> _Compression | None:
     """Shorter numbers such that any two selections of them compare as those of the given ones.
 
-    `counts` tells how often each number occurs. None if no common step is found that leaves
-    the largest number at most `limit` steps.
+    `counts` tells how often each number occurs. None if no common unit is found that leaves
+    the largest number at most `limit` units.
     """
-    for step in _candidate_steps(counts, limit):
-        multiple_of = {value: (2 * value + step) // (2 * step) for value in counts}
-        remainder_of = {value: value - multiple_of[value] * step for value in counts}
+    for unit in _candidate_units(counts, limit):
+        multiple_of = {value: (2 * value + unit) // (2 * unit) for value in counts}
+        remainder_of = {value: value - multiple_of[value] * unit for value in counts}
         remainders: Counter[int] = Counter()
         for value, count in counts.items():
             remainders[remainder_of[value]] += count
-        # If all remainders together are less than one step, they only decide between selections
-        # with the same number of steps. Any step that is larger than them then does as well.
-        if _total_size(remainders) >= step:
+        # If all remainders together are less than one unit, they only decide between selections
+        # with the same number of units. Any unit that is larger than them then does as well.
+        if _total_size(remainders) >= unit:
             continue
 
-        # Long remainders may have a common step of their own. Each such level at least doubles
+        # Long remainders may have a common unit of their own. Each such level at least doubles
         # the short numbers, so halving the limit ends the recursion where it has become futile.
         short_remainder_of = {remainder: remainder for remainder in remainders}
         if _total_size(remainders) ** 2 > limit:
             inner = _compressed(remainders, limit // 2)
             if inner:
                 short_remainder_of = inner.short_of
-        short_step = 1
+        short_unit = 1
         short_excess = 0
         true_shortfall = 0
         for remainder, count in remainders.items():
-            short_step += count * abs(short_remainder_of[remainder])
+            short_unit += count * abs(short_remainder_of[remainder])
             short_excess += count * max(short_remainder_of[remainder], 0)
             true_shortfall += count * max(-remainder, 0)
         short_of = {
-            value: multiple_of[value] * short_step + short_remainder_of[remainder_of[value]]
+            value: multiple_of[value] * short_unit + short_remainder_of[remainder_of[value]]
             for value in counts
         }
-        return _Compression(short_of, step, short_step, short_excess, true_shortfall)
+        return _Compression(short_of, unit, short_unit, short_excess, true_shortfall)
     return None
 
 
@@ -153,20 +153,20 @@ def _total_size(counts: Mapping[int, int]) -> int:
     return sum(count * abs(value) for value, count in counts.items())
 
 
-def _candidate_steps(counts: Mapping[int, int], limit: int) -> Iterator[int]:
+def _candidate_units(counts: Mapping[int, int], limit: int) -> Iterator[int]:
     """Numbers of which all values may be near multiples, from the coarsest to the finest.
 
     If there is one, each value's ratio to the largest is close to a fraction with a small
-    denominator. Continued fractions find it, and the common denominator counts the steps.
+    denominator. Continued fractions find it, and the common denominator counts the units.
     """
     largest = max(abs(value) for value in counts)
-    most_steps = 1
-    while most_steps <= min(limit, largest):
-        steps = 1
+    most_units = 1
+    while most_units <= min(limit, largest):
+        units = 1
         for value in counts:
-            steps = lcm(steps, Fraction(value, largest).limit_denominator(most_steps).denominator)
-            if steps > most_steps:
+            units = lcm(units, Fraction(value, largest).limit_denominator(most_units).denominator)
+            if units > most_units:
                 break
         else:
-            yield largest // steps
-        most_steps *= 4
+            yield largest // units
+        most_units *= 4

@@ -105,12 +105,12 @@ def test_of_equal_plans_the_latest_is_taken(instance):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["wide", "common step", "rounded", "rounded, in Python"])
+@pytest.mark.parametrize("kind", ["wide", "common unit", "rounded", "rounded, in Python"])
 @given(SMALLEST, st.randoms(use_true_random=True))
 def test_long_costs_are_compared_exactly(kind, instance, random):
     step = 10**10 if kind == "wide" else 10**40
     if kind.startswith("rounded"):
-        # Plans often tie but for the last digits, and the leading digits have no common step.
+        # Plans often tie but for the last digits, and the leading digits have no common unit.
         leading = [0, random.randrange(step), random.randrange(step), random.randrange(step)]
     else:
         leading = [0, step, 2 * step, 3 * step]

@@ -77,7 +77,7 @@ def test_short_costs_bound_the_true_ones_and_keep_the_order_if_they_say_so(
 
 
 @pytest.mark.parametrize("kind", ["small remainders", "three levels"])
-def test_costs_with_a_common_step_are_not_rounded(kind):
+def test_costs_with_a_common_unit_are_not_rounded(kind):
     costs = ScaledCosts.of(lengthened(pr.Instance(lives=[2, 3], costs=[3, 5], horizon=8), kind, 0))
     assert are_too_long(costs)
     assert shortened(costs, costs.sum_of_all).keeps_order
