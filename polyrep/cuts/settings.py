@@ -21,6 +21,11 @@ class SeparatorSettings:
     max_long_cuts
         The same for `alternating` and `interlaced`. It is lower, as each of their cuts may span
         the whole horizon.
+    max_count_coefficient
+        `counts` lists the inequalities with no larger coefficient. The time for that grows with
+        the cube of this number.
+    max_count_cuts_per_pair
+        The most cuts that `counts` returns for two parts. Its cuts for one pair are much alike.
     max_interlaced_life
         `interlaced` pairs a part of life 2 only with lives up to this. Each further step of life
         doubles the number of its states.
@@ -64,6 +69,8 @@ class SeparatorSettings:
     max_family_cuts: int = 100
     max_subset_cuts: int = 12
     max_long_cuts: int = 20
+    max_count_coefficient: int = 6
+    max_count_cuts_per_pair: int = 4
     max_interlaced_life: int = 8
     max_automaton_cuts: int = 40
     max_automaton_life_product: int = 12

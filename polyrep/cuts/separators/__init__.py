@@ -17,6 +17,7 @@ SEPARATORS = {
     "alternating": "polyrep.cuts.separators.alternating",
     "interlaced": "polyrep.cuts.separators.interlaced",
     "triangle": "polyrep.cuts.separators.triangle",
+    "counts": "polyrep.cuts.separators.counts",
     "window": "polyrep.cuts.separators.window",
     "zero-half": "polyrep.cuts.separators.zero_half",
     "iterated": "polyrep.cuts.separators.iterated",
@@ -30,7 +31,7 @@ TREE_SEPARATORS = ("pairs", "run")  # the default of branch-and-cut
 
 # This word stands for the best set of separators that never read the costs.
 COMBINATORIAL = "combinatorial"
-COMBINATORIAL_SEPARATORS = ("run", "iterated")
+COMBINATORIAL_SEPARATORS = ("counts", "run", "iterated")
 COMBINATORIAL_SEPARATORS_OF_MODELS = ("zero-half", "iterated")
 
 
