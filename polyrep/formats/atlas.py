@@ -1,14 +1,15 @@
 """An atlas: the hulls of many instances in one SQLite file (docs/formats.md)."""
 
 import sqlite3
-from collections.abc import Collection, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Collection
+from contextlib import AbstractContextManager
 from dataclasses import astuple
 from functools import partial
 from pathlib import Path
 
 from polyrep.analysis.atlas import Entry, compute_entry, grid
 from polyrep.runtime.arguments import checks_arguments
+from polyrep.runtime.databases import DatabaseFormat
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.limits import Budget, Progress, stoppable
 from polyrep.runtime.parallel import as_finished, executor
@@ -16,18 +17,12 @@ from polyrep.runtime.storage import PathLike
 
 FORMAT_VERSION = 1
 
-_APPLICATION_ID = int.from_bytes(b"plrp")
-_SCHEMA = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS hulls (
+_TABLE = """hulls (
     horizon INTEGER NOT NULL, lives TEXT NOT NULL, status TEXT NOT NULL, seconds REAL NOT NULL,
     dimension INTEGER, facet_count INTEGER, class_count INTEGER, new_facets TEXT,
     PRIMARY KEY (horizon, lives)
-);
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-COMMIT;
-"""
+)"""
+_FORMAT = DatabaseFormat("atlas", b"plrp", FORMAT_VERSION, _TABLE)
 
 
 class Atlas:
@@ -55,23 +50,10 @@ class Atlas:
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
 
-    @contextmanager
-    def _opened(self, create: bool = False) -> Iterator[sqlite3.Connection]:
+    def _opened(self, create: bool = False) -> AbstractContextManager[sqlite3.Connection]:
         if not (create or self.path.exists()):
             raise InputError(f"{self.path}: there is no such atlas")
-        try:
-            with closing(sqlite3.connect(self.path, timeout=60, isolation_level=None)) as store:
-                if create and not store.execute("PRAGMA page_count").fetchone()[0]:
-                    store.executescript(_SCHEMA)
-                if store.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-                    raise InputError(f"{self.path}: this is not a polyrep atlas")
-                if (
-                    version := store.execute("PRAGMA user_version").fetchone()[0]
-                ) != FORMAT_VERSION:
-                    raise InputError(f"{self.path}: format version {version} is not known")
-                yield store
-        except sqlite3.Error as error:
-            raise InputError(f"{self.path}: cannot use the atlas: {error}") from None
+        return _FORMAT.opened(self.path, create)
 
     @checks_arguments
     def entries(
