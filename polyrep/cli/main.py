@@ -10,6 +10,7 @@ from polyrep import __version__
 from polyrep.cli import (
     atlas,
     automaton,
+    benchmarking,
     claims,
     fitting,
     planning,
@@ -43,7 +44,8 @@ def build_parser() -> MainParser:
     commands = parser.add_subparsers(
         title="commands", metavar="COMMAND", required=True, parser_class=CommandParser
     )
-    for group in (polyhedra, automaton, claims, relaxation, atlas, planning, uncertainty, fitting):
+    of_polytopes = (polyhedra, automaton, claims, relaxation, atlas)
+    for group in (*of_polytopes, planning, benchmarking, uncertainty, fitting):
         group.register(commands)
     parser.commands = commands.choices
     return parser

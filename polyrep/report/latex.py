@@ -1,4 +1,4 @@
-"""Tables of inequalities in LaTeX, as wide as the text and no wider."""
+"""Tables in LaTeX. Those of inequalities are as wide as the text and no wider."""
 
 from collections.abc import Sequence
 from textwrap import wrap
@@ -40,9 +40,7 @@ def inequality_table(
         body.append(rf"\multicolumn{{{count + 1}}}{{@{{}}l}}{{{footnote.translate(_ESCAPES)}}} \\")
     return "\n".join(
         [
-            rf"% polyrep format_version 1: {' '.join(comment.split())}. "
-            r"Needs \usepackage{longtable}.",
-            r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
+            *_opening(comment),
             r"\ifdefined\polyrepwidth\else\newlength{\polyrepwidth}\fi",
             rf"\settowidth{{\polyrepwidth}}{{{''.join(widest)}}}",
             rf"\begin{{longtable}}{{@{{}}{'l' * count}"
@@ -53,6 +51,31 @@ def inequality_table(
             "\\endgroup\n",
         ]
     )
+
+
+def text_table(
+    header: Sequence[str], blocks: Sequence[Sequence[Sequence[str]]], comment: str, note: str
+) -> str:
+    """A `longtable` of plain text cells, with a rule after each block of rows, and then a note."""
+    headings = [_cell(text, _CELL_WIDTH) for text in header]
+    lines = [
+        *_opening(comment),
+        rf"\begin{{longtable}}{{@{{}}l{'r' * (len(header) - 1)}@{{}}}}",
+        " & ".join(headings) + r" \\ \hline \endhead",
+    ]
+    for rows in filter(None, blocks):
+        lines += [" & ".join(text.translate(_ESCAPES) for text in row) + r" \\" for row in rows]
+        lines.append(r"\hline")
+    lines += [r"\end{longtable}", rf"\noindent {note.translate(_ESCAPES)}\par", "\\endgroup\n"]
+    return "\n".join(lines)
+
+
+def _opening(comment: str) -> list[str]:
+    return [
+        rf"% polyrep format_version 1: {' '.join(comment.split())}. "
+        r"Needs \usepackage{longtable}.",
+        r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
+    ]
 
 
 def _cell(text: str, width: int) -> str:

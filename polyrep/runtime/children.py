@@ -136,6 +136,20 @@ class Child:
         """False if it has died, or if it is the child of a process that has forked this one."""
         return self._parent == os.getpid() and self._process.is_alive()
 
+    @property
+    def exit_code(self) -> int | None:
+        """None while it lives, and negative if a signal has ended it."""
+        code: int | None = self._process.exitcode
+        return code
+
+    def kill_group(self) -> None:
+        """Kill a child that has called `os.setpgrp`, with all the processes that it has started."""
+        with interrupts_held():
+            if self._process.pid and hasattr(os, "killpg"):
+                with suppress(ProcessLookupError, PermissionError):  # it has no group yet
+                    os.killpg(self._process.pid, signal.SIGKILL)
+            self.kill()
+
     def kill(self) -> None:
         with interrupts_held():
             if self._process.pid:

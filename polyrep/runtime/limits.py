@@ -29,18 +29,25 @@ class _Stopwatch:
         self._running = 0
         self._since = 0.0
         self.seconds = 0.0  # up to the last moment at which none ran
+        self.listener: Callable[[bool], None] | None = None  # hears whether any runs
 
     def start(self) -> None:
         with self._lock:
             if not self._running:
                 self._since = time.monotonic()
             self._running += 1
+            self._tell_listener()
 
     def end(self) -> None:
         with self._lock:
             self._running -= 1
             if not self._running:
                 self.seconds += time.monotonic() - self._since
+            self._tell_listener()
+
+    def _tell_listener(self) -> None:
+        if self.listener:
+            self.listener(self._running > 0)
 
     @contextmanager
     def running(self) -> Iterator[None]:

@@ -1,0 +1,1 @@
+"""Computational studies: several settings of solvers, each timed on several instances."""
