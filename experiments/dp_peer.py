@@ -12,12 +12,12 @@ from experiments.mip_peers import Outcome
 from polyrep.problem.costs import ScaledCosts
 
 
-def didp(instance: pr.Instance, limit: float, solver: str = "CAASDy") -> Outcome:
+def didp(instance: pr.Instance, time_limit: float, solver: str = "CAASDy") -> Outcome:
     import didppy
 
     weights = ScaledCosts.of(instance)
     model = _Program(instance, weights).model
-    found = getattr(didppy, solver)(model, time_limit=limit, quiet=True).search()
+    found = getattr(didppy, solver)(model, time_limit=time_limit, quiet=True).search()
     cost = inf if found.cost is None else float(found.cost * weights.unit)
     bound = cost if found.is_optimal else float((found.best_bound or 0) * weights.unit)
     return Outcome(cost, bound, found.is_optimal, found.expanded)

@@ -8,8 +8,9 @@ from math import inf, lcm
 
 import polyrep as pr
 from experiments.harness import FIGURES, agreed, measure, ratio, table
-from experiments.mip_peers import highs, highs_model
-from polyrep.report.layout import number, percent
+from experiments.mip_peers import PEERS, highs, highs_model
+from experiments.studies import compare, published, range_text
+from polyrep.report.layout import number
 from polyrep.report.plots import BLUE, ORANGE, chart, saved, tidy
 
 PAPER = pr.load("dismounting")
@@ -156,31 +157,13 @@ def front_growth() -> str:
     return table(["parts", "steps", *header], (row(*size) for size in sizes))
 
 
-def _nested_plan(instance: pr.Instance, limit: float) -> tuple[float, float]:
-    solution = pr.solve(instance, time_limit=limit)
-    return float(solution.cost), float(solution.bound)
-
-
 def nested_speed() -> str:
-    def row(parts: int) -> list[object]:
-        instance = nested_system(parts, 100)
-        ours = measure(partial(_nested_plan, instance, 30), 60, _warm_up)
-        peer = measure(partial(highs, instance, 30, "S2"), 90)
-        (cost, bound), other = ours.value, peer.value
-        gaps = (percent(1 - b / c, 2) for c, b in ((cost, bound), (other.cost, other.bound)))
-        return [
-            parts,
-            f"{cost:.0f}",
-            next(gaps),
-            ours,
-            ours.memory,
-            f"{other.cost:.0f}",
-            next(gaps),
-            peer,
-        ]
-
-    header = ["parts", "plan", "proved gap", "time", "memory", "HiGHS's plan", "gap", "time"]
-    return table(header, map(row, (10, 20, 100)))
+    instances = {str(parts): nested_system(parts, 100) for parts in (10, 20, 100)}
+    peers = {"HiGHS, model S2": partial(highs, formulation="S2"), "HiGHS, exported": PEERS["HiGHS"]}
+    found = compare(instances, 30, peers, {"polyrep": {}})
+    settings = ["polyrep", *peers]
+    rows = ([name, *(range_text(found.runs[name, s]) for s in settings)] for name in instances)
+    return published(found, table(["parts", *settings], rows))
 
 
 EXPERIMENTS = [

@@ -1,7 +1,6 @@
 """Interval costs: the search against HiGHS, SCIP and CP-SAT on the flow formulation."""
 
 import random
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -9,12 +8,11 @@ from math import inf
 from statistics import geometric_mean
 
 import polyrep as pr
-from experiments.harness import Run, benchmark_instance, measure, ratio, table, times
+from experiments.harness import benchmark_instance, table, times
 from experiments.mip_peers import Outcome
-from experiments.solving import optimum, solved
+from experiments.studies import best_cost, compare, fastest, published, ratio_text, time_text
 
-PEER_LIMIT = 15
-_SECONDS_TO_BUILD = 2.5  # a peer's process gets so much more, to load its library and the model
+LIMIT = 15
 SHAPES = ("convex", "concave", "irregular")
 # No constant of the search was chosen on these seeds.
 SEEDS = (9001, 9002)
@@ -92,8 +90,7 @@ class FlowModel:
         return zip(self.costs, self.upper_bounds, self.must_be_integer, strict=True)
 
 
-def highs(model: FlowModel, limit: float) -> Run:
-    """Like the other peers, it is timed from the moment at which it holds the model."""
+def highs(model: FlowModel, limit: float) -> Outcome:
     import highspy
 
     solver = highspy.Highs()
@@ -106,16 +103,13 @@ def highs(model: FlowModel, limit: float) -> Run:
             solver.changeColIntegrality(column, highspy.HighsVarType.kInteger)
     for left, rhs, is_equation in model.rows:
         solver.addRow(rhs, rhs if is_equation else inf, len(left), list(left), list(left.values()))
-    start = time.perf_counter()
     solver.run()
     info = solver.getInfo()
     is_done = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return _ended(
-        start, limit, Outcome(info.objective_function_value, info.mip_dual_bound, is_done)
-    )
+    return Outcome(info.objective_function_value, info.mip_dual_bound, is_done)
 
 
-def scip(model: FlowModel, limit: float) -> Run:
+def scip(model: FlowModel, limit: float) -> Outcome:
     from pyscipopt import Model, quicksum
 
     solver = Model()
@@ -128,13 +122,12 @@ def scip(model: FlowModel, limit: float) -> Run:
     for left, rhs, is_equation in model.rows:
         total = quicksum(value * columns[column] for column, value in left.items())
         solver.addCons(total == rhs if is_equation else total >= rhs)
-    start = time.perf_counter()
     solver.optimize()
     is_done = solver.getStatus() in ("optimal", "gaplimit")
-    return _ended(start, limit, Outcome(solver.getPrimalbound(), solver.getDualbound(), is_done))
+    return Outcome(solver.getPrimalbound(), solver.getDualbound(), is_done)
 
 
-def cp_sat(model: FlowModel, limit: float) -> Run:
+def cp_sat(model: FlowModel, limit: float) -> Outcome:
     from ortools.sat.python import cp_model
 
     program = cp_model.CpModel()
@@ -150,48 +143,41 @@ def cp_sat(model: FlowModel, limit: float) -> Run:
     solver.parameters.linearization_level = 2
     solver.parameters.add_lp_constraints_lazily = False
     solver.parameters.root_lp_iterations = 10**6
-    start = time.perf_counter()
-    is_done = solver.solve(program) == cp_model.OPTIMAL
-    outcome = Outcome(solver.objective_value, solver.best_objective_bound, is_done)
-    return _ended(start, limit, outcome)
+    status = solver.solve(program)
+    cost = solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else inf
+    return Outcome(cost, solver.best_objective_bound, status == cp_model.OPTIMAL)
 
 
-def _ended(start: float, limit: float, outcome: Outcome) -> Run:
-    seconds = time.perf_counter() - start if outcome.is_optimal else limit
-    return Run(seconds, value=outcome, finished=outcome.is_optimal)
+def _on_flows(
+    peer: Callable[[FlowModel, float], Outcome], model: FlowModel, _: pr.Instance, time_limit: float
+) -> Outcome:
+    """The model is built beforehand, so that a peer's time is only that of loading and solving."""
+    return peer(model, time_limit)
 
 
-Peer = Callable[[FlowModel, float], Run]
-PEERS: dict[str, Peer] = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cp_sat}
-
-
-def _warm_up() -> None:
-    pr.solve(benchmark_instance("wear-n10-t100"))
-
-
-def _peer_run(peer: Peer, model: FlowModel) -> Run:
-    """Each runs in a process of its own. OR-Tools has its own HiGHS, which may clash with ours."""
-    whole = measure(partial(peer, model, PEER_LIMIT), PEER_LIMIT + _SECONDS_TO_BUILD)
-    if whole.crashed:
-        raise AssertionError(f"{peer.__name__} has crashed")
-    return whole.value or Run(PEER_LIMIT, finished=False)
+PEERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cp_sat}
 
 
 def interval_speed() -> str:
-    """At most 18 runs of the peers reach their limit, so this takes under 6 minutes."""
+    """At most 18 runs of the peers reach their limit, two at a time, so this takes 4 minutes."""
     speedups = []
 
     def row(name: str, instance: pr.Instance, with_peers: bool) -> list[object]:
-        run = measure(partial(solved, instance), 600, _warm_up)
-        assert run.value.is_optimal
-        ours = [name, len(instance.components), optimum([run]), run, run.memory]
+        peers = {}
+        if with_peers:
+            model = FlowModel.of(instance)
+            peers = {title: partial(_on_flows, peer, model) for title, peer in PEERS.items()}
+        found = compare({name: instance}, LIMIT, peers, {"search": {"method": "search"}})
+        if doubts := published(found):
+            raise AssertionError(doubts)
+        cells = [time_text(found.runs[name, setting], LIMIT) for setting in ["search", *peers]]
+        start = [name, len(instance.components), best_cost(found, name), *cells]
         if not with_peers:
-            return [*ours, *["-"] * (len(PEERS) + 1)]
-        model = FlowModel.of(instance)
-        others = [_peer_run(peer, model) for peer in PEERS.values()]
-        optimum([run, *others])  # all that have finished must agree
-        speedups.append(min(other.seconds for other in others) / run.seconds)
-        return [*ours, *others, ratio(others, run)]
+            return [*start, *["-"] * (len(PEERS) + 1)]
+        ours = fastest(found, name, ["search"])
+        best = fastest(found, name, list(PEERS))
+        speedups.append(best.seconds / ours.seconds)
+        return [*start, ratio_text(best, ours)]
 
     def rows() -> Iterator[list[object]]:
         for shape in SHAPES:
@@ -200,8 +186,7 @@ def interval_speed() -> str:
         for name in ("wear-n10-t100", "wear-n20-t120"):
             yield row(name, benchmark_instance(name), with_peers=False)
 
-    header = ["instance", "parts", "optimum", "search", "memory", *PEERS, "against the best"]
-    text = table(header, rows())
+    text = table(["instance", "parts", "optimum", "search", *PEERS, "against the best"], rows())
     return (
         f"{text}\n\nGeometric mean against the best peer: **{times(geometric_mean(speedups))}**, "
         f"and {times(min(speedups))} at worst. A peer that was stopped counts at its limit."

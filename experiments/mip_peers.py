@@ -1,11 +1,30 @@
-"""HiGHS, SCIP and CBC on model (1), on one thread and to a gap of zero."""
+"""CBC, HiGHS, SCIP and CP-SAT as settings of `benchmark`, each run to a gap of zero.
 
+Each takes an instance with any side constraints, and a time limit. Building the model and finding
+its cuts count against that limit. CBC, HiGHS and SCIP have one thread.
+"""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from math import inf
+from functools import cache, partial
+from math import inf, lcm
 from typing import Any
 
 import polyrep as pr
 from polyrep.lp.cbc import silenced
+from polyrep.lp.program import Program
+from polyrep.runtime.children import Child, replayed
+from polyrep.runtime.limits import Budget
+from polyrep.solvers.exporting import Strengthening, strengthened
+
+_CUTS = ("run",)
+EXPORTED = {"formulation": "cumulative", "separators": _CUTS}
+# The rounds of cuts may take so much of a run's limit, so that the solver has time on a large LP.
+_SHARE_FOR_CUTS = 0.25
+# With fewer, CP-SAT leaves out subsolvers that raise its bound.
+_CP_SAT_WORKERS = 8
 
 
 @dataclass(frozen=True)
@@ -16,71 +35,195 @@ class Outcome:
     nodes: int | None = None
 
 
-def _structural_rows(model: pr.Model) -> list[tuple[dict[int, int], int]]:
-    rows = (row.inequality for row in model.structural_rows())
-    return [(model.sparse(row), row.rhs) for row in rows]
+@contextmanager
+def _exported(
+    instance: pr.Instance, budget: Budget, formulation: str, separators: Sequence[str]
+) -> Iterator[str]:
+    """The name of a file that `export` has written, as a user would have it."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/model.mps"
+        limit = budget.remaining * _SHARE_FOR_CUTS
+        pr.export(instance, path, formulation=formulation, separators=separators, time_limit=limit)
+        yield path
 
 
-def highs_model(model: pr.Model) -> Any:
+def _new_highs() -> Any:
     import highspy
 
-    highs = highspy.Highs()
+    solver = highspy.Highs()
     for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-        highs.setOptionValue(option, value)
-    for cost in model.costs:
-        highs.addBinary(obj=float(cost))
-    for left, rhs in _structural_rows(model):
-        highs.addRow(rhs, inf, len(left), list(left), list(left.values()))
-    return highs
-
-
-def highs(instance: pr.Instance, limit: float, formulation: str = "strong") -> Outcome:
-    solver = highs_model(pr.Model(instance, formulation))
-    solver.setOptionValue("time_limit", float(limit))
-    solver.run()
-    info = solver.getInfo()
-    done = solver.modelStatusToString(solver.getModelStatus()) == "Optimal"
-    return Outcome(info.objective_function_value, info.mip_dual_bound, done, info.mip_node_count)
-
-
-def scip(instance: pr.Instance, limit: float) -> Outcome:
-    from pyscipopt import Model, quicksum
-
-    model, solver = pr.Model(instance), Model()
-    solver.hideOutput()
-    solver.setParam("limits/time", limit)
-    columns = [solver.addVar(vtype="B", obj=float(cost)) for cost in model.costs]
-    for left, rhs in _structural_rows(model):
-        solver.addCons(quicksum(value * columns[c] for c, value in left.items()) >= rhs)
-    solver.optimize()
-    done = solver.getStatus() == "optimal"
-    return Outcome(solver.getPrimalbound(), solver.getDualbound(), done, solver.getNNodes())
-
-
-def cbc_model(model: pr.Model) -> Any:
-    import mip
-
-    solver = mip.Model(solver_name=mip.CBC)
-    # 0 threads is the serial tree. 1 is the threaded one, which a cut callback can crash.
-    solver.verbose, solver.threads, solver.max_mip_gap = 0, 0, 0
-    columns = [
-        solver.add_var(f"v{c}", var_type=mip.BINARY, obj=float(cost))
-        for c, cost in enumerate(model.costs)
-    ]
-    for left, rhs in _structural_rows(model):
-        solver.add_constr(mip.xsum(value * columns[c] for c, value in left.items()) >= rhs)
+        solver.setOptionValue(option, value)
     return solver
 
 
-def run_cbc(solver: Any, limit: float, **options: int) -> Outcome:
+def highs_model(model: pr.Model) -> Any:
+    """The model in its own columns, for experiments that change it between solves."""
+    solver = _new_highs()
+    for cost in model.costs:
+        solver.addBinary(obj=float(cost))
+    for row in (row.inequality for row in model.structural_rows()):
+        left = model.sparse(row)
+        upper = row.rhs if row.is_equation else inf
+        solver.addRow(row.rhs, upper, len(left), list(left), list(left.values()))
+    return solver
+
+
+def highs(
+    instance: pr.Instance,
+    time_limit: float,
+    formulation: str = "strong",
+    separators: Sequence[str] = (),
+) -> Outcome:
+    budget = Budget(time_limit)
+    solver = _new_highs()
+    with _exported(instance, budget, formulation, separators) as path:
+        solver.readModel(path)
+    solver.setOptionValue("time_limit", budget.remaining)
+    solver.run()
+    info = solver.getInfo()
+    is_done = solver.modelStatusToString(solver.getModelStatus()) == "Optimal"
+    return Outcome(info.objective_function_value, info.mip_dual_bound, is_done, info.mip_node_count)
+
+
+def scip(
+    instance: pr.Instance,
+    time_limit: float,
+    formulation: str = "strong",
+    separators: Sequence[str] = (),
+) -> Outcome:
+    budget = Budget(time_limit)
+    return run_scip(scip_model(instance, budget, formulation, separators), budget)
+
+
+def scip_model(
+    instance: pr.Instance, budget: Budget, formulation: str, separators: Sequence[str] = ()
+) -> Any:
+    from pyscipopt import Model
+
+    solver = Model()
+    solver.hideOutput()
+    with _exported(instance, budget, formulation, separators) as path:
+        solver.readProblem(path)
+    return solver
+
+
+def run_scip(solver: Any, budget: Budget) -> Outcome:
+    solver.setParam("limits/time", budget.remaining)
+    solver.optimize()
+    is_done = solver.getStatus() == "optimal"
+    nodes = solver.getNTotalNodes()
+    return Outcome(solver.getPrimalbound(), solver.getDualbound(), is_done, nodes)
+
+
+def cbc(
+    instance: pr.Instance,
+    time_limit: float,
+    formulation: str = "strong",
+    separators: Sequence[str] = (),
+) -> Outcome:
+    budget = Budget(time_limit)
+    limit = time_limit * _SHARE_FOR_CUTS
+    solver = pr.to_mip(instance, formulation=formulation, separators=separators, time_limit=limit)
+    return run_cbc(solver, budget)
+
+
+def run_cbc(solver: Any, budget: Budget) -> Outcome:
     with silenced():
-        status = solver.optimize(max_seconds=limit, **options)
+        status = solver.optimize(max_seconds=budget.remaining)
     cost = inf if solver.objective_value is None else solver.objective_value
     return Outcome(cost, solver.objective_bound, status.name == "OPTIMAL")
 
 
-def cbc(instance: pr.Instance, limit: float) -> Outcome:
-    return run_cbc(cbc_model(pr.Model(instance)), limit)
+def cbc_with_callback(instance: pr.Instance, time_limit: float) -> Outcome:
+    budget = Budget(time_limit)
+    solver = pr.to_mip(instance)
+    generator = pr.cut_generator(solver, instance)
+    solver.cuts_generator = generator
+    outcome = run_cbc(solver, budget)
+    if generator.error:
+        raise generator.error
+    return outcome
 
 
-PEERS = {"CBC": cbc, "HiGHS": highs, "SCIP": scip}
+def scip_with_separator(instance: pr.Instance, time_limit: float) -> Outcome:
+    budget = Budget(time_limit)
+    solver = scip_model(instance, budget, "strong")
+    plug_in = pr.scip_separator(solver, instance)
+    outcome = run_scip(solver, budget)
+    if plug_in.error:
+        raise plug_in.error
+    return outcome
+
+
+def cp_sat(
+    instance: pr.Instance,
+    time_limit: float,
+    formulation: str = "strong",
+    separators: Sequence[str] = (),
+) -> Outcome:
+    """It uses all cores. Give it a process of its own, since it brings its own HiGHS and CBC."""
+    from ortools.sat.python import cp_model
+
+    budget = Budget(time_limit)
+    task = (instance, formulation, separators, time_limit * _SHARE_FOR_CUTS)
+    if separators:
+        _cutting_process().pipe.send(task)
+        program = replayed(_cutting_process().pipe.recv())
+    else:
+        program = _program(task)
+    scale = lcm(*(column.cost.denominator for column in program.columns.values()))
+    model = _cp_model(program, scale)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = budget.remaining
+    solver.parameters.num_workers = _CP_SAT_WORKERS
+    status = solver.solve(model)
+    has_plan = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    cost = solver.objective_value / scale if has_plan else inf
+    return Outcome(cost, solver.best_objective_bound / scale, status == cp_model.OPTIMAL)
+
+
+def _program(task: tuple[pr.Instance, str, Sequence[str], float]) -> Program:
+    instance, formulation, separators, time_limit = task
+    built = strengthened(instance, formulation, Strengthening(separators), Budget(time_limit))
+    return built.program._replace(rows=list(built.program.rows))
+
+
+@cache
+def _cutting_process() -> Child:
+    """A process for the cuts, whose CBC cannot be loaded beside OR-Tools. A warm-up starts it."""
+    child = Child(_program, is_forked=False)
+    child.pipe.send((pr.Instance(lives=[3, 4, 7], horizon=24), "strong", _CUTS, inf))
+    replayed(child.pipe.recv())
+    return child
+
+
+def _cp_model(program: Program, scale: int) -> Any:
+    """A row that says "one of these literals holds" becomes a clause."""
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    columns = {}
+    binaries = set()
+    for variable, (name, _, bounds) in program.columns.items():
+        columns[variable] = model.new_int_var(*bounds, name)
+        if bounds == (0, 1):
+            binaries.add(variable)
+    for _, row in program.rows:
+        are_literals = all(v in binaries and abs(value) == 1 for v, value in row.terms)
+        negated = [~columns[v] for v, value in row.terms if are_literals and value < 0]
+        if are_literals and not row.is_equation and row.rhs == 1 - len(negated):
+            model.add_bool_or([*negated, *(columns[v] for v, value in row.terms if value > 0)])
+        else:
+            total = sum(value * columns[v] for v, value in row.terms)
+            model.add(total == row.rhs if row.is_equation else total >= row.rhs)
+    costs = [int(column.cost * scale) for column in program.columns.values()]
+    model.minimize(cp_model.LinearExpr.weighted_sum(list(columns.values()), costs))
+    return model
+
+
+PLAIN_PEERS = {"CBC": cbc, "HiGHS": highs, "SCIP": scip}  # on model (1)
+PEERS = {name: partial(peer, **EXPORTED) for name, peer in PLAIN_PEERS.items()}
+PLUGGED_IN = {"CBC": cbc_with_callback, "SCIP": scip_with_separator}
+# On four small tuning instances, model (1) with cuts took the least CPU time, cuts included. It was
+# tried against model (1) alone, and against the cumulative formulation with and without cuts.
+CP_SAT = partial(cp_sat, separators=_CUTS)

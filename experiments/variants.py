@@ -1,10 +1,11 @@
-"""The variants' times, against the plain instance and for side constraints against HiGHS."""
+"""The variants' times against the plain instance, and with side constraints against peers."""
 
 from functools import partial
 
 import polyrep as pr
-from experiments import mip_peers
-from experiments.harness import agreed, measure, ratio, table, times
+from experiments.harness import measure, table, times
+from experiments.mip_peers import CP_SAT, PEERS
+from experiments.studies import best_cost, compare, fastest, published, ratio_text, time_text
 
 LIMIT = 25
 
@@ -18,10 +19,6 @@ def _facet_count(instance: pr.Instance) -> int:
 
 def _optimum(instance: pr.Instance) -> int:
     return int(pr.solve(instance).cost)
-
-
-def _optimum_by_highs(instance: pr.Instance) -> int:
-    return round(mip_peers.highs(instance, 10 * LIMIT).cost)
 
 
 def variant_speed() -> str:
@@ -51,17 +48,18 @@ def variant_speed() -> str:
 
 
 def further_rows_speed() -> str:
-    """`solve` and HiGHS on the same model of the course."""
-    warm = pr.load("course", horizon=45, constraints="x[*,t] <= 1")
+    """`solve` on the course, against HiGHS and SCIP on the exported model, and CP-SAT."""
+    instances = {row: pr.load("course", horizon=horizon, constraints=row) for horizon, row in ROWS}
+    single = {name: PEERS[name] for name in ("HiGHS", "SCIP")}
+    found = compare(instances, LIMIT, single, {"CP-SAT": CP_SAT, "polyrep": {}})
+    peers = [*single, "CP-SAT"]
     rows = []
     for horizon, row in ROWS:
-        instance = pr.load("course", horizon=horizon, constraints=row)
-        ours, peer = (
-            measure(partial(task, instance), LIMIT, partial(task, warm))
-            for task in (_optimum, _optimum_by_highs)
-        )
-        rows.append([horizon, f"`{row}`", agreed([ours, peer]), ours, peer, ratio([peer], ours)])
-    return table(["horizon", "row", "optimum", "polyrep", "HiGHS", "faster by"], rows)
+        cells = [time_text(found.runs[row, setting], LIMIT) for setting in ["polyrep", *peers]]
+        gain = ratio_text(fastest(found, row, peers), fastest(found, row, ["polyrep"]))
+        rows.append([horizon, f"`{row}`", best_cost(found, row), *cells, gain])
+    header = ["horizon", "row", "optimum", "polyrep", *peers, "against the best"]
+    return published(found, table(header, rows))
 
 
 EXPERIMENTS = [variant_speed, further_rows_speed]
