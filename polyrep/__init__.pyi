@@ -1,5 +1,7 @@
 # The public API. lazy_loader reads this file, so each name stands here and nowhere else.
 
+from .analysis.benchmarking.results import Benchmark as Benchmark
+from .analysis.benchmarking.running import benchmark as benchmark
 from .analysis.bounds import Bound as Bound
 from .analysis.bounds import bound as bound
 from .analysis.classification import Classification as Classification

@@ -13,7 +13,7 @@ GROUPS = {
         "study hull classes check lift separate derive verify vertices compare describe atlas",
         "polyrep study example1",
     ),
-    "cut and solve": ("gap bound worst-gap export", "polyrep gap example1"),
+    "cut and solve": ("gap bound worst-gap export benchmark", "polyrep gap example1"),
     "plan maintenance": ("solve sweep pareto simulate decide fit crack", "polyrep solve course"),
 }
 

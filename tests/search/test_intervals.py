@@ -86,7 +86,7 @@ def test_the_flow_formulation_has_the_same_optimum(shape, seed):
     instance = pr.Instance(
         parts, horizon=horizon, occasion_cost=100, closed_steps=[closed], fixed_steps=[fixed]
     )
-    by_mip = highs(FlowModel.of(instance), inf).value
+    by_mip = highs(FlowModel.of(instance), inf)
     assert by_mip.is_optimal
     assert pr.solve(instance).cost == round(by_mip.cost)
     optimum = int(round(by_mip.cost) / ScaledCosts.of(instance).unit)
