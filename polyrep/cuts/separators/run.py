@@ -1,20 +1,22 @@
-"""Separation of run inequalities (proofs/runs.md), by running sums and a shortest path.
+"""Separation of the run inequalities on a shortest cover (proofs/run-separation.md).
 
 A run inequality adds two bounds. A run of steps needs p replacements of one part, and m windows
 need m replacements of another, the *outer* part. The run is cut into p *kernels*, with a *hole* of
-`width` steps before, between and after them (see `Holes`; here a hole is always such a stretch of
-steps). At some hole steps, which are *shared*, one z takes the place of the two parts' x.
+`width` steps before, between and after them (see `Holes`). At some hole steps, which are *shared*,
+one z takes the place of the two parts' x. So the violation is the sum of the *gains*
+`x[part,t] + x[outer,t] - z[t]` over the shared steps, less the slacks of the run and the windows.
 
-So the violation is the sum of the *gains* `x[part,t] + x[outer,t] - z[t]` over the shared steps,
-less the slacks of the run and of the windows. In the two cases below, any hole steps in the windows
-may be shared, so it is best to share just those that gain. No member of these cases is more
-violated than the first cut that is returned:
+To separate all run inequalities is NP-hard. Here the windows are a *shortest cover*: the fewest
+that hold the steps from `left`, where the first hole ends, to `right`, where the last hole starts.
+A dynamic program finds the best of these, for any number of kernels and windows. No member of the
+following kinds is more violated than the first cut that is returned:
 
 - One window, and any run. That includes all facets with right side 2 of two parts.
-- One kernel, and the fewest windows that can cover it and the step on either side.
+- One kernel, and a shortest cover.
+- Any shortest cover, if `left` and `right` have a positive gain, and every two of these and the
+  shared steps between them are coupled.
 
-A cut is valid, but it need not meet conditions 2 and 3 of the theorem, which make it a facet.
-Parts and steps count from 0, except in a `Holes`.
+A cut is valid, but it need not be a facet. Parts and steps count from 0.
 """
 
 from collections.abc import Iterator
@@ -22,7 +24,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyrep.cuts.families.holes import Holes
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.cuts.separators.levels import on_each_level
 from polyrep.cuts.separators.sums import Deepest, Sums, nothing_found, sums_at
@@ -30,228 +31,371 @@ from polyrep.lp.rows import SparseRow
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.kernels import Kernel
 
-_PARAMETER_COUNT = 6  # the run's part, and then its start, kernels, width, head and tail
+_PARAMETER_COUNT = 3  # the run's part, `left` and `right`
+_EARLIER = -1  # the direction from `left` into the first hole
+_LATER = 1  # the direction from `right` into the last hole
 
 
 class _Run(NamedTuple):
-    """A run of one part, with `start`, `kernels` and `width` as in `Holes`.
+    """A run of `part`, and the size of its shortest covers by windows of `outer`.
 
-    `left` is the last step of its first hole, and `right` is the first step of its last hole.
+    Lay the windows end to end from `left`. Every shortest cover arises from that by a *shift* of
+    each window to earlier steps. The shifts are below `shifts`, and none is below the one before.
     """
 
     part: int
-    start: int
-    kernels: int
-    width: int
+    outer: int
     left: int
     right: int
+    kernels: int
+    width: int
+    windows: int
+    shifts: int
+
+
+class _Tables(NamedTuple):
+    """Work space, since compiled code may not allocate.
+
+    Attributes
+    ----------
+    gain
+        Each step's gain for the present two parts, or 0 if that is negative.
+    gains, inner_gains
+        Running sums of `gain`. The second counts only the holes between the kernels of the run.
+    gaining
+        The steps with a positive gain.
+    first_end, last_end
+        What an end of the run adds to the violation, by how far the cover reaches into its hole.
+    cover
+        Entry `k * life + shift` is the most that the windows from k on add, if k has that shift.
+    band, band_gain, band_before
+        For each step of the band, the most that a sequence which ends there gains, and the place
+        of the step before it in that sequence.
+    """
+
+    gain: Array
+    gains: Array
+    inner_gains: Array
+    gaining: Array
+    first_end: Array
+    last_end: Array
+    cover: Array
+    band: Array
+    band_gain: Array
+    band_before: Array
 
 
 def run_cuts(point: Point) -> Iterator[SparseRow]:
     """The most violated cuts, one at most for each choice of the first window."""
     sums = sums_at(point)
-    lives = point.instance.lives
-    found = nothing_found(sums, _PARAMETER_COUNT)
-    scratch = np.empty(2 * sums.lives.max())  # compiled code may not allocate
-    parts_with_windows = np.flatnonzero(np.isfinite(sums.slack[:, 0])).tolist()
-    for part in parts_with_windows:
-        point.budget.check()
-        _try_runs(sums, part, _running_gains(sums, part), found, scratch)
-
-    for outer, first_window, *parameters in found.ranked(point.settings.max_family_cuts):
-        part, start, kernels, width, head, tail = parameters
-        if kernels == 1:
-            run = _Run(part, start, 1, width, left=start + width - 1, right=start + lives[part])
-            window_starts = _best_cover(sums, run, outer, first_window)
-        else:
-            window_starts = [first_window]
-        holes = Holes(lives[part], start + 1, kernels, width, head, tail)
-        yield _run_row(sums, part, holes, outer, window_starts)
-
-
-def _run_row(
-    sums: Sums, part: int, holes: Holes, outer: int, window_starts: list[int]
-) -> SparseRow:
-    """The run inequality that shares each hole step in the windows whose gain is not negative."""
     horizon = len(sums.z)
-    coefficients = np.zeros((len(sums.x) + 1, horizon), np.int64)  # the last row is for z
-    for steps in (holes.steps, holes.early, holes.late):
-        coefficients[part, steps.start - 1 : steps.stop - 1] += 1
-    for start in window_starts:
-        coefficients[outer, start : start + sums.lives[outer]] += 1
+    tables = _tables(horizon)
+    found = nothing_found(sums, _PARAMETER_COUNT)
+    try_part = _try_part.given(sums, tables, found)
+    for part in np.flatnonzero(np.isfinite(sums.slack[:, 0])).tolist():
+        point.budget.check()
+        try_part(part)
 
-    in_hole = (np.arange(1, horizon + 1) - holes.start) % holes.life < holes.width
-    does_gain = sums.x[part] + sums.x[outer] - sums.z > -TOLERANCE
-    is_shared = in_hole & does_gain & (coefficients[part] > 0) & (coefficients[outer] > 0)
-    coefficients[-1] = is_shared
-    coefficients[[part, outer]] -= coefficients[-1]
-    return SparseRow.from_dense(coefficients, holes.kernels + len(window_starts))
+    coefficients = np.empty((len(sums.x) + 1, horizon), np.int64)  # the last row is for z
+    write_cut = _write_cut.given(sums, tables, coefficients)
+    for outer, window, part, left, right in found.ranked(point.settings.max_family_cuts):
+        coefficients.fill(0)
+        right_side = write_cut(part, outer, left, right, window)
+        yield SparseRow.from_dense(coefficients, right_side)
 
 
-def _running_gains(sums: Sums, part: int) -> Array:
-    """Entry `[outer, t]` is the sum of the positive gains of the steps before t."""
-    gains = np.zeros(sums.running.shape)
-    np.cumsum(np.maximum(sums.x[part] + sums.x - sums.z, 0), axis=1, out=gains[:, 1:])
-    return gains
+def _tables(horizon: int) -> _Tables:
+    size = horizon + 1
+    return _Tables(
+        gain=np.empty(horizon),
+        gains=np.empty(size),
+        inner_gains=np.empty(size),
+        gaining=np.empty(size, np.int64),
+        first_end=np.empty(size),
+        last_end=np.empty(size),
+        cover=np.empty(2 * size),
+        band=np.empty(size, np.int64),
+        band_gain=np.empty(size),
+        band_before=np.empty(size, np.int64),
+    )
 
 
 @Kernel
-def _try_runs(sums: Sums, part: int, gains: Array, found: Deepest, scratch: Array) -> int:
-    """Try each run of the part with each outer part. `scratch` has twice the longest life.
-
-    The runs are listed by `left` and `right`, which determine the rest. The result means nothing:
-    a compiled entry point has to return an integer.
-    """
+def _try_part(sums: Sums, tables: _Tables, found: Deepest, part: int) -> int:
+    """Try the runs of the part with each outer part. A kernel has to return an integer."""
     life = sums.lives[part]
     horizon = len(sums.z)
-    running = sums.running[part]
-    longest_life = len(scratch) // 2
-    # One kernel is shorter than the life, and several must fit in one window.
-    max_distance = max(life, longest_life - 1)
-    for left in range(horizon):
-        for right in range(left + 2, min(horizon, left + max_distance + 1)):
-            kernels = _divided_up(right - left, life)
-            start = right - kernels * life
-            stop = left + kernels * life + 1
-            width = left + 1 - start
-            if kernels == 1 and start >= 0 and stop <= horizon:
-                slack = running[stop] - running[start] - 1
-            elif kernels > 1 and width < life:
-                # The run's first and last window depend on its head and tail, and count later.
-                slack = running[stop - life] - running[start + life] - (kernels - 2)
-            else:
-                continue
-            run = _Run(part, start, kernels, width, left, right)
-            for outer, outer_life in enumerate(sums.lives):
-                if outer == part or outer_life == 1 or (kernels > 1 and outer_life <= right - left):
-                    continue
-                # The share of the violation that does not depend on the windows.
-                core = -slack
-                for hole in range(1, kernels):
-                    hole_start = start + hole * life
-                    core += gains[outer, hole_start + width] - gains[outer, hole_start]
-                # The two end holes add at most this, if the windows hold all of them.
-                end_gains = gains[outer, left + 1] - gains[outer, max(start, 0)]
-                end_gains += gains[outer, min(stop, horizon)] - gains[outer, right]
-                if core + end_gains <= MIN_VIOLATION:
-                    continue
-                if kernels == 1:
-                    _try_covers(sums, run, outer, gains[outer], core, found, scratch)
-                else:
-                    _try_single_windows(sums, run, outer, gains[outer], core, found)
+    for outer, outer_life in enumerate(sums.lives):
+        if outer == part or outer_life == 1 or outer_life > horizon:
+            continue
+        count = _fill_gains(sums, tables, part, outer, 0.0)
+        for first in range(count):
+            left = tables.gaining[first]
+            for last in range(first + 1, count):
+                _try_run(sums, tables, _run(sums, part, outer, left, tables.gaining[last]), found)
+        # Several kernels in one window are tried whatever `left` and `right` gain.
+        for distance in range(life + 2, outer_life):
+            shape = _run(sums, part, outer, 0, distance)
+            for left in range(horizon - distance):
+                right = left + distance
+                if min(tables.gain[left], tables.gain[right]) <= TOLERANCE:
+                    run = _Run(
+                        part, outer, left, right, shape.kernels, shape.width, 1, shape.shifts
+                    )
+                    _try_run(sums, tables, run, found)
     return 0
 
 
-def _divided_up(numerator: int, denominator: int) -> int:
-    return -(-numerator // denominator)
+def _fill_gains(sums: Sums, tables: _Tables, part: int, outer: int, bonus: float) -> int:
+    """Fill `gain`, with a bonus for each step, `gains` and `gaining`. Return the last's length."""
+    count = 0
+    tables.gains[0] = 0
+    for step in range(len(sums.z)):
+        gain = max(sums.x[part, step] + sums.x[outer, step] - sums.z[step] + bonus, 0.0)
+        tables.gain[step] = gain
+        tables.gains[step + 1] = tables.gains[step] + gain
+        if gain > TOLERANCE:
+            tables.gaining[count] = step
+            count += 1
+    return count
 
 
-def _record(
-    found: Deepest, outer: int, window: int, violation: float, parameters: tuple[int, ...]
-) -> None:
-    found.violation[outer, window] = violation
-    for place in range(_PARAMETER_COUNT):
-        found.parameters[outer, window, place] = parameters[place]
+def _run(sums: Sums, part: int, outer: int, left: int, right: int) -> _Run:
+    distance = right - left
+    kernels = -(-distance // sums.lives[part])
+    width = kernels * sums.lives[part] - distance + 1
+    windows = -(-distance // sums.lives[outer])
+    shifts = windows * sums.lives[outer] - distance
+    return _Run(part, outer, left, right, kernels, width, windows, shifts)
 
 
-def _try_covers(
-    sums: Sums, run: _Run, outer: int, gains: Array, core: float, found: Deepest, scratch: Array
-) -> None:
-    """For a run with one kernel, try each first window with the best cover that it starts."""
-    shift_count = _fill_cover_values(sums, run, outer, gains, scratch)
-    for window in range(max(0, run.left - shift_count + 1), run.left + 1):
-        shift = run.left - window
-        # The difference of the gains is that of the first hole, as far as the window holds it.
-        violation = core + gains[run.left + 1] - gains[max(run.start, window)] + scratch[shift]
-        if violation > found.violation[outer, window]:
-            _record(found, outer, window, violation, (run.part, run.start, 1, run.width, 0, 0))
+def _try_run(sums: Sums, tables: _Tables, run: _Run, found: Deepest) -> None:
+    """Record the run for each first window with which it gives the most violated cut so far."""
+    life = sums.lives[run.part]
+    horizon = len(sums.z)
+    start = run.left + 1 - run.width
+    stop = run.right + run.width
+    running = sums.running[run.part]
+    if run.shifts == 0 or run.width == life:
+        return
+    if run.kernels > 1:
+        # The run's first and last window depend on its head and tail, and count with its ends.
+        slack = running[stop - life] - running[start + life] - (run.kernels - 2)
+    elif start >= 0 and stop <= horizon:
+        slack = running[stop] - running[start] - 1
+    else:
+        return
+
+    gains = tables.gains
+    inner_gain = 0.0
+    for hole in range(1, run.kernels):
+        inner_gain += gains[run.left + 1 + hole * life] - gains[start + hole * life]
+    reach = min(run.width, run.shifts)
+    end_gain = gains[run.left + 1] - gains[max(run.left + 1 - reach, 0)]
+    end_gain += gains[min(run.right + reach, horizon)] - gains[run.right]
+    if inner_gain + end_gain - slack <= MIN_VIOLATION:
+        return
+
+    _fill_cover(sums, tables, run)
+    if run.windows > 1 and run.kernels > 1:
+        inner_gain = tables.band_gain[_best_band_end(sums, tables, run)]
+    for shift in range(min(run.shifts, run.left + 1)):
+        window = run.left - shift
+        violation = inner_gain - slack + tables.first_end[shift] + tables.cover[shift]
+        if violation > found.violation[run.outer, window]:
+            found.violation[run.outer, window] = violation
+            found.parameters[run.outer, window, 0] = run.part
+            found.parameters[run.outer, window, 1] = run.left
+            found.parameters[run.outer, window, 2] = run.right
 
 
-def _fill_cover_values(sums: Sums, run: _Run, outer: int, gains: Array, values: Array) -> int:
-    """A backward recursion over the covers of the steps `left` to `right` by the fewest windows.
+def _end_slack(sums: Sums, run: _Run, direction: int, depth: int) -> float:
+    """The slack of the run's first or last window, if it goes `depth` steps past the hole's edge.
 
-    Lay the windows end to end from `left`. Every cover arises from that by a *shift* of each window
-    to earlier steps. A window's shift is at least that of the one before, or a step is left out.
-
-    `values[k * life + shift]` becomes the most that windows k, k + 1, ... and the last hole add to
-    the violation, if window k has that shift. The result is the number of possible shifts.
+    It is infinite if the run cannot end there. With one kernel there is no head or tail to choose.
     """
-    life: int = sums.lives[outer]
-    window_count = _divided_up(run.right - run.left, life)
-    total_length = window_count * life
-    shift_count = total_length - (run.right - run.left)
-    # A range over the offsets would have a variable step. That could raise, and compiled code may
-    # not.
-    for window in range(window_count - 1, -1, -1):
-        offset = window * life
+    if run.kernels == 1:
+        return 0.0 if depth == run.width - 1 else np.inf
+    if direction == _EARLIER:
+        start = run.left - depth
+    else:
+        start = run.right + depth + 1 - sums.lives[run.part]
+    if not 0 <= start < len(sums.z):
+        return np.inf
+    slack: float = sums.slack[run.part, start]
+    return slack
+
+
+def _fill_end(sums: Sums, tables: _Tables, run: _Run, direction: int, values: Array) -> None:
+    """Fill `first_end` or `last_end`: the gains in the hole, less the slack of that end."""
+    edge = run.left if direction == _EARLIER else run.right
+    least_slack = np.inf
+    for depth in range(run.width - 1, -1, -1):
+        least_slack = min(least_slack, _end_slack(sums, run, direction, depth))
+        values[depth] = least_slack
+    gained = 0.0
+    best = -np.inf
+    for depth in range(run.shifts):
+        step = edge + direction * depth
+        if depth < run.width and 0 <= step < len(sums.z):
+            gained += tables.gain[step]
+            best = max(best, gained - values[depth])
+        values[depth] = best
+
+
+def _fill_cover(sums: Sums, tables: _Tables, run: _Run) -> None:
+    """Fill both ends, and then `cover` from the last window back to the first.
+
+    Two windows in a row add the gains of the hole steps that lie in both.
+    """
+    _fill_end(sums, tables, run, _EARLIER, tables.first_end)
+    _fill_end(sums, tables, run, _LATER, tables.last_end)
+    if run.windows > 1:
+        _fill_inner_gains(sums, tables, run)
+    life = sums.lives[run.outer]
+    for window in range(run.windows - 1, -1, -1):
         best_rest = -np.inf
-        for shift in range(shift_count - 1, -1, -1):
-            if window == window_count - 1:
-                last_hole_stop = min(run.right + run.width, run.left + total_length - shift)
-                best_rest = gains[last_hole_stop] - gains[run.right]
+        for shift in range(run.shifts - 1, -1, -1):
+            start = run.left + window * life - shift
+            if window == run.windows - 1:
+                rest = tables.last_end[run.shifts - 1 - shift]
             else:
-                best_rest = max(best_rest, values[offset + life + shift])
-            window_start = run.left + offset - shift
-            if window_start >= 0:
-                values[offset + shift] = best_rest - sums.slack[outer, window_start]
-    return shift_count
+                overlap_end = tables.inner_gains[start + life]
+                best_rest = max(best_rest, tables.cover[(window + 1) * life + shift] - overlap_end)
+                rest = best_rest + overlap_end
+            if start >= 0:
+                tables.cover[window * life + shift] = rest - sums.slack[run.outer, start]
 
 
-def _best_cover(sums: Sums, run: _Run, outer: int, first_window: int) -> list[int]:
-    """The starts of the windows of the cover that `_try_covers` found, by tracing it forwards."""
-    life = int(sums.lives[outer])
-    distance = run.right - run.left
-    starts = [first_window]
-    if distance <= life:
-        return starts
-    values = np.empty(distance + life)
-    gains = _running_gains(sums, run.part)[outer]
-    shift_count = _fill_cover_values(sums, run, outer, gains, values)
-    shift = run.left - first_window
-    for offset in range(life, distance, life):
-        shift += int(values[offset + shift : offset + shift_count].argmax())
-        starts.append(run.left + offset - shift)
-    return starts
+def _fill_inner_gains(sums: Sums, tables: _Tables, run: _Run) -> None:
+    life = sums.lives[run.part]
+    total = 0.0
+    offset = run.width  # of the step from the start of the last hole that has begun
+    for step in range(run.left + 1, run.right):
+        tables.inner_gains[step] = total
+        if offset < run.width:
+            total += tables.gain[step]
+        offset = offset + 1 if offset + 1 < life else 0
 
 
-def _try_single_windows(
-    sums: Sums, run: _Run, outer: int, gains: Array, core: float, found: Deepest
-) -> None:
-    """For a run with several kernels, try each window that holds them, with the best head and tail.
+def _best_band_end(sums: Sums, tables: _Tables, run: _Run) -> int:
+    """Fill the band's tables, and return the place at which the best sequence ends.
 
-    A head drops so many steps from the first hole, and moves the run's first window later by as
-    many. A tail does the same at the other end. Together they are at most `width`.
+    The *band* has the steps between the kernels that lie in the same window in every shortest
+    cover. Two of them are coupled if the later is further into its window. Place 0 is for `left`.
     """
-    part, start, kernels, width, left, right = run
+    life = sums.lives[run.part]
+    outer_life = sums.lives[run.outer]
+    tables.band[0] = run.left
+    tables.band_gain[0] = 0
+    count = 1
+    best = 0
+    for hole in range(1, run.kernels):
+        hole_stop = run.left + 1 + hole * life
+        for step in range(hole_stop - run.width, hole_stop):
+            if tables.gain[step] == 0:
+                continue
+            residue = (step - run.left) % outer_life
+            if not 0 < residue < outer_life - run.shifts:
+                continue
+            before = 0
+            for place in range(1, count):
+                is_better = tables.band_gain[place] > tables.band_gain[before]
+                if is_better and (tables.band[place] - run.left) % outer_life < residue:
+                    before = place
+            tables.band[count] = step
+            tables.band_gain[count] = tables.band_gain[before] + tables.gain[step]
+            tables.band_before[count] = before
+            if tables.band_gain[count] > tables.band_gain[best]:
+                best = count
+            count += 1
+    return best
+
+
+@Kernel
+def _write_cut(
+    sums: Sums,
+    tables: _Tables,
+    coefficients: Array,
+    part: int,
+    outer: int,
+    left: int,
+    right: int,
+    first_window: int,
+) -> int:
+    """Add the best cut with these parameters to a table of zeros, and return its right side."""
+    # The bonus shares the steps whose gain is 0 too, which makes the cut sparser.
+    _fill_gains(sums, tables, part, outer, TOLERANCE / len(sums.z))
+    run = _run(sums, part, outer, left, right)
+    _fill_cover(sums, tables, run)
     life = sums.lives[part]
     outer_life = sums.lives[outer]
-    horizon = len(sums.z)
-    for window in range(max(0, right - outer_life + 1), min(left, horizon - outer_life) + 1):
-        window_stop = window + outer_life
-        # Each end hole gains a difference of two running sums. The inner one of each is known here.
-        known = core + gains[left + 1] - gains[right] - sums.slack[outer, window]
-        at_most = gains[min(right + width, window_stop)] - gains[max(start, window)]
-        if known + at_most <= found.violation[outer, window]:
-            continue
-        # As the head shrinks, one more tail becomes possible, so one sweep finds the best pair.
-        best_tail = 0
-        best_tail_value = -np.inf
-        tail = max(0, right + width - horizon)
-        for head in range(width - 1, max(0, -start) - 1, -1):
-            while tail < width and head + tail <= width:
-                stop = right + width - tail
-                tail_value = gains[min(stop, window_stop)] - sums.slack[part, stop - life]
-                if tail_value > best_tail_value:
-                    best_tail = tail
-                    best_tail_value = tail_value
-                tail += 1
-            first = start + head
-            violation = (
-                known + best_tail_value - gains[max(first, window)] - sums.slack[part, first]
-            )
-            if violation > found.violation[outer, window]:
-                parameters = (part, start, kernels, width, head, best_tail)
-                _record(found, outer, window, violation, parameters)
+
+    shift = left - first_window
+    first_depth = _best_depth(sums, tables, run, _EARLIER, shift)
+    coefficients[outer, first_window : first_window + outer_life] = 1
+    for window in range(1, run.windows):
+        shift = _next_shift(tables, run, window * outer_life, shift)
+        _add_ones(coefficients[outer], left + window * outer_life - shift, outer_life)
+    last_depth = _best_depth(sums, tables, run, _LATER, run.shifts - 1 - shift)
+    if run.kernels == 1:
+        _add_ones(coefficients[part], left - first_depth, life + run.width)
+    else:
+        _add_ones(coefficients[part], left - first_depth, life)
+        _add_ones(coefficients[part], right + last_depth + 1 - life, life)
+        inner_length = (run.kernels - 2) * life + run.width
+        _add_ones(coefficients[part], left + 1 - run.width + life, inner_length)
+
+    # The cover's steps in the end holes are shared, and those in two windows of it in the others.
+    for step in range(left - first_depth, right + last_depth + 1):
+        is_in_hole = (step - right) % life < run.width
+        windows_needed = 2 if left < step < right else 1
+        if is_in_hole and tables.gain[step] > 0 and coefficients[outer, step] >= windows_needed:
+            _share(coefficients, run, step)
+    place = _best_band_end(sums, tables, run)
+    while place > 0:
+        _share(coefficients, run, tables.band[place])
+        place = tables.band_before[place]
+    return run.kernels + run.windows
+
+
+def _best_depth(sums: Sums, tables: _Tables, run: _Run, direction: int, reach: int) -> int:
+    """The depth that gave the entry `reach` of `first_end` or `last_end`."""
+    edge = run.left if direction == _EARLIER else run.right
+    gained = 0.0
+    best = -np.inf
+    best_depth = 0
+    for depth in range(run.width):
+        if depth <= reach:
+            gained += tables.gain[edge + direction * depth]
+        value = gained - _end_slack(sums, run, direction, depth)
+        if value > best:
+            best = value
+            best_depth = depth
+    return best_depth
+
+
+def _next_shift(tables: _Tables, run: _Run, offset: int, least: int) -> int:
+    """The best shift, from `least` on, of the window that is laid `offset` steps after `left`."""
+    best = -np.inf
+    best_shift = least
+    for shift in range(least, run.shifts):
+        value = tables.cover[offset + shift] - tables.inner_gains[run.left + offset - shift]
+        if value > best:
+            best = value
+            best_shift = shift
+    return best_shift
+
+
+def _add_ones(row: Array, start: int, length: int) -> None:
+    for step in range(start, start + length):
+        row[step] += 1
+
+
+def _share(coefficients: Array, run: _Run, step: int) -> None:
+    coefficients[run.part, step] -= 1
+    coefficients[run.outer, step] -= 1
+    coefficients[len(coefficients) - 1, step] = 1
 
 
 SEPARATOR = on_each_level(run_cuts)
