@@ -15,10 +15,12 @@ from math import isfinite
 from polyrep.analysis.bounds import PAIR_VARIANTS, Bound, pair_nodes, raise_by_pairs
 from polyrep.cuts.pool import CutPool, FamilyWork, NamedSeparator, named
 from polyrep.cuts.separator import Separator
+from polyrep.cuts.separators import COMBINATORIAL
 from polyrep.cuts.settings import ROOT_DEFAULTS, RootSettings
 from polyrep.geometry.inequality import Inequality
 from polyrep.lp.own_model import objective_value
 from polyrep.lp.relaxation import LpBound, LpSolution, Relaxation
+from polyrep.lp.rows import LpRow
 from polyrep.models.integer_model import IntegerModel
 from polyrep.pairs.graph import Nodes
 from polyrep.polytope.formulations import formulation_of, naming_emptiness, subject_of
@@ -38,6 +40,11 @@ _TIME_FOR_PAIRS = 1 / 4
 
 # A bound in fixed point this close to the best plan's cost, relatively, may in truth equal it.
 _NEARLY_CLOSED = Fraction(1, 10**7)
+
+# These do well at the points of the first-order method. The {0, 1/2} separators alone do not.
+_SEPARATORS_FOR_INNER_POINTS = ("counts", "run")
+
+_TAILED_OFF = "the gain has tailed off"
 
 
 @dataclass(frozen=True)
@@ -158,8 +165,9 @@ def gap(
         The instance or the model whose LP is cut.
     separators
         Functions, and the names in docs/cuts.md, such as `run`, `zero-half` and `pairs`. The
-        default is `window`, `zero-half` and `subsets` up to 200 variables, and `pairs`, `run` and
-        `iterated` beyond. `pairs` is no cutting plane, but the bound of the pair relaxation. It
+        default is `window`, `zero-half` and `subsets` up to 200 variables, and `pairs` and
+        `combinatorial` beyond. That word stands for the best set of separators that never read the
+        costs. `pairs` is no cutting plane, but the bound of the pair relaxation. It
         takes the first round, and does not count in `Gap.cutting_plane_bound`. A model takes
         `zero-half`, `iterated`, `rank-1` and `oracle`. Its default is the first two, and up to 30
         variables `oracle` too.
@@ -238,8 +246,8 @@ def _default_separators(instance: Instance | IntegerModel, settings: RootSetting
     if instance.variable_count <= settings.max_variables_for_subsets:
         return ["window", "zero-half", "subsets"]
     if Nodes.of(instance).megabytes <= settings.pool.separators.pair_megabytes:
-        return ["pairs", "run", "iterated"]
-    return ["run", "iterated"]
+        return ["pairs", COMBINATORIAL]
+    return [COMBINATORIAL]
 
 
 def _is_pairs(separator: NamedSeparator) -> bool:
@@ -268,6 +276,7 @@ class _RootLoop:
         self._has_pair_round = any(map(_is_pairs, separators)) and max_rounds != 0
         # The LP's bound before any cut, and after each round of cutting planes.
         self._lp_bounds: list[Fraction] = []
+        self._binding: list[LpRow] = []  # the cuts that the best of these rests on
 
     def run(self) -> None:
         found = self._found
@@ -350,6 +359,61 @@ class _RootLoop:
         work.binding = 1
 
     def _cutting_rounds(self, solution: LpSolution) -> None:
+        """All rounds of cutting planes, from the LP's first solution."""
+        found = self._found
+        try:
+            if self._suits_first_order():
+                self._first_order_rounds()
+            else:
+                self._take_turns(solution)
+        finally:
+            model = self._lp.model
+            found.cutting_planes = tuple(cut.sparse.inequality(model) for cut in self._binding)
+            if found.cut_bound == found.cutting_plane_bound and self._binding:
+                found.cuts = found.cutting_planes
+
+    def _suits_first_order(self) -> bool:
+        """Counted rounds and a user's separators get true optima, so that they compare fairly."""
+        separators = self._cutting_separators
+        return (
+            self._max_rounds is None
+            and len(self._lp.model.variables) > self._settings.max_variables_always_simplex
+            and all(each.is_built_in for each in separators)
+            and any(each.name in _SEPARATORS_FOR_INNER_POINTS for each in separators)
+        )
+
+    def _first_order_rounds(self) -> None:
+        """Cut at approximate optima, and leave to the simplex method what only it can decide.
+
+        That is whether the gap is closed, and whether no separator finds a cut at an optimum.
+        """
+        found = self._found
+        exact_lp = self._lp
+        self._lp = Relaxation(exact_lp.model, self._budget, approximate=True)
+        self._pool.move_to(self._lp, self._settings.first_order_pool)
+        self._take_turns(self._lp.solve(self._budget))
+        if found.ending == _TAILED_OFF and not self._is_almost_closed():
+            return
+
+        found.ending = ""
+        self._lp = exact_lp
+        self._pool.move_to(exact_lp, self._settings.pool)
+        solution = exact_lp.solve(self._budget)
+        if len(self._lp_bounds) > 1:
+            # This solve completes the last round.
+            last = found.rounds[-1]
+            self._record_round(last.separator, last.cuts, self._proved_bound(solution))
+            del found.rounds[-2]
+            del self._lp_bounds[-2]
+        self._take_turns(solution)
+
+    def _is_almost_closed(self) -> bool:
+        plan = self._found.solution
+        first = self._lp_bounds[0]
+        last = self._lp_bounds[-1]
+        return plan is not None and plan.cost - last <= self._settings.tail_share * (last - first)
+
+    def _take_turns(self, solution: LpSolution) -> None:
         """Give the separators their turns, and solve the LP again after each that adds a cut."""
         turns = deque(self._cutting_separators)
         turns_without_cut = 0
@@ -378,23 +442,21 @@ class _RootLoop:
         plan = self._found.solution
         is_small = len(self._lp.model.variables) <= self._settings.max_variables_always_exact
         may_be_closed = plan is not None and bound >= plan.cost - abs(plan.cost) * _NEARLY_CLOSED
-        if is_small or may_be_closed:
+        if (is_small or may_be_closed) and not self._lp.is_approximate:
             return self._lp.certified(solution).value
         return bound
 
     def _record_round(self, separator: str, added: int, lp_bound: Fraction) -> None:
         found = self._found
-        # Rounding can leave a bound a hair below the one before, which then stands.
+        # Rounding, or an approximate solve, can leave a bound below the one before, which stands.
         if lp_bound >= self._lp_bounds[-1]:
-            binding = self._pool.binding()
+            self._binding = self._pool.binding()
             found.cutting_plane_bound = lp_bound
-            found.cutting_planes = tuple(cut.sparse.inequality(self._lp.model) for cut in binding)
         best_lp_bound = max(lp_bound, self._lp_bounds[-1])
         self._lp_bounds.append(best_lp_bound)
 
         if found.cut_bound is None or best_lp_bound >= found.cut_bound:
             found.cut_bound = best_lp_bound
-            found.cuts = found.cutting_planes
         elif self._has_pair_round:
             self._pool.work["pairs"].binding = 1  # the pool counts only the rows of the LP
         seconds = self._budget.elapsed
@@ -418,5 +480,5 @@ class _RootLoop:
         if len(bounds) - 1 > tail:
             recent_gain = bounds[-1] - bounds[-1 - tail]
             if recent_gain <= self._settings.tail_share * (bounds[-1] - bounds[0]):
-                return "the gain has tailed off"
+                return _TAILED_OFF
         return ""

@@ -174,7 +174,7 @@ class CutPool:
         # The tree's LP has further columns after the model's, which no separator knows.
         optimum = solution.values[: len(self._lp.model.variables)]
         found = []
-        if self._average is None:
+        if self._average is None or not self._settings.inertia:
             self._average = optimum
         else:
             inertia = self._settings.inertia
@@ -183,7 +183,10 @@ class CutPool:
             found += self._separate(self._average, built_ins)
         found += self._separate(optimum, separators)
 
-        chosen = selected(optimum, found + self._inactive, self._settings)
+        # An approximate optimum may still violate a cut that the LP holds.
+        held = {_key(cut) for cut in self._lp.cuts}
+        offered = [cut for cut in found + self._inactive if _key(cut) not in held]
+        chosen = selected(optimum, offered, self._settings)
         if chosen:
             self.retire(self._settings.max_idle_solves)
             entering = set(chosen)
@@ -192,6 +195,14 @@ class CutPool:
             for cut in chosen:
                 self.work[cut.family].added += 1
         return len(chosen)
+
+    def move_to(self, relaxation: Relaxation, settings: PoolSettings) -> None:
+        """Go on with another LP of the same model. It gets the cuts that are not idle."""
+        self.retire(1)
+        relaxation.add(self._lp.cuts)
+        self._lp = relaxation
+        self._settings = settings
+        self.forget_points()
 
     def forget_points(self) -> None:
         """Start the running average afresh, as for another node of a tree."""
@@ -241,6 +252,10 @@ class CutPool:
         for work in self.work.values():
             work.binding = sum(cut.family == work.name for cut in cuts)
         return cuts
+
+
+def _key(cut: LpRow) -> tuple[bytes, bytes, int]:
+    return cut.columns.tobytes(), cut.values.tobytes(), cut.rhs
 
 
 def selected(

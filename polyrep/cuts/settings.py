@@ -104,7 +104,7 @@ class PoolSettings:
         How many of the cuts that have left are kept, to return when they are violated again.
     inertia
         The share of the earlier LP optima in their running average. The newest has the rest. A
-        larger value suits a longer run of rounds.
+        larger value suits a longer run of rounds. At 0, the separators see the newest alone.
     separators
         The settings that the separators get.
     """
@@ -130,18 +130,31 @@ class RootSettings:
     max_variables_always_exact
         Up to this size each round's bound is recomputed in fractions. Past it, the bound in fixed
         point serves, which is proved too, but a hair lower.
+    max_variables_always_simplex
+        Past this size, the rounds may start on the first-order method. Below it, the simplex
+        method is quick enough, and `iterated` finds better cuts at its vertices.
     tail_rounds, tail_share
         The gain has tailed off once that many rounds bring at most that share of all the gain.
     pool
         The pool's settings. Its inertia is above the tree's, as there are many more rounds.
+    first_order_pool
+        The same under the first-order method. Rows cost it little, and its points need no average.
+        They have many fractional values, which makes each elimination slow.
     """
 
     max_variables_for_subsets: int = 200
     max_variables_for_oracle: int = 30
     max_variables_always_exact: int = 200
+    max_variables_always_simplex: int = 1500
     tail_rounds: int = 30
     tail_share: Fraction = Fraction(1, 100)
     pool: PoolSettings = PoolSettings(inertia=0.75)
+    first_order_pool: PoolSettings = PoolSettings(
+        max_cuts_per_round=200,
+        max_idle_solves=2,
+        inertia=0,
+        separators=SeparatorSettings(max_family_cuts=200, eliminations=6),
+    )
 
 
 @dataclass(frozen=True)

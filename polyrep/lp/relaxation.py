@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd, lcm
 from operator import mul
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,9 @@ from polyrep.problem.model import Model, windows
 from polyrep.runtime.errors import LimitReached
 from polyrep.runtime.limits import Budget
 from polyrep.runtime.shown import Displayed
+
+if TYPE_CHECKING:
+    from polyrep.lp.first_order import FirstOrder
 
 MAX_LP_ENTRIES = 3_000_000
 
@@ -88,6 +91,10 @@ class Relaxation:
     sizes get iterative refinement, and with `precise` so do all but small ones. With `steps`, the
     columns at all other steps are 0 for good.
 
+    With `approximate`, a quick first-order method takes the place of the simplex method, unless the
+    costs need refinement. `is_approximate` tells which. Its bounds are proved too, but lie a little
+    below the optimum, its points may violate rows a little, and they cannot be `certified`.
+
     The LP always minimises. For a user's model, its values are those of `minimised_costs`.
     """
 
@@ -98,6 +105,7 @@ class Relaxation:
         objective: Sequence[int] | None = None,
         precise: bool = False,
         steps: Sequence[int] | None = None,
+        approximate: bool = False,
     ) -> None:
         _refuse_if_too_large(model)
         if isinstance(model, Model):
@@ -107,7 +115,6 @@ class Relaxation:
         self._objective = objective
         # A user's rows, or cuts, may give any denominators, which a nearby fraction cannot guess.
         self._may_eliminate = precise or not isinstance(model, Model)
-        self._lp = Simplex()
         self.solves = 0
         self.steps = steps
         if objective:
@@ -118,6 +125,9 @@ class Relaxation:
         cost_bits = max(map(abs, self._costs), default=0).bit_length()
         self._is_plain = cost_bits <= _PLAIN_COST_BITS
         self._lp_unit = 1 << max(0, cost_bits - _LARGEST_LP_COST_BITS)
+        refines = not self._is_plain and (precise or needs_refinement(self._costs))
+        self.is_approximate = approximate and not refines
+        self._lp: Any = _new_solver(self.is_approximate)
         self.lower, self.upper = _column_bounds(model, steps)
         # The solver's index of each column, or -1 if it is 0 for good.
         self._index = np.full(len(self._costs), -1)
@@ -126,7 +136,6 @@ class Relaxation:
             self._index[column] = self._lp.add_column(upper, self._costs[column] / self._lp_unit)
             if lower := int(self.lower[column]):
                 self._lp.set_bounds(int(self._index[column]), lower, upper)
-        refines = not self._is_plain and (precise or needs_refinement(self._costs))
         self._refinement = Refinement(self._lp, self._lp_unit) if refines else None
         self._scale = FIXED_POINT if refines else Fraction(2) ** (_FIXED_POINT_BITS - cost_bits)
         scaled = [cost * self._scale.numerator // self._scale.denominator for cost in self._costs]
@@ -232,7 +241,7 @@ class Relaxation:
         if self._refinement:
             return self._refinement.prices(self.rows)
         stack = self._stacked()
-        prices = self._lp.prices
+        prices: NDArray[Any] = self._lp.prices.copy()
         prices[np.where(stack.is_equation, np.abs(prices), prices) <= 1e-11] = 0
         prices *= float(self._scale * self._lp_unit) / stack.sizes
         if np.abs(prices) @ (stack.sizes * stack.lengths) < 2.0**61:
@@ -274,6 +283,7 @@ class Relaxation:
 
     def certified(self, solution: LpSolution) -> LpBound:
         """The last solve's optimum in fractions, confirmed by LP duality where that succeeds."""
+        assert not self.is_approximate
         if self.solves == 1:
             # CBC leaves its first point perturbed. A second solve takes that out in no time.
             solution = self._solve_once(self._budget)
@@ -322,6 +332,14 @@ class Relaxation:
             and (whole <= self.upper.astype(object) * one).all()
             and (stack.left_sides(whole) >= stack.rhs * one).all()
         )
+
+
+def _new_solver(is_approximate: bool) -> "Simplex | FirstOrder":
+    if not is_approximate:
+        return Simplex()
+    from polyrep.lp.first_order import FirstOrder  # it loads scipy
+
+    return FirstOrder()
 
 
 def _exact_dot(sparse: NDArray[Any], other: NDArray[Any]) -> int:
