@@ -1,7 +1,9 @@
-"""The reduction of proofs/run-separation.md, on small graphs."""
+"""The claims of proofs/run-separation.md that the separator does not use, on small cases."""
 
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
+from math import inf
+from random import Random
 from typing import NamedTuple
 
 import networkx
@@ -26,6 +28,48 @@ def test_steps_are_coupled_exactly_if_no_free_intervals_join_them(life):
             if any(not any(last - life < w <= step for w in starts) for step in before):
                 reached.add(last)
             assert (needed_windows(starts, life, first, last) is None) == (last in reached)
+
+
+def best_by_states(holes, life, gains, slacks):
+    """The dynamic program of Theorem 3. A state is a window's end, and a set for each next step."""
+    hole_steps = holes.hole_steps()
+    values = {(0, (frozenset(),) * life): 0}
+    for step in gains:
+        partners = {t for t in hole_steps if holes.are_partners(step, t)}
+        following = {}
+        for (stop, (barred, *later)), value in values.items():
+            windows = [(stop, 0)]
+            if step in slacks:
+                windows.append((step + life, slacks[step]))
+            shares = [(barred, 0)]
+            if step in hole_steps and step not in barred:
+                shares.append((barred | partners, gains[step]))
+            for (end, slack), (passed, gain) in product(windows, shares):
+                sets = enumerate([*later, frozenset()], step + 1)
+                state = (end, tuple(each | passed if t >= end else each for t, each in sets))
+                following[state] = max(following.get(state, -inf), value + gain - slack)
+        values = following
+    return max(values.values())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_conflicts_are_an_order_and_the_states_find_the_best_choice(seed):
+    rng = Random(seed)
+    holes = rng.choice([Holes(3, 1, 2, 2), Holes(3, 1, 2, 2, 1, 1), Holes(3, 0, 3, 2, 1, 1)])
+    life = rng.randint(2, 4)
+    gains = {step: rng.randint(0, 6) for step in range(1, 10)}
+    slacks = {start: rng.randint(0, 3) for start in range(1, 11 - life)}
+    best = 0
+    for windows in brute_force.subsets(slacks):
+        pairs = holes.partner_pairs(holes.hole_steps())
+        conflicts = {pair for pair in pairs if needed_windows(sorted(windows), life, *pair) is None}
+        assert all((s, u) in conflicts for (s, t), (r, u) in product(conflicts, repeat=2) if t == r)
+        price = sum(slacks[start] for start in windows)
+        for shared in brute_force.subsets(holes.hole_steps()):
+            if conflicts.isdisjoint(combinations(sorted(shared), 2)):
+                best = max(best, sum(gains[step] for step in shared) - price)
+    assert best_by_states(holes, life, gains, slacks) == best
 
 
 class Terminal(NamedTuple):
