@@ -88,7 +88,7 @@ def solve_with_rows(
     if found.point is not None:
         schedule = schedule_at(instance, found.point)
     elif not has_plan:
-        raise LimitReached(str(stopped_by), "no schedule that keeps the further rows was found yet")
+        raise LimitReached(str(stopped_by), "no schedule that keeps the side constraints was found yet")
     bound = found.bound * unit
     if not (schedule.is_feasible and bound <= schedule.cost == found.cost * unit):
         raise CrossCheckError("the solver's plan or bound fails its exact check")
@@ -163,7 +163,7 @@ def _close_gap(
     settings: OracleSettings,
 ) -> None:
     """Run the search to its end. `has_plan` says whether its first `cost` is that of a plan."""
-    budget.check(f"bound {float(found.bound * unit):.10g} without the further rows")
+    budget.check(f"bound {float(found.bound * unit):.10g} without the side constraints")
     for number, _ in enumerate(found.passes(budget, memory), 1):
         if found.point is None and not has_plan:
             if number == 1:

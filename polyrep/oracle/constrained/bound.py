@@ -104,7 +104,7 @@ class RowBound:
         if size > MAX_TABLE:
             raise LimitReached(
                 "size limit",
-                f"with further rows, steps times parts times the longest life is {size:,}; "
+                f"with side constraints, steps times parts times the longest life is {size:,}; "
                 f"the limit is {MAX_TABLE:,}",
             )
         to_go = np.zeros((*spans.shape, span_count), self.dtype)

@@ -39,7 +39,7 @@ def feasible_point(
     """Some point of the polytope. If it is empty, an `InputError` says why."""
     if instance not in _answers:
         require_schedule(instance)
-        budget.check("looking for a schedule that keeps the further rows")
+        budget.check("looking for a schedule that keeps the side constraints")
         program = program_of(instance)
         point = any_point(program, budget, propose, memory_bytes(DEFAULT_MEMORY_LIMIT), settings)
         if point is None:

@@ -158,11 +158,11 @@ def program_of(instance: Instance) -> Program:
                 for step in instance.steps:
                     left = {model.column[upper.at(step)]: 1, model.column[lower.at(step)]: -1}
                     rows.append(ProgramRow(left, 0))
-    rows += [_strengthened(model, row) for row in layout.further_rows]
+    rows += [strengthened(model, row) for row in layout.further_rows]
     return Program(instance.components, instance.horizon, layout.block_count, rows)
 
 
-def _strengthened(model: Model, row: Row) -> ProgramRow:
+def strengthened(model: Model, row: Row) -> ProgramRow:
     """The row, with its right side multiplied by z if it is negative and the row has one step.
 
     For example, `x[*,t] <= 2` becomes `x[*,t] <= 2 z[t]`. Without an occasion the left side is 0,

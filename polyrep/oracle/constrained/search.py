@@ -33,7 +33,7 @@ def beam_widths(program: Program, memory: int, settings: OracleSettings) -> Iter
         yield width
         width *= settings.beam_growth
         if width * (history + working) > memory:
-            raise LimitReached("memory limit", f"further rows need a beam of {width:,} or more")
+            raise LimitReached("memory limit", f"side constraints need a beam of {width:,} or more")
 
 
 class RowSearch:
