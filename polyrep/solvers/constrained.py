@@ -1,17 +1,21 @@
 """A cheapest plan of an instance with side constraints (proofs/variants.md).
 
-The instance is first solved without them, which is fast. That optimum is a lower bound, and it is
-the answer if its plan happens to keep the side constraints. Otherwise the search of
-`oracle.constrained` takes over, with multipliers from the LP. At the end, the plan is made as late
-as its cost allows, as `ties` does for other instances.
+1. The instance is solved without them, which is fast. That optimum is a lower bound, and it is the
+   answer if its plan happens to keep the side constraints.
+2. A large instance gets a good plan from the local search of `annealing`, and a Lagrangian bound.
+3. The exact search of `oracle.constrained` closes the gap, with multipliers from the LP. Once its
+   passes grow long, the local search runs between them.
+4. The plan is made as late as its cost allows, as `ties` does for other instances.
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
+from math import inf
+from typing import TYPE_CHECKING
 
 from polyrep.geometry.span import bits
+from polyrep.lp.first_order import first_order_multipliers
 from polyrep.lp.row_multipliers import lp_multipliers
-from polyrep.oracle.constrained.bound import Multipliers, RowBound
+from polyrep.oracle.constrained.bound import MAX_TABLE, Multipliers, RowBound
 from polyrep.oracle.constrained.conflict import feasible_point
 from polyrep.oracle.constrained.passes import ColumnPass
 from polyrep.oracle.constrained.program import program_of
@@ -26,10 +30,14 @@ from polyrep.problem.schedule import Schedule
 from polyrep.runtime.errors import CrossCheckError, LimitReached
 from polyrep.runtime.limits import Budget, stoppable
 from polyrep.search.settings import DEFAULT_SETTINGS, SearchSettings
+from polyrep.solvers.annealing.settings import ANNEALING_SETTINGS, AnnealingSettings
 from polyrep.solvers.postponing import postponed
 from polyrep.solvers.search import search, simple_bound
 from polyrep.solvers.solution import Incumbent, Solution
 from polyrep.solvers.ties import break_ties, lexicographic_costs
+
+if TYPE_CHECKING:
+    from polyrep.solvers.annealing.search import Annealing
 
 
 @dataclass(frozen=True)
@@ -40,21 +48,40 @@ class ConstrainedSettings:
     ----------
     relaxed_share
         The share of the time limit for the instance without its side constraints.
+    max_small_size
+        An instance's *size* is its parts times its columns. Up to this size, the exact search goes
+        first. That includes 10 parts over 130 steps, where it is often done within seconds.
+    first_labels
+        On a large instance, the search without the side constraints is put off after so many
+        labels, so that there is a plan soon.
+    size_per_run, labels_per_run, most_runs
+        The local search hands over after some runs in a row without a better plan. On a large
+        instance, their number is at first the size divided by `size_per_run`. Between passes, it is
+        the labels so far divided by `labels_per_run`. It is never above `most_runs`.
+    runs_without_plan
+        It hands over after so few if it has no plan at all, since there may be none.
     max_tied_columns
         The latest of the cheapest plans is sought exactly only up to this many columns, because
         that needs costs with one bit for each column. Beyond it, local search has to do.
     tied_labels
         The beam of that search is this number divided by the number of columns, so that its work
         is about the same for every size. A narrow beam may fail to prove that a plan is the latest.
-    search, oracle
-        For the search without the side constraints, and for that with them.
+    search, oracle, annealing
+        For the search without the side constraints, for that with them, and for the local search.
     """
 
     relaxed_share: float = 1 / 3
+    max_small_size: int = 15_000
+    first_labels: int = 300_000
+    size_per_run: int = 1_000
+    labels_per_run: int = 50_000
+    most_runs: int = 100
+    runs_without_plan: int = 8
     max_tied_columns: int = 1_500
     tied_labels: int = 20_000
     search: SearchSettings = DEFAULT_SETTINGS
     oracle: OracleSettings = ORACLE_SETTINGS
+    annealing: AnnealingSettings = ANNEALING_SETTINGS
 
 
 CONSTRAINED_SETTINGS = ConstrainedSettings()
@@ -70,31 +97,28 @@ def solve_with_rows(
 
     Raises `LimitReached` if a limit comes before any schedule that keeps them.
     """
-    relaxed, stopped_by = _solve_relaxed(instance, budget, memory, settings)
+    solver = _Solver(instance, budget, memory, settings)
+    with stoppable() as stop:
+        solver.run()
+    stopped_by = stop.reason
+    found = solver.found
+    relaxed = solver.relaxed
+
+    if found.point is None:
+        raise LimitReached(
+            str(stopped_by), "no schedule that keeps the side constraints was found yet"
+        )
+    schedule = schedule_at(instance, found.point)
     unit = relaxed.scaled_costs.unit
-    schedule = Schedule(instance, relaxed.solution("search", stopped_by).schedule.steps)
-    has_plan = schedule.is_feasible
-
-    costs = column_costs(relaxed.scaled_costs)
-    found = RowSearch(program_of(instance), costs, lp_multipliers, settings.oracle)
-    found.bound = relaxed.bound
-    if has_plan:
-        found.cost = relaxed.cost
-    if not found.is_finished and stopped_by != "interrupted":
-        with stoppable() as stop:
-            _close_gap(instance, found, has_plan, unit, budget, memory, settings.oracle)
-        stopped_by = stop.reason
-
-    if found.point is not None:
-        schedule = schedule_at(instance, found.point)
-    elif not has_plan:
-        raise LimitReached(str(stopped_by), "no schedule that keeps the side constraints was found yet")
     bound = found.bound * unit
     if not (schedule.is_feasible and bound <= schedule.cost == found.cost * unit):
         raise CrossCheckError("the solver's plan or bound fails its exact check")
 
     # The latest cheapest plan without the side constraints is also that with them, if it stands.
-    is_latest = found.point is None and relaxed.is_latest
+    is_latest = False
+    if relaxed.is_latest and (unconstrained := Schedule(instance, relaxed.plans)).is_feasible:
+        schedule = unconstrained
+        is_latest = True
     if not is_latest:
         schedule = postponed(schedule, Budget(0) if stopped_by else budget)
         if not stopped_by:
@@ -139,42 +163,152 @@ def without_side_constraints(instance: Instance) -> Instance:
     )
 
 
-def _solve_relaxed(
-    instance: Instance, budget: Budget, memory: int, settings: ConstrainedSettings
-) -> tuple[Incumbent, str | None]:
-    """The best plan and bound without the side constraints, and what stopped the search, if any."""
-    share = budget.share(settings.relaxed_share)
-    relaxed = Incumbent(without_side_constraints(instance), share, keeps_ties=True)
-    with stoppable() as stop:
-        relaxed.raise_bound(simple_bound(relaxed))
-        search(relaxed, memory, settings.search)
-    if break_ties(relaxed, memory, bool(stop.reason), settings.search) == "interrupted":
-        return relaxed, "interrupted"
-    return relaxed, stop.reason
+class _Relaxed(Incumbent):
+    """The search's state on the instance without its side constraints."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(without_side_constraints(instance), Budget(), keeps_ties=True)
+        self._max_labels = inf
+
+    def solve(
+        self, budget: Budget, memory: int, settings: ConstrainedSettings, max_labels: float = inf
+    ) -> str | None:
+        """Search for a share of the time that is left. It returns what stopped it, if anything."""
+        self.budget = budget.share(settings.relaxed_share)
+        self._max_labels = max_labels
+        with stoppable() as stop:
+            self.raise_bound(simple_bound(self))
+            search(self, memory, settings.search)
+        self._max_labels = inf
+        if break_ties(self, memory, bool(stop.reason), settings.search) == "interrupted":
+            return "interrupted"
+        return stop.reason
+
+    def check(self) -> None:
+        """Show the bound alone, since the plan may break the side constraints."""
+        bound = float(self.scaled_costs.true_cost(self.bound))
+        self.budget.check(f"bound {bound:.10g} without the side constraints, {self.nodes:,} nodes")
+        if self.nodes > self._max_labels:
+            raise LimitReached("size limit", "the search without the side constraints is put off")
 
 
-def _close_gap(
-    instance: Instance,
-    found: RowSearch,
-    has_plan: bool,
-    unit: Fraction,
-    budget: Budget,
-    memory: int,
-    settings: OracleSettings,
-) -> None:
-    """Run the search to its end. `has_plan` says whether its first `cost` is that of a plan."""
-    budget.check(f"bound {float(found.bound * unit):.10g} without the side constraints")
-    for number, _ in enumerate(found.passes(budget, memory), 1):
-        if found.point is None and not has_plan:
-            if number == 1:
-                continue  # the second pass has the LP's multipliers, and may well find a plan
-            # Looking for any plan at all is easier, and leaves one to return at a limit.
-            found.offer(feasible_point(instance, budget, lp_multipliers, settings))
-        cost = float(found.cost * unit)
-        bound = float(found.bound * unit)
-        budget.check(f"best plan {cost:.10g}, bound {bound:.10g}")
-    if found.point is None and not has_plan:
-        feasible_point(instance, budget, lp_multipliers, settings)  # raises, and says why
+class _Solver:
+    """The stages of one solve. They all improve `found`, which holds whenever work stops."""
+
+    def __init__(
+        self, instance: Instance, budget: Budget, memory: int, settings: ConstrainedSettings
+    ) -> None:
+        self._instance = instance
+        self._budget = budget
+        self._memory = memory
+        self._settings = settings
+        self._program = program_of(instance)
+        self._annealing: Annealing | None = None
+        self.relaxed = _Relaxed(instance)
+        self._costs = column_costs(self.relaxed.scaled_costs)
+        self.found = RowSearch(self._program, self._costs, lp_multipliers, settings.oracle)
+        # For the stages that follow the first: it shows the plan's cost and the bound.
+        self._watched = Budget(None, lambda _: self._check())
+
+    def run(self) -> None:
+        """Go on until the bound meets the cost, or raise `LimitReached`."""
+        settings = self._settings
+        size = len(self._instance.components) * self._program.size
+        if size <= settings.max_small_size:
+            self._solve_relaxed(inf)
+        else:
+            is_put_off = self._solve_relaxed(settings.first_labels) == "size limit"
+            self._anneal(1)
+            self._raise_bound()
+            self._anneal(min(size // settings.size_per_run, settings.most_runs))
+            # The optimum without the side constraints costs at most as much as the plan at hand.
+            if is_put_off and self.relaxed.cost > self.found.bound:
+                self._solve_relaxed(inf)
+        self._search()
+
+    def _check(self) -> None:
+        """Show the progress, and stop if the time is up."""
+        found = self.found
+        unit = self.relaxed.scaled_costs.unit
+        plan = (
+            "no plan yet" if found.point is None else f"best plan {float(found.cost * unit):.10g}"
+        )
+        text = f"{plan}, bound {float(found.bound * unit):.10g}"
+        if self._annealing:
+            text += f", {self._annealing.run_count:,} runs of local search"
+        self._budget.check(text)
+
+    def _solve_relaxed(self, max_labels: float) -> str | None:
+        """Take the bound without the side constraints, and that plan too if it keeps them."""
+        relaxed = self.relaxed
+        stopped_by = relaxed.solve(self._budget, self._memory, self._settings, max_labels)
+        relaxed.offer_baseline()
+        self.found.bound = max(self.found.bound, relaxed.bound)
+        schedule = Schedule(self._instance, relaxed.plans)
+        if schedule.is_feasible:
+            self.found.offer(_point_of(schedule))
+        if stopped_by == "interrupted":
+            raise KeyboardInterrupt
+        return stopped_by
+
+    def _anneal(self, patience: int) -> None:
+        """Run the local search until so many runs in a row have failed, and once if that is 1."""
+        if self.found.is_finished:
+            return
+        self._check()
+        if self._annealing is None:
+            # Small instances never get here, and need not load the compiled code.
+            from polyrep.solvers.annealing.search import Annealing
+
+            hint = Schedule(self._instance, self.relaxed.plans)
+            self._annealing = Annealing(self._instance, hint, self._settings.annealing)
+        failures = 0
+        while failures < patience:
+            failures += 1
+            for point in self._annealing.run(self._watched):
+                cost_before = self.found.cost
+                self.found.offer(point)
+                if self.found.is_finished:
+                    return
+                if self.found.cost < cost_before and patience > 1:
+                    failures = 0
+            if self.found.point is None and failures >= self._settings.runs_without_plan:
+                return
+
+    def _raise_bound(self) -> None:
+        """Take the Lagrangian bound with the multipliers of a first-order method."""
+        found = self.found
+        if found.is_finished or RowBound.table_size(self._program) > MAX_TABLE:
+            return
+        found.multipliers = first_order_multipliers(self._program, self._costs, self._watched)
+        bound = RowBound(self._program, self._costs, found.multipliers).at_start
+        found.bound = max(found.bound, min(bound, found.cost))
+
+    def _search(self) -> None:
+        """Run the exact search to its end, with local search between its longer passes."""
+        found = self.found
+        if not found.is_finished:
+            self._check()
+            for number, _ in enumerate(found.passes(self._watched, self._memory), 1):
+                runs = found.label_count // self._settings.labels_per_run
+                if runs:
+                    self._anneal(min(runs, self._settings.most_runs))
+                # The second pass has the LP's multipliers, and may well find a plan.
+                if found.point is None and number > 1:
+                    # Looking for any plan at all is easier, and leaves one to return at a limit.
+                    found.offer(self._any_point())
+                if found.is_finished:
+                    break
+        if found.point is None:
+            self._any_point()  # raises, and says why
+
+    def _any_point(self) -> int:
+        return feasible_point(self._instance, self._budget, lp_multipliers, self._settings.oracle)
+
+
+def _point_of(schedule: Schedule) -> int:
+    column_of = Model(schedule.instance).column
+    return sum(1 << column_of[variable] for variable in schedule.point)
 
 
 def _latest(

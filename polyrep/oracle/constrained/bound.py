@@ -49,6 +49,8 @@ class RowBound:
         and else 0. It is 0 for an x, which is counted in `to_go`.
     constant
         The bound at the start, without the parts' shortest paths.
+    at_start
+        The whole bound at the start, in scaled costs and rounded up. No point costs less.
     to_go
         Entry `[t, i, k]` is the least that part i pays after step t, if its deadline is t + k.
     replacement_costs
@@ -93,14 +95,23 @@ class RowBound:
         for multiplier, row in zip(multipliers.rows, program.rows, strict=True):
             self.constant += multiplier * row.rhs
 
+        first_deadlines = enumerate(program.deadlines[0])
+        paths = sum(int(self.to_go[0, part, deadline]) for part, deadline in first_deadlines)
+        self.at_start = -(-(self.constant + paths) // DUAL_SCALE)
+
+    @staticmethod
+    def table_size(program: Program) -> int:
+        """The entries of `to_go`. Past `MAX_TABLE`, the constructor raises `LimitReached`."""
+        spans = _spans(program)
+        return spans.size * (int(spans.max()) + 1)
+
     def _shortest_paths(self, program: Program, x_costs: Array) -> Array:
         """The table `to_go`, by backward recursion for all parts at once."""
         horizon = program.horizon
         parts = np.arange(len(program.parts))
-        # By step and part, the steps from a replacement there to the next deadline.
-        spans = np.array(program.deadlines) - np.arange(horizon + 1)[:, None]
+        spans = _spans(program)
         span_count = int(spans.max()) + 1
-        size = spans.size * span_count
+        size = self.table_size(program)
         if size > MAX_TABLE:
             raise LimitReached(
                 "size limit",
@@ -114,6 +125,11 @@ class RowBound:
             if_replaced = x_costs[:, step - 1] + to_go[step, parts, spans[step]]
             to_go[step - 1, :, 1:] = np.minimum(if_kept, if_replaced[:, None])
         return to_go
+
+
+def _spans(program: Program) -> Array:
+    """By step and part, the steps from a replacement there to the next deadline."""
+    return np.array(program.deadlines) - np.arange(program.horizon + 1)[:, None]
 
 
 def _reduced_by_rows(

@@ -64,11 +64,23 @@ class RowSearch:
         self._costs = costs
         self._propose = propose
         self._settings = settings
-        self.point: int | None = None
-        self.cost = sum(cost for cost in costs if cost > 0) + 1
+        # One attribute for the point and its cost, so that Ctrl-C cannot fall between the two.
+        self._best: tuple[int | None, int] = (None, sum(cost for cost in costs if cost > 0) + 1)
         self.bound = sum(cost for cost in costs if cost < 0)
         self.label_count = 0
         self.multipliers: Multipliers | None = None
+
+    @property
+    def point(self) -> int | None:
+        return self._best[0]
+
+    @property
+    def cost(self) -> int:
+        return self._best[1]
+
+    @cost.setter
+    def cost(self, ceiling: int) -> None:
+        self._best = (self.point, ceiling)
 
     @property
     def is_finished(self) -> bool:
@@ -78,8 +90,7 @@ class RowSearch:
         """Keep a feasible point if it is the best so far."""
         cost = sum(self._costs[column] for column in bits(point))
         if cost < self.cost:
-            self.point = point
-            self.cost = cost
+            self._best = (point, cost)
 
     def run(self, budget: Budget, memory: int) -> None:
         """Go on until `bound` meets `cost`, or raise `LimitReached`. The memory is in bytes."""
@@ -109,7 +120,6 @@ class RowSearch:
         )
         labels = current.run(budget)
         if labels.size:
-            self.point = current.point(0)
-            self.cost = labels.cost(0)
+            self._best = (current.point(0), labels.cost(0))
         self.bound = max(self.bound, min(self.cost, current.complete_below))
         self.label_count += current.label_count
