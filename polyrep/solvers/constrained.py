@@ -207,8 +207,6 @@ class _Solver:
         self.relaxed = _Relaxed(instance)
         self._costs = column_costs(self.relaxed.scaled_costs)
         self.found = RowSearch(self._program, self._costs, lp_multipliers, settings.oracle)
-        # For the stages that follow the first: it shows the plan's cost and the bound.
-        self._watched = Budget(None, lambda _: self._check())
 
     def run(self) -> None:
         """Go on until the bound meets the cost, or raise `LimitReached`."""
@@ -265,13 +263,15 @@ class _Solver:
         failures = 0
         while failures < patience:
             failures += 1
-            for point in self._annealing.run(self._watched):
+            for point in self._annealing.run(self._budget):
                 cost_before = self.found.cost
                 self.found.offer(point)
                 if self.found.is_finished:
                     return
                 if self.found.cost < cost_before and patience > 1:
                     failures = 0
+                self._check()
+            self._check()
             if self.found.point is None and failures >= self._settings.runs_without_plan:
                 return
 
@@ -280,7 +280,7 @@ class _Solver:
         found = self.found
         if found.is_finished or RowBound.table_size(self._program) > MAX_TABLE:
             return
-        found.multipliers = first_order_multipliers(self._program, self._costs, self._watched)
+        found.multipliers = first_order_multipliers(self._program, self._costs, self._budget)
         bound = RowBound(self._program, self._costs, found.multipliers).at_start
         found.bound = max(found.bound, min(bound, found.cost))
 
@@ -289,7 +289,7 @@ class _Solver:
         found = self.found
         if not found.is_finished:
             self._check()
-            for number, _ in enumerate(found.passes(self._watched, self._memory), 1):
+            for number, _ in enumerate(found.passes(self._budget, self._memory), 1):
                 runs = found.label_count // self._settings.labels_per_run
                 if runs:
                     self._anneal(min(runs, self._settings.most_runs))
@@ -299,6 +299,7 @@ class _Solver:
                     found.offer(self._any_point())
                 if found.is_finished:
                     break
+                self._check()
         if found.point is None:
             self._any_point()  # raises, and says why
 

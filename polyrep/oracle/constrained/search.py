@@ -43,7 +43,7 @@ class RowSearch:
     ----------
     point, cost
         The best so far. Until there is one, `point` is None and `cost` is above every point's. A
-        caller who knows a point may lower `cost`, and then only better ones are sought.
+        caller who knows a point may `offer` it, and then only better ones are sought.
     bound
         No point costs less. A caller who knows a better bound may set it. If it reaches `cost`
         while that has its first value, the program has no point.
@@ -77,10 +77,6 @@ class RowSearch:
     @property
     def cost(self) -> int:
         return self._best[1]
-
-    @cost.setter
-    def cost(self, ceiling: int) -> None:
-        self._best = (self.point, ceiling)
 
     @property
     def is_finished(self) -> bool:
