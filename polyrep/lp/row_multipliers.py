@@ -6,6 +6,7 @@ point. The search computes its own bounds from the multipliers, so nothing rests
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,19 +19,43 @@ from polyrep.problem.instance import Instance, has_side_constraints
 from polyrep.problem.model import windows
 from polyrep.runtime.limits import Budget
 
-MAX_ENTRIES = 1_000_000
+if TYPE_CHECKING:
+    from polyrep.lp.first_order import FirstOrder
 
+MAX_ENTRIES = 1_000_000
+MAX_APPROXIMATE_ENTRIES = 10_000_000
+
+_RESTARTS = 6  # of the first-order method; more raise the bound a little, and take longer
 _PENALTY = 100  # for breaking a row by its largest coefficient, in units of the largest cost
 
 
 def lp_multipliers(program: Program, costs: Sequence[int], budget: Budget) -> Multipliers | None:
     """The duals of the side constraints and linking rows; None if the LP is too large or fails."""
+    return _duals(Simplex(), program, costs, budget, MAX_ENTRIES)
+
+
+def approximate_multipliers(
+    program: Program, costs: Sequence[int], budget: Budget
+) -> Multipliers | None:
+    """Nearly the same by a first-order method, which is far quicker on a large LP."""
+    from polyrep.lp.first_order import FirstOrder, FirstOrderSettings
+
+    lp = FirstOrder(FirstOrderSettings(first_restarts=_RESTARTS))
+    return _duals(lp, program, costs, budget, MAX_APPROXIMATE_ENTRIES)
+
+
+def _duals(
+    lp: "Simplex | FirstOrder",
+    program: Program,
+    costs: Sequence[int],
+    budget: Budget,
+    max_entries: int,
+) -> Multipliers | None:
     horizon = program.horizon
     covering = [(i, w) for i, part in enumerate(program.parts) for w in windows(part, horizon)]
     entries = sum(len(w) for _, w in covering) + sum(len(row.left) for row in program.rows)
-    if entries + 2 * program.size > MAX_ENTRIES:
+    if entries + 2 * program.size > max_entries:
         return None
-    lp = Simplex()
     unit = max(map(abs, costs)) or 1
     for cost in costs:
         lp.add_column(upper=1, cost=cost / unit)
@@ -48,9 +73,11 @@ def lp_multipliers(program: Program, costs: Sequence[int], budget: Budget) -> Mu
     divisors = []
     for (left, rhs, _), norm in zip(program.rows, program.norms, strict=True):
         largest = max(1, norm // (4 * len(left) + 1), *map(abs, left.values()))
-        columns = np.array([*left, lp.add_column(cost=_PENALTY)])
-        values = np.array([*(value / largest for value in left.values()), 1])
-        lp.add_row(columns, values, rhs / largest, is_equation=False)
+        terms = {column: value / largest for column, value in left.items()}
+        if isinstance(lp, Simplex):  # a first-order method gives prices even if there is no point
+            terms[lp.add_column(cost=_PENALTY)] = 1
+        columns = np.array([*terms], np.intp)
+        lp.add_row(columns, np.array([*terms.values()]), rhs / largest, is_equation=False)
         divisors.append(largest)
     if not lp.solve(budget):
         return None

@@ -13,8 +13,7 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from polyrep.geometry.span import bits
-from polyrep.lp.first_order import first_order_multipliers
-from polyrep.lp.row_multipliers import lp_multipliers
+from polyrep.lp.row_multipliers import approximate_multipliers, lp_multipliers
 from polyrep.oracle.constrained.bound import MAX_TABLE, Multipliers, RowBound
 from polyrep.oracle.constrained.conflict import feasible_point
 from polyrep.oracle.constrained.passes import ColumnPass
@@ -280,7 +279,7 @@ class _Solver:
         found = self.found
         if found.is_finished or RowBound.table_size(self._program) > MAX_TABLE:
             return
-        found.multipliers = first_order_multipliers(self._program, self._costs, self._budget)
+        found.multipliers = approximate_multipliers(self._program, self._costs, self._budget)
         bound = RowBound(self._program, self._costs, found.multipliers).at_start
         found.bound = max(found.bound, min(bound, found.cost))
 

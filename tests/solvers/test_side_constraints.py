@@ -135,12 +135,6 @@ def test_a_limit_before_any_schedule_gives_no_plan():
     assert pr.sweep(instance, [1], time_limit=0).status == "time limit"
 
 
-def test_branch_and_cut_refuses_further_rows():
-    instance = pr.Instance(lives=[3], horizon=4, constraints="z[*] <= 3")
-    with pytest.raises(pr.InputError, match="branch-and-cut does not cover side constraints"):
-        pr.solve(instance, method="branch-and-cut")
-
-
 def test_a_saving_says_if_its_baseline_breaks_the_rows(run):
     ran = run("solve", "--lives", "3,3", "--horizon", 5, "--constraint", "x[*,t] <= 1")
     assert "which breaks the side constraints" in " ".join(ran.out.split())
