@@ -64,12 +64,12 @@ def _duals(
         columns = i * horizon - 1 + np.array(window, np.intp)
         lp.add_row(columns, np.ones(len(window)), 1, is_equation=False)
 
-    first_linking_row = lp.row_count
+    first_linking_row = len(covering)
     first_z = len(program.parts) * horizon
     for x in range(first_z):
         lp.add_row(np.array([first_z + x % horizon, x]), np.array([1, -1]), 0, is_equation=False)
 
-    first_side_constraint = lp.row_count
+    first_side_constraint = first_linking_row + first_z
     divisors = []
     for (left, rhs, _), norm in zip(program.rows, program.norms, strict=True):
         largest = max(1, norm // (4 * len(left) + 1), *map(abs, left.values()))
