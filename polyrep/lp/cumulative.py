@@ -7,7 +7,7 @@ count splits the schedules evenly.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.lp.program import Column, NamedRow, Program, solver_name
@@ -16,6 +16,11 @@ from polyrep.problem.variants.variant import Block
 CUMULATIVE = "cumulative"
 
 _COUNTED = ("x", "z")
+
+
+def with_counts(variables: Iterable[Variable]) -> list[Variable]:
+    """Those that have a count: each x and z."""
+    return [variable for variable in variables if variable.letter in _COUNTED]
 
 
 def count_of(variable: Variable) -> Variable:
@@ -67,7 +72,7 @@ def _block_terms(block: Block, by_step: Mapping[int, int]) -> dict[Variable, int
 
 def cumulative(program: Program) -> Program:
     """The program with an integer count for each x and z, and with its rows in counts."""
-    counted = [variable for variable in program.columns if variable.letter in _COUNTED]
+    counted = with_counts(program.columns)
     columns = dict(program.columns)
     for variable in counted:
         count = count_of(variable)
@@ -75,13 +80,13 @@ def cumulative(program: Program) -> Program:
 
     def rows() -> Iterator[NamedRow]:
         yield from ((name, in_counts(row)) for name, row in program.rows)
-        yield from map(_definition, counted)
+        yield from map(count_definition, counted)
 
     return program._replace(columns=columns, rows=rows())
 
 
-def _definition(variable: Variable) -> NamedRow:
-    """The row that ties a count to the one before it."""
+def count_definition(variable: Variable) -> NamedRow:
+    """The row by which the count is the one before it, plus this variable."""
     *part, step = variable.indices
     left = {count_of(variable): 1, variable: -1}
     if step > 1:

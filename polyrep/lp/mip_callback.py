@@ -1,15 +1,17 @@
 """A cut callback in the tree of a user's python-mip model.
 
 CBC hands the callback a preprocessed model, which may lack some columns. Such a column takes, in
-each cut, the bound that weakens the cut, so the cut holds whatever became of the column.
+each cut, the bound that weakens the cut, so the cut holds whatever became of the column. A count
+that is gone is replaced by its summands instead.
 """
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import mip
 
-from polyrep.lp.plug_in import FindCuts, PlugIn, require_model_type
+from polyrep.lp.plug_in import Count, FindCuts, PlugIn, require_model_type
 from polyrep.runtime.errors import InputError
 
 _MIN_VIOLATION = 1e-4
@@ -31,6 +33,14 @@ def is_column_of(model: Any, column: object) -> bool:
     return isinstance(column, mip.Var) and column.model is model and column.idx >= 0
 
 
+def balance_named(model: Any, name: str) -> dict[str, float] | None:
+    """The coefficients of this row by column name, if it is an equation with side 0."""
+    row = model.constr_by_name(name)
+    if row is None or row.expr.sense != mip.EQUAL or row.rhs != 0:
+        return None
+    return {column.name: value for column, value in row.expr.expr.items()}
+
+
 class CutGenerator(PlugIn, mip.ConstrsGenerator):  # type: ignore[misc]
     """Adds the cuts that `separate` finds for the values of `columns`, which lie in [0, 1].
 
@@ -41,6 +51,7 @@ class CutGenerator(PlugIn, mip.ConstrsGenerator):  # type: ignore[misc]
         self,
         model: Any,
         columns: Sequence[Any],
+        counts: Sequence[Count],
         known: Mapping[int, int],
         separate: FindCuts,
         levels: int,
@@ -48,6 +59,7 @@ class CutGenerator(PlugIn, mip.ConstrsGenerator):  # type: ignore[misc]
         super().__init__("cut generator", "CBC")
         self._model = model
         self._columns = columns
+        self._counts = dict(enumerate(counts, len(columns)))
         self._known = known
         self._names = [column.name for column in columns]
         self._separate = separate
@@ -66,9 +78,7 @@ class CutGenerator(PlugIn, mip.ConstrsGenerator):  # type: ignore[misc]
         kept = {}
         ranges = {}
         for place, (name, original) in enumerate(zip(self._names, self._columns, strict=True)):
-            column = node.var_by_name(name)
-            # A column whose range has grown stands for the sum of several.
-            if column is not None and column.ub <= original.ub:
+            if (column := _survivor(node, name, original)) is not None:
                 kept[place] = column
             elif place in self._known:
                 ranges[place] = self._known[place], self._known[place]
@@ -81,10 +91,34 @@ class CutGenerator(PlugIn, mip.ConstrsGenerator):  # type: ignore[misc]
             min(1.0, max(0.0, kept[place].x)) if place in kept else float(ranges[place][1])
             for place in range(len(self._names))
         ]
-        for left, rhs in self._separate(values):
+        cuts = list(self._separate(values))
+        for place, count in self._counts.items():
+            values.append(sum(values[summand] for summand in count.summands))
+            if (column := _survivor(node, count.column.name, count.column)) is not None:
+                kept[place] = column
+        for given_left, rhs in cuts:
+            left = self._without_lost_counts(given_left, kept)
             rhs -= sum(a * ranges[place][a > 0] for place, a in left.items() if place in ranges)
             terms = {place: a for place, a in left.items() if place in kept}
             violation = rhs - sum(a * values[place] for place, a in terms.items())
             if terms and violation > _MIN_VIOLATION:
                 node.add_cut(mip.LinExpr([kept[p] for p in terms], [*terms.values()], -rhs, ">"))
                 self.added += 1
+
+    def _without_lost_counts(self, left: Mapping[int, int], kept: Container[int]) -> dict[int, int]:
+        terms: dict[int, int] = defaultdict(int)
+        pending = list(left.items())
+        while pending:
+            place, value = pending.pop()
+            if place in self._counts and place not in kept:
+                pending += [(summand, value) for summand in self._counts[place].summands]
+            else:
+                terms[place] += value
+        return {place: terms[place] for place in sorted(terms) if terms[place]}
+
+
+def _survivor(node: Any, name: str, original: Any) -> Any:
+    """The column in the preprocessed model, or None if it is gone."""
+    column = node.var_by_name(name)
+    # A column whose range has grown stands for the sum of several.
+    return column if column is not None and column.ub <= original.ub else None

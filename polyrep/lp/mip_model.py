@@ -1,57 +1,14 @@
-"""The model as a python-mip `Model`, for users who go on from there."""
+"""A program as a python-mip `Model`, for users who go on from there."""
 
-from collections.abc import Iterable
 from typing import Any
 
-from polyrep.geometry.inequality import Inequality
 from polyrep.lp.cbc import linear, new_cbc_model
-from polyrep.lp.program import Program, program_of
-from polyrep.lp.program import solver_name as solver_name
+from polyrep.lp.program import Program
 from polyrep.problem.instance import Instance
-from polyrep.problem.model import Model, windows
-from polyrep.problem.variants import VARIANTS, supports
+from polyrep.problem.model import windows
 from polyrep.runtime.errors import LimitReached
 
 MAX_ENTRIES = 10_000_000
-
-
-@supports(*VARIANTS)
-def to_mip(
-    instance: Instance, cuts: Iterable[Inequality | str] = (), *, formulation: str = "strong"
-) -> Any:
-    """The model as a python-mip `Model` for CBC, with the rows of every variant.
-
-    Parameters
-    ----------
-    instance
-        The instance. Its model may have up to 10,000,000 entries.
-    cuts
-        More rows, such as the `new_facets` of a hull. They are added unchecked.
-    formulation
-        As for `Model`. An instance with interval costs needs `flow`.
-
-    Returns
-    -------
-    mip.Model
-        Quiet, serial and without a gap. Its `vars` are binary, in the order of `Model.variables`.
-        Variables and rows are named as by `export`: `x_1_2`, `z_3` and `window_1_2`.
-
-    Notes
-    -----
-    When it maximises with `model.start` set and `model.preprocess = 0`, CBC can report the start
-    as optimal though it is not. Minimise the negated objective instead.
-
-    Examples
-    --------
-    >>> model = to_mip(Instance(lives=[2, 3], horizon=8))
-    >>> model += model.vars["z_1"] == 1
-    >>> model.optimize().name, model.objective_value
-    ('OPTIMAL', 11.0)
-    """
-    model = Model(instance, formulation)
-    check_entry_count(instance)
-    given = [cuts] if isinstance(cuts, str | Inequality) else cuts
-    return mip_model(program_of(model, [model.inequality(cut) for cut in given]))
 
 
 def mip_model(program: Program) -> Any:

@@ -2,14 +2,26 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 from polyrep.runtime.errors import InputError, PolyrepError, warn
 
-# `left . columns >= rhs`, with the columns by their place in the callback's list.
+# `left . columns >= rhs`, with the columns by their place in the callback's list. Any counts have
+# the places after those of x, y and z.
 Cut = tuple[Mapping[int, int], int]
 FindCuts = Callable[[list[float]], Iterable[Cut]]
 
 _PLUG_INS = {"mip.Model": "cut_generator", "pyscipopt.Model": "scip_separator"}
+
+
+class Count(NamedTuple):
+    """A solver's `column` that is the sum of the columns at the places `summands`.
+
+    Those are the step's x or z, and after step 1 also the count before.
+    """
+
+    column: Any
+    summands: tuple[int, ...]
 
 
 class PlugIn:

@@ -9,15 +9,18 @@ from typing import Any
 
 from pyscipopt import SCIP_RESULT, Sepa
 
-from polyrep.lp.plug_in import Cut, FindCuts, PlugIn
+from polyrep.lp.plug_in import Count, Cut, FindCuts, PlugIn
 
 
 class ScipSeparator(PlugIn, Sepa):  # type: ignore[misc]
     """Adds the cuts that `separate` finds for the values of `columns`, which lie in [0, 1]."""
 
-    def __init__(self, columns: Sequence[Any], separate: FindCuts, levels: int) -> None:
+    def __init__(
+        self, columns: Sequence[Any], counts: Sequence[Count], separate: FindCuts, levels: int
+    ) -> None:
         PlugIn.__init__(self, "separator", "SCIP")
         self._columns = columns
+        self._counts = counts
         self._separate = separate
         self._levels = levels
 
@@ -33,6 +36,7 @@ class ScipSeparator(PlugIn, Sepa):  # type: ignore[misc]
         # A restart makes new transformed variables, so they are looked up in each call.
         columns = [self.model.getTransformedVar(column) for column in self._columns]
         values = [min(1.0, max(0.0, self.model.getSolVal(None, column))) for column in columns]
+        columns += [self.model.getTransformedVar(count.column) for count in self._counts]
         result = SCIP_RESULT.DIDNOTFIND
         for cut in self._separate(values):
             self.added += 1

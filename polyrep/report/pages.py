@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 # By name, so that showing one result loads no other result's libraries.
 _PAGES = {
+    "Benchmark": "benchmarks.benchmark_page",
     "Bound": "bounds.bound_page",
     "CertifiedSolution": "certified.certified_page",
     "Comparison": "comparison.comparison_page",
@@ -45,6 +46,7 @@ _PAGES = {
     "Family": "values.family_page",
 }
 _CHARTS = {
+    "Benchmark": "benchmarks.benchmark_chart",
     "Classification": "classes.classes_chart",
     "CrackTrack": "cracks.track_chart",
     "Description": "state_diagram.description_chart",
@@ -56,7 +58,7 @@ _CHARTS = {
     "Solution": "timelines.solution_chart",
     "Sweep": "timelines.sweep_chart",
 }
-_LATEX = {"Classification": "classes.classes_latex"}
+_LATEX = {"Benchmark": "benchmarks.benchmark_latex", "Classification": "classes.classes_latex"}
 
 
 def page(result: object) -> Page:

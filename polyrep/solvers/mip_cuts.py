@@ -6,17 +6,24 @@ This module matches the user's variables with ours. `lp.mip_callback` does the t
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from polyrep.cuts.separator import Separator
 from polyrep.geometry.variable import ByVariable
-from polyrep.lp.mip_callback import CutGenerator, check_model, is_column_of
+from polyrep.lp.mip_callback import CutGenerator, balance_named, check_model, is_column_of
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.values import whole_number
 from polyrep.problem.variants import KEEP_DEADLINES, SideConstraints, supports
 from polyrep.runtime.errors import InputError
-from polyrep.solvers.plug_ins import CutFinder, column_for, given_variables, refuse_if_needed_whole
+from polyrep.solvers.plug_ins import (
+    CutFinder,
+    column_for,
+    counts_in,
+    given_variables,
+    refuse_if_needed_whole,
+)
 
 # CBC numbers the columns that have no name, and a smaller model could number them anew.
 _UNNAMED = re.compile(r"|C\d{7}")
@@ -34,7 +41,8 @@ def cut_generator(
     """Separators as a python-mip `ConstrsGenerator`, to be set as a model's `cuts_generator`.
 
     The model may have any objective, and more rows and variables. Each of its solutions must be a
-    schedule of the instance, because the cuts hold only for those.
+    schedule of the instance, because the cuts hold only for those. If it has the counts of the
+    cumulative formulation, the cuts are written in them.
 
     Parameters
     ----------
@@ -44,6 +52,7 @@ def cut_generator(
         The instance whose cuts are wanted.
     separators
         Names of built-in ones, or functions. The cuts of a function are proved valid first.
+        `counts` and `run` serve CBC better than the default.
     variables
         The model's variable for each of `x[i, t]`, `y[i, t]` and `z[t]`. By default they are found
         by their names, such as `x_1_2` or `x[1,2]`. Either way, each needs a name of its own.
@@ -67,15 +76,17 @@ def cut_generator(
     """
     check_model(model)
     ours = Model(instance)
-    separate = CutFinder(ours, separators)
+    columns = _columns(model, ours, variables)
+    counts = counts_in(model.vars, ours, columns, partial(balance_named, model))
+    separate = CutFinder(ours, separators, has_counts=bool(counts))
     # CBC may remove a fixed column before the callback sees it. At a closed step its value is 0.
     known_values = {
         column: 0
         for column, variable in enumerate(ours.variables)
         if variable.indices[-1] in instance.closed_steps
     }
-    columns = _columns(model, ours, variables)
-    return CutGenerator(model, columns, known_values, separate, whole_number("levels", levels))
+    levels = whole_number("levels", levels)
+    return CutGenerator(model, columns, counts, known_values, separate, levels)
 
 
 def _columns(model: Any, ours: Model, variables: ByVariable[Any] | None) -> list[Any]:

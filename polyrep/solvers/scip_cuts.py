@@ -12,7 +12,13 @@ from polyrep.problem.model import Model
 from polyrep.problem.values import whole_number
 from polyrep.problem.variants import KEEP_DEADLINES, SideConstraints, supports
 from polyrep.runtime.errors import InputError
-from polyrep.solvers.plug_ins import CutFinder, column_for, given_variables, refuse_if_needed_whole
+from polyrep.solvers.plug_ins import (
+    CutFinder,
+    column_for,
+    counts_in,
+    given_variables,
+    refuse_if_needed_whole,
+)
 
 _NAME = "polyrep"
 _PRIORITY = 1000  # it runs before SCIP's general separators, whose priorities are below 0
@@ -30,7 +36,8 @@ def scip_separator(
     """Include separators in a PySCIPOpt model, as one plug-in.
 
     The model may have any objective, and more rows and variables. Each of its solutions must be a
-    schedule of the instance, because the cuts hold only for those.
+    schedule of the instance, because the cuts hold only for those. If it has the counts of the
+    cumulative formulation, the cuts are written in them.
 
     Parameters
     ----------
@@ -75,13 +82,23 @@ def scip_separator(
     if f"separating/{_NAME}/freq" in model.getParams():
         raise InputError("the model has polyrep's separator already; give all separators at once")
     ours = Model(instance)
-    finder = CutFinder(ours, separators)
+    columns = _columns(model, ours, variables)
+    rows = {row.name: row for row in model.getConss() if row.isLinear()}
+    counts = counts_in(model.getVars(), ours, columns, lambda name: _balance(model, rows.get(name)))
+    finder = CutFinder(ours, separators, has_counts=bool(counts))
     levels = whole_number("levels", levels)
-    plug_in = ScipSeparator(_columns(model, ours, variables), finder, levels)
+    plug_in = ScipSeparator(columns, counts, finder, levels)
     frequency = 0 if levels == 1 else 1  # 0 means the root alone
     model.includeSepa(plug_in, _NAME, "cuts for replacement problems", _PRIORITY, frequency)
     model.setParam(f"separating/{_NAME}/expbackoff", 1)  # or SCIP would skip ever more levels
     return plug_in
+
+
+def _balance(model: Any, row: Any) -> dict[str, float] | None:
+    """The row's coefficients by column name, if it is an equation with side 0."""
+    if row is None or model.getLhs(row) != 0 or model.getRhs(row) != 0:
+        return None
+    return dict(model.getValsLinear(row))
 
 
 def _columns(model: Any, ours: Model, variables: ByVariable[Any] | None) -> list[Any]:

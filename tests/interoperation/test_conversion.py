@@ -105,8 +105,8 @@ def test_the_paths_of_the_graph_are_the_schedules(instance):
     )
 
 
-def test_the_graph_refuses_further_rows_and_large_instances():
-    with pytest.raises(pr.InputError, match="further rows"):
+def test_the_graph_refuses_side_constraints_and_large_instances():
+    with pytest.raises(pr.InputError, match="side constraints"):
         pr.state_graph(pr.Instance(lives=[2], horizon=3, constraints=["z[*] <= 2"]))
     with pytest.raises(pr.LimitReached, match="limit is 16"):
         pr.state_graph(pr.Instance(lives=[2] * 16, horizon=3))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import polyrep as pr
 from polyrep import x, z
 from polyrep.checker import verify_vipr
-from polyrep.lp.mip_model import solver_name
+from polyrep.lp.program import solver_name
 from polyrep.oracle.constrained.program import program_of
 from polyrep.oracle.minimum import best_point
 from polyrep.problem import variants
