@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from polyrep.cuts.exported import RootCuts
+from polyrep.cuts.pool import named
 from polyrep.cuts.separator import Separator
 from polyrep.formats.solver_formats import SUFFIXES, save_model, save_program
 from polyrep.geometry.inequality import Inequality
@@ -83,8 +84,9 @@ def export(
         For an instance: one of those of `Model`, `pairs`, or `cumulative`. The last has the integer
         counts `X_i_t` and `Z_t` beside x and z, and solvers are usually fastest on it.
     separators
-        Functions, and the names in docs/cuts.md other than `pairs`. The cuts of a function are
-        proved valid first.
+        Functions, and the names in docs/cuts.md. `combinatorial` serves solvers best. The cuts of
+        a function are proved valid first. `pairs` needs `assume_costs`, and then adds no cut, but
+        closes the steps that its bound rules out.
     rounds
         The most rounds of cuts. By default there are a few.
     assume_costs
@@ -133,7 +135,7 @@ def _export_own_model(
         raise InputError("the costs can be assumed only for an instance, and this is a model")
     model = formulation_of(given, formulation)
     assert isinstance(model, IntegerModel)
-    root = cuts_for(model, wanted, budget)
+    root = cuts_for(model, named(wanted.separators, model), wanted.rounds, budget)
     save_model(model, root.cuts, path)
     if root.lp_bound is not None and root.cut_bound is not None:
         root.lp_bound = objective_value(model, root.lp_bound)

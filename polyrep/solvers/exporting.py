@@ -9,22 +9,30 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from polyrep.cuts.exported import EXPORT_DEFAULTS, RootCuts, root_cuts
-from polyrep.cuts.pool import NamedSeparator, named
-from polyrep.cuts.separator import Separator
+from polyrep.cuts.pool import FamilyWork, NamedSeparator, named
+from polyrep.cuts.separator import BuiltIn, Separator
 from polyrep.geometry.inequality import Inequality
 from polyrep.lp.cumulative import CUMULATIVE, cumulative
 from polyrep.lp.mip_model import check_entry_count, mip_model
 from polyrep.lp.pair_formulation import PairFormulation
 from polyrep.lp.program import Program, program_of
+from polyrep.lp.rows import SparseRow
 from polyrep.polytope.formulations import Formulation, formulation_of, subject_of
-from polyrep.problem.instance import Instance
+from polyrep.problem.instance import Instance, has_side_constraints
 from polyrep.problem.model import FORMULATIONS, Model
 from polyrep.problem.reductions import candidate_steps
 from polyrep.problem.values import whole_number
-from polyrep.problem.variants import KEEP_DEADLINES, VARIANTS, refuse_unsupported, supports
+from polyrep.problem.variants import (
+    KEEP_DEADLINES,
+    VARIANTS,
+    IntervalCosts,
+    refuse_unsupported,
+    supports,
+)
 from polyrep.problem.variants.interval_costs import FLOW
 from polyrep.runtime.errors import InputError, unknown, warn
-from polyrep.runtime.limits import Budget, Progress
+from polyrep.runtime.limits import DEFAULT_MEMORY_LIMIT, Budget, Progress
+from polyrep.runtime.storage import located
 
 PAIRS = "pairs"
 _FORMULATIONS = (*FORMULATIONS, CUMULATIVE, FLOW, PAIRS)
@@ -121,16 +129,29 @@ def strengthened(
     model = Model(instance, "strong" if formulation in (CUMULATIVE, PAIRS) else formulation)
     check_entry_count(instance)
     written = PairFormulation(instance) if formulation == PAIRS else model
-    _ = model.costs  # this refuses interval costs without flows, before any work
+    if IntervalCosts.occurs_in(instance) and formulation != FLOW:
+        raise InputError(
+            f"the formulation {formulation} does not cover interval costs (interval_cost); "
+            "the formulation flow does"
+        )
     cuts = [model.inequality(cut) for cut in given_cuts]
+
+    # Without interval costs, the flows' LP has the same points in x and z as that of model (1).
+    if IntervalCosts.occurs_in(instance):
+        relaxed = formulation_of(instance, FLOW)
+        with located("with interval costs, the cuts are those of a general model"):
+            separators = named(wanted.separators, subject_of(relaxed))
+    else:
+        relaxed = Model(instance) if formulation == FLOW else model
+        separators = named(wanted.separators, instance)
 
     steps = None
     if wanted.assume_costs:
-        refuse_unsupported(instance, KEEP_DEADLINES, "assuming the costs")
-        steps = candidate_steps(instance)
-    root = RootCuts()
-    if wanted.separators:
-        root = cuts_for(formulation_of(instance, model.formulation), wanted, budget, steps)
+        steps = _needed_steps(instance, any(map(_is_pairs, separators)), budget)
+        separators = [separator for separator in separators if not _is_pairs(separator)]
+    if separators and isinstance(relaxed, Model) and has_side_constraints(instance):
+        separators = [_tightened_side_constraints(relaxed), *separators]
+    root = cuts_for(relaxed, separators, wanted.rounds, budget, steps)
 
     program = program_of(written, [*cuts, *root.cuts])
     if steps is not None:
@@ -141,19 +162,48 @@ def strengthened(
 
 
 def cuts_for(
-    model: Formulation, wanted: Strengthening, budget: Budget, steps: Sequence[int] | None = None
+    model: Formulation,
+    separators: Sequence[NamedSeparator],
+    rounds: int | None,
+    budget: Budget,
+    steps: Sequence[int] | None = None,
 ) -> RootCuts:
-    """The cuts of the wanted separators that matter at the root."""
-    separators = named(wanted.separators, subject_of(model))
+    """The cuts of these separators that matter at the root."""
     if any(map(_is_pairs, separators)):
         raise InputError(
-            "the separator pairs is not exported: its one row says that the cost is at least a "
-            "bound, which slows a solver down and is of no use under other costs"
+            "the separator pairs rests on the costs, so a model with it would be of no use under "
+            "others; leave it out, or assume the costs (--assume-costs)"
         )
     settings = EXPORT_DEFAULTS
-    if wanted.rounds is not None:
-        settings = replace(settings, max_rounds=whole_number("rounds", wanted.rounds))
+    if rounds is not None:
+        settings = replace(settings, max_rounds=whole_number("rounds", rounds))
     return root_cuts(model, separators, budget, steps, settings) if separators else RootCuts()
+
+
+def _needed_steps(instance: Instance, uses_pairs: bool, budget: Budget) -> list[int]:
+    """Steps that hold the occasions of some optimal schedule."""
+    refuse_unsupported(instance, KEEP_DEADLINES, "assuming the costs")
+    steps = candidate_steps(instance)
+    if not uses_pairs:
+        return steps
+    from polyrep.solvers.pair_fixing import PairFixing
+    from polyrep.solvers.solution import Incumbent
+
+    incumbent = Incumbent(instance, budget)
+    fixing = PairFixing(incumbent, steps, FamilyWork(PAIRS))
+    fixing.solve_relaxation(DEFAULT_MEMORY_LIMIT * 2**20)
+    # Either the incumbent is optimal, or a better plan keeps to the steps that the bound allows.
+    is_allowed = fixing.allowed_steps()
+    allowed = [step for step in steps if is_allowed[step - 1]]
+    return sorted({*allowed, *incumbent.occasions, *instance.fixed_steps})
+
+
+def _tightened_side_constraints(model: Model) -> NamedSeparator:
+    """The cuts such as `x[*,t] <= 2 z[t]` for the side constraints such as `x[*,t] <= 2`."""
+    from polyrep.solvers.certifying.links import strengthened_rows
+
+    cuts = [SparseRow.of(model, cut) for cut in strengthened_rows(model)]
+    return NamedSeparator("side constraints", BuiltIn(lambda _: cuts))
 
 
 def _is_pairs(separator: NamedSeparator) -> bool:
