@@ -31,7 +31,7 @@ _LATER_FLAGS = (
     "--closed", "--fixed", "--final-life", "--constraint", "--start", "--step", "--until",
     "--date-order", "--use-per-year", "--observed-until", "--cyclic", "--order", "--column",
     "--inspections", "--cracked", "--crack-limit", "--crack-noise", "--crack-initial-length",
-    "--from-today", "--discount-rate", "--module", "--count-failures",
+    "--from-today", "--discount-rate", "--module", "--count-failures", "--parts-per-occasion",
 )  # fmt: skip
 _NEGATED_INEQUALITY = re.compile(r"-([\d.]|[xyz][\[_]).*[=,\\]|-[^-].*[<>]=")
 
@@ -150,15 +150,26 @@ def _add_variants(group: Any) -> None:
         metavar="ROW",
         help='a side constraint, as "x[*,t] <= 2" or "z[t] + z[t+1] <= 1"; repeat for more',
     )
+    add(
+        "--parts-per-occasion",
+        type=int,
+        metavar="K",
+        help='replace at most K parts at a time; short for --constraint "x[*,t] <= K"',
+    )
     add_modules(group)
 
 
 def variants_of(options: Namespace) -> dict[str, Any]:
+    constraints = options.constraint
+    if (most := options.parts_per_occasion) is not None:
+        if most < 1:
+            raise InputError(f"--parts-per-occasion must be at least 1, not {most}")
+        constraints = [f"x[*,t] <= {most}", *(constraints or ())]
     given = {
         "closed_steps": options.closed,
         "fixed_steps": options.fixed,
         "final_life": options.final_life,
-        "constraints": options.constraint,
+        "constraints": constraints,
         "cyclic": options.cyclic,
     }
     return {key: value for key, value in given.items() if value is not None}
