@@ -15,13 +15,18 @@ from polyrep.runtime.limits import Budget
 
 UNBOUNDED = float(np.finfo(float).max)
 
-# CBC cannot be stopped from outside, so an LP is solved in slices of simplex iterations. A slice
-# has this many iterations, divided by the LP's non-zeros. That took at most about half a second
-# on LPs of 20,000 to 2,000,000 non-zeros. Iterations, unlike seconds, give the same vertex on
-# every run.
+# CBC cannot be stopped from outside, so an LP is solved in slices of simplex iterations. The first
+# slice has this many iterations, divided by the LP's non-zeros. That took at most about half a
+# second on LPs of 20,000 to 2,000,000 non-zeros. Iterations, unlike seconds, give the same vertex
+# on every run.
 _WORK_PER_SLICE = 75_000_000
 # Each slice factorises the basis anew, which would outweigh the work of a shorter one.
 _FEWEST_ITERATIONS = 100
+# On a degenerate LP, CBC loses much of its progress when it is stopped. In slices of one length,
+# solves of `constant-n20-t200` with cuts took over ten times as long as at once. So a slice that
+# does not finish makes all later ones longer by a factor, up to a limit that Ctrl-C can wait for.
+_GROWTH = 4
+_MOST_GROWTH = 64
 
 # What `Cbc_resolve` returns.
 _OPTIMAL = 0
@@ -40,6 +45,7 @@ class Simplex:
         self._lp = self._owner.solver._model
         self.column_count = 0
         self.row_count = 0
+        self._growth = 1
 
     def add_column(self, upper: float = UNBOUNDED, cost: float = 0) -> int:
         """Append a column that is at least 0, and return its index."""
@@ -73,17 +79,19 @@ class Simplex:
     def solve(self, budget: Budget) -> bool:
         """Whether an optimum was found. If not, the next solve starts afresh.
 
-        The time limit and Ctrl-C take effect between two slices.
+        Ctrl-C takes effect between two slices. The time limit ends a slice early.
         """
         entries = max(1, self._c.Cbc_getNumElements(self._lp))
         iterations = max(_FEWEST_ITERATIONS, _WORK_PER_SLICE // entries)
-        status = _STOPPED
-        while status == _STOPPED:
+        while True:
             budget.check()
-            self._c.Cbc_setMaximumIterations(self._lp, iterations)
+            self._c.Cbc_setMaximumIterations(self._lp, iterations * self._growth)
             self._c.Cbc_setMaximumSeconds(self._lp, min(budget.remaining, 1e8) + 0.01)
             with silenced():
                 status = self._c.Cbc_resolve(self._lp)
+            if status != _STOPPED:
+                break
+            self._growth = min(self._growth * _GROWTH, _MOST_GROWTH)
             iterations += 1  # slices of one length could repeat a cycle of degenerate pivots
         if status != _OPTIMAL:
             with silenced():
