@@ -18,7 +18,7 @@ from tests.theorems.graphs import graph_id, small_graphs, smallest_cover
 
 
 @pytest.mark.parametrize("life", [2, 3, 4])
-def test_steps_are_coupled_exactly_if_no_free_intervals_join_them(life):
+def test_steps_are_coupled_exactly_if_no_clear_intervals_join_them(life):
     first = life
     for starts in brute_force.subsets(range(1, 9)):
         starts = sorted(starts)

@@ -13,8 +13,8 @@ following kinds is more violated than the first cut that is returned:
 
 - One window, and any run. That includes all facets with right side 2 of two parts.
 - One kernel, and a shortest cover.
-- Any shortest cover, if `left` and `right` have a positive gain, and every two of these and the
-  shared steps between them are coupled.
+- Any shortest cover, if `left` and `right` have weight and a positive gain, and every two of these
+  and the shared steps between them are coupled.
 
 A cut is valid, but it need not be a facet. Parts and steps count from 0.
 """
@@ -193,7 +193,8 @@ def _try_run(sums: Sums, tables: _Tables, run: _Run, found: Deepest) -> None:
     reach = min(run.width, run.shifts)
     end_gain = gains[run.left + 1] - gains[max(run.left + 1 - reach, 0)]
     end_gain += gains[min(run.right + reach, horizon)] - gains[run.right]
-    if inner_gain + end_gain - slack <= MIN_VIOLATION:
+    at_most = inner_gain + end_gain - slack
+    if at_most <= MIN_VIOLATION or not _may_improve(sums, run, found, at_most):
         return
 
     _fill_cover(sums, tables, run)
@@ -207,6 +208,14 @@ def _try_run(sums: Sums, tables: _Tables, run: _Run, found: Deepest) -> None:
             found.parameters[run.outer, window, 0] = run.part
             found.parameters[run.outer, window, 1] = run.left
             found.parameters[run.outer, window, 2] = run.right
+
+
+def _may_improve(sums: Sums, run: _Run, found: Deepest, at_most: float) -> bool:
+    """Whether so much violation, less the slack of the first window, beats a cut that is kept."""
+    for window in range(max(run.left + 1 - run.shifts, 0), run.left + 1):
+        if at_most - sums.slack[run.outer, window] > found.violation[run.outer, window]:
+            return True
+    return False
 
 
 def _end_slack(sums: Sums, run: _Run, direction: int, depth: int) -> float:
