@@ -12,8 +12,6 @@ from polyrep.cli.separators import separators_of
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.storage import write_atomically
 
-_METHODS = ("search", "branch-and-cut")
-
 
 def benchmark(options: Namespace) -> int:
     """time the search and sets of separators on several instances"""
@@ -54,9 +52,11 @@ def _distinct(kind: str, given: list[str]) -> list[str]:
 
 
 def _setting(text: str, options: Namespace) -> dict[str, Any]:
-    if text in _METHODS:
+    if text == "search":
         return {"method": text}
-    setting: dict[str, Any] = {"separators": separators_of(Namespace(cuts=words(text)))}
+    setting: dict[str, Any] = {"method": "branch-and-cut"}
+    if text != "branch-and-cut":
+        setting["separators"] = separators_of(Namespace(cuts=words(text)))
     rules = {"cut_depth": options.cut_depth, "cut_rounds": options.cut_rounds}
     return setting | {key: value for key, value in rules.items() if value is not None}
 

@@ -38,3 +38,5 @@ class DatabaseFormat:
                 yield store
         except sqlite3.Error as error:
             raise InputError(f"{path}: cannot use the {self.name}: {error}") from None
+        except UnicodeDecodeError:  # SQLite's own message quotes the damaged bytes
+            raise InputError(f"{path}: cannot use the {self.name}: it is damaged") from None

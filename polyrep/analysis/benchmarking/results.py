@@ -51,7 +51,7 @@ class Benchmark(Shown, Plotted):
     @property
     def disagreements(self) -> dict[str, tuple[str, str]]:
         """By instance: a setting whose bound or proved optimum is above a cost, and that cost's."""
-        found = {}
+        found: dict[str, tuple[str, str]] = {}
         for instance in self.instances:
             runs = {s: self.runs[instance, s] for s in self.settings if (instance, s) in self.runs}
             bounds = {name: run.bound for name, run in runs.items() if run.bound is not None}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from math import inf, isnan
+from math import isnan
 from numbers import Integral, Rational
 from typing import Any
 
@@ -17,7 +17,7 @@ FAILED = "failed"
 
 Value = Fraction | float
 
-# Solvers write a missing cost or bound as a huge number: SCIP as 1e20, and CBC as 1e50 or more.
+# Solvers write a missing cost or bound as a huge float. SCIP's is this one, and CBC's are larger.
 _SOLVERS_INFINITY = 1e20
 # A float's error, as a share of its size. It is the MIP solvers' usual tolerance of integrality.
 _TOLERANCE = Fraction(1, 10**6)
@@ -60,9 +60,11 @@ class Run:
         """The relative gap, as a share of the cost. It is 1 at most, and without cost or bound."""
         if self.cost is None or self.bound is None:
             return 1.0
-        if self.bound >= self.cost:
+        cost = Fraction(self.cost)
+        difference = cost - Fraction(self.bound)
+        if difference <= 0:
             return 0.0
-        return min(1.0, float((self.cost - self.bound) / abs(self.cost))) if self.cost else 1.0
+        return float(difference / abs(cost)) if difference < abs(cost) else 1.0
 
 
 def run_of(report: object, seconds: float, time_limit: float, node_limit: int | None) -> Run:
@@ -79,7 +81,7 @@ def run_of(report: object, seconds: float, time_limit: float, node_limit: int | 
         if not (isinstance(nodes, Integral | float) and 0 <= float(nodes) < 2**63):
             raise InputError(f"nodes must be a count, not {nodes!r}")
         nodes = int(nodes)
-    if is_optimal and (bound is None or bound < cost):  # type: ignore[operator]
+    if is_optimal and cost is not None and (bound is None or bound < cost):
         bound = cost  # the solver claims as much, and the other settings may refute it
 
     stated = _entry(report, "status", is_required=False)
@@ -118,11 +120,12 @@ def _value(report: object, name: str) -> Value | None:
         return Fraction(int(given.numerator), int(given.denominator))
     if not hasattr(given, "__float__") or isinstance(given, str) or isnan(given):
         raise InputError(f"{name} must be a number or None, not {given!r}")
-    return None if abs(given) in (inf, _SOLVERS_INFINITY) or abs(given) >= 1e50 else float(given)
+    return None if abs(given) >= _SOLVERS_INFINITY else float(given)
 
 
 def exceeds(bound: Value, cost: Value) -> bool:
     """Whether a bound contradicts a cost. Exact numbers get no tolerance."""
     if isinstance(bound, Fraction) and isinstance(cost, Fraction):
         return bound > cost
-    return Fraction(bound) - Fraction(cost) > _TOLERANCE * max(1, abs(Fraction(cost)))
+    size = max(Fraction(1), abs(Fraction(cost)))
+    return Fraction(bound) - Fraction(cost) > _TOLERANCE * size

@@ -24,7 +24,7 @@ def solver_of(setting: Setting, node_limit: int | None) -> Solver:
     """A function of an instance and the keyword `time_limit`."""
     limits = {} if node_limit is None else {"node_limit": node_limit}
     if isinstance(setting, Mapping):
-        options = _checked_options(dict(setting)) | limits
+        options: dict[str, Any] = _checked_options(dict(setting)) | limits
         _check_search(options)
         return partial(solve, **dict(sorted(options.items())))
     if not callable(setting):

@@ -153,6 +153,11 @@ def test_a_foreign_or_damaged_store_is_refused_and_left_alone(tmp_path):
     path = tmp_path / "runs.db"
     run = partial(pr.benchmark, ONE, {"s": reporter()}, store=path)
     run()
+    sound = path.read_bytes()
+    path.write_bytes(sound.replace(b"CREATE", b"CR\x94ATE"))
+    with pytest.raises(pr.InputError, match="cannot use the store of runs"):
+        run()
+    path.write_bytes(sound)
     for change, message in [
         ("UPDATE runs SET cost = 'eleven'", "is damaged"),
         ("UPDATE runs SET cost = '11', seconds = 'long'", "is damaged"),
