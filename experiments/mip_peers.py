@@ -19,12 +19,16 @@ from polyrep.runtime.children import Child, replayed
 from polyrep.runtime.limits import Budget
 from polyrep.solvers.exporting import Strengthening, strengthened
 
-_CUTS = ("run",)
+_CUTS = ("combinatorial",)
 EXPORTED = {"formulation": "cumulative", "separators": _CUTS}
 # The rounds of cuts may take so much of a run's limit, so that the solver has time on a large LP.
 _SHARE_FOR_CUTS = 0.25
 # With fewer, CP-SAT leaves out subsolvers that raise its bound.
 _CP_SAT_WORKERS = 8
+# On four small tuning instances, CP-SAT took the least CPU time on model (1) with these cuts: less
+# than without them, and than on the cumulative formulation with or without them. A short trial of
+# `combinatorial` showed no clear gain.
+_CP_SAT_CUTS = ("run",)
 
 
 @dataclass(frozen=True)
@@ -137,7 +141,7 @@ def run_cbc(solver: Any, budget: Budget) -> Outcome:
 def cbc_with_callback(instance: pr.Instance, time_limit: float) -> Outcome:
     budget = Budget(time_limit)
     solver = pr.to_mip(instance)
-    generator = pr.cut_generator(solver, instance)
+    generator = pr.cut_generator(solver, instance, _CUTS)
     solver.cuts_generator = generator
     outcome = run_cbc(solver, budget)
     if generator.error:
@@ -148,7 +152,7 @@ def cbc_with_callback(instance: pr.Instance, time_limit: float) -> Outcome:
 def scip_with_separator(instance: pr.Instance, time_limit: float) -> Outcome:
     budget = Budget(time_limit)
     solver = scip_model(instance, budget, "strong")
-    plug_in = pr.scip_separator(solver, instance)
+    plug_in = pr.scip_separator(solver, instance, _CUTS)
     outcome = run_scip(solver, budget)
     if plug_in.error:
         raise plug_in.error
@@ -192,7 +196,7 @@ def _program(task: tuple[pr.Instance, str, Sequence[str], float]) -> Program:
 def _cutting_process() -> Child:
     """A process for the cuts, whose CBC cannot be loaded beside OR-Tools. A warm-up starts it."""
     child = Child(_program, is_forked=False)
-    child.pipe.send((pr.Instance(lives=[3, 4, 7], horizon=24), "strong", _CUTS, inf))
+    child.pipe.send((pr.Instance(lives=[3, 4, 7], horizon=24), "strong", _CP_SAT_CUTS, inf))
     replayed(child.pipe.recv())
     return child
 
@@ -224,6 +228,4 @@ def _cp_model(program: Program, scale: int) -> Any:
 PLAIN_PEERS = {"CBC": cbc, "HiGHS": highs, "SCIP": scip}  # on model (1)
 PEERS = {name: partial(peer, **EXPORTED) for name, peer in PLAIN_PEERS.items()}
 PLUGGED_IN = {"CBC": cbc_with_callback, "SCIP": scip_with_separator}
-# On four small tuning instances, model (1) with cuts took the least CPU time, cuts included. It was
-# tried against model (1) alone, and against the cumulative formulation with and without cuts.
-CP_SAT = partial(cp_sat, separators=_CUTS)
+CP_SAT = partial(cp_sat, separators=_CP_SAT_CUTS)

@@ -25,15 +25,30 @@ STORE = Path(os.environ.get("POLYREP_RUNS", Path.home() / ".cache/polyrep-experi
 UNSEEN_LIMIT = 40
 # Nothing is tuned on this seed or a later one.
 UNSEEN_SEED = 27_000
+# The count, the occasion cost, the parts, the horizon and the lives. Dear occasions and short lives
+# make an instance hard. These sizes put SCIP's times on model (1), on seeds below 1000, on both
+# sides of 15 s.
+UNSEEN_SIZES = [
+    (6, 30, range(13, 21), range(90, 121), range(13, 49)),
+    (7, 100, range(8, 13), range(60, 81), range(6, 49)),
+    (7, 300, range(10, 17), range(66, 81), range(10, 49)),
+]
 
 ON_BOTH_CORES = {"CP-SAT": CP_SAT, "search": {"method": "search"}}
 
 
 def unseen_instances(seed: int = UNSEEN_SEED) -> dict[str, pr.Instance]:
-    """Ten with a long horizon and ten with many parts. The sizes come from seeds below 1000."""
-    long = pr.random_instances(10, seed=seed, parts=range(8, 13), horizon=range(80, 121))
-    wide = pr.random_instances(10, seed=seed + 10, parts=range(13, 21), horizon=range(60, 81))
-    return long | wide
+    instances = {}
+    for count, occasion_cost, parts, horizon, lives in UNSEEN_SIZES:
+        instances |= pr.random_instances(
+            count,
+            seed=seed + len(instances),
+            parts=parts,
+            horizon=horizon,
+            lives=lives,
+            occasion_cost=occasion_cost,
+        )
+    return instances
 
 
 def compare(

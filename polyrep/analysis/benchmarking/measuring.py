@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from functools import partial
 from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from polyrep.analysis.benchmarking.runs import FAILED, TIME_LIMIT, Run, run_of
 from polyrep.runtime.children import Child, may_fork
@@ -30,8 +30,10 @@ class Timing:
 
     Attributes
     ----------
-    warm_up_seconds
-        The time limit of a first call, which loads libraries and compiled code and does not count.
+    warm_up_seconds, max_warm_ups
+        The time limit of the first calls, which load code and do not count. One that has imported
+        a module is followed by another, since the imports may have used up its time. At most so
+        many are made, and none after one that has taken as long as all of them may.
     repeat_seconds, max_calls
         A run is repeated until its calls have taken so long together, or are so many.
     grace_seconds, grace_share
@@ -39,6 +41,7 @@ class Timing:
     """
 
     warm_up_seconds: float = 1.0
+    max_warm_ups: int = 3
     repeat_seconds: float = 1.0
     max_calls: int = 5
     grace_seconds: float = 10.0
@@ -58,6 +61,14 @@ class Task:
     time_limit: float
     node_limit: int | None
     timing: Timing
+
+
+class _Call(NamedTuple):
+    """What the child answers."""
+
+    run: Run
+    warnings: list[str]
+    has_imported: bool
 
 
 Measured = tuple[tuple[str, str], Run]
@@ -99,6 +110,7 @@ class _Measurement:
     def __init__(self, task: Task) -> None:
         self.task = task
         self._runs: list[Run] = []
+        self._warm_ups = 0
         self._is_warm = False
         self._is_compiling: Any = multiprocessing.get_context("spawn").RawValue("b", False)
         self._child = Child(partial(_timed_call, task, self._is_compiling), may_fork())
@@ -123,7 +135,11 @@ class _Measurement:
         self._seen_at = now
         try:
             if self.pipe.poll():
-                return self._take(*self.pipe.recv().value)
+                call = self.pipe.recv().value
+                if self._is_warm:
+                    return self._take(call)
+                self._take_warm_up(call)
+                return None
         except (EOFError, OSError):
             return self._crashed(now)
         if self._child.exit_code is not None and not self.pipe.poll():
@@ -133,20 +149,29 @@ class _Measurement:
             return Run(TIME_LIMIT, now - self._asked_at, detail=detail)
         return None
 
-    def _take(self, run: Run, warnings: list[str]) -> Run | None:
-        if self._is_warm:
-            if not self._runs:
-                for message in warnings:
-                    warn(f"{self.task.names[1]} on {self.task.names[0]}: {message}")
-            self._runs.append(run)
-            if run.status in (FAILED, TIME_LIMIT):
-                return run
-            timing = self.task.timing
-            spent = sum(run.seconds for run in self._runs)
-            if spent >= timing.repeat_seconds or len(self._runs) >= timing.max_calls:
-                by_time = sorted(self._runs, key=lambda run: run.seconds)
-                return by_time[(len(by_time) - 1) // 2]
-        self._is_warm = True
+    def _take_warm_up(self, call: _Call) -> None:
+        timing = self.task.timing
+        self._warm_ups += 1
+        is_short = call.run.seconds < timing.warm_up_seconds * timing.max_warm_ups
+        if call.has_imported and is_short and self._warm_ups < timing.max_warm_ups:
+            self._ask(timing.warm_up_seconds)
+        else:
+            self._is_warm = True
+            self._ask(self.task.time_limit)
+
+    def _take(self, call: _Call) -> Run | None:
+        if not self._runs:
+            instance, setting = self.task.names
+            for message in call.warnings:
+                warn(f"{setting} on {instance}: {message}")
+        self._runs.append(call.run)
+        if call.run.status in (FAILED, TIME_LIMIT):
+            return call.run
+        timing = self.task.timing
+        spent = sum(run.seconds for run in self._runs)
+        if spent >= timing.repeat_seconds or len(self._runs) >= timing.max_calls:
+            by_time = sorted(self._runs, key=lambda run: run.seconds)
+            return by_time[(len(by_time) - 1) // 2]
         self._ask(self.task.time_limit)
         return None
 
@@ -161,10 +186,11 @@ class _Measurement:
             self._child.kill_group()
 
 
-def _timed_call(task: Task, is_compiling: Any, time_limit: float) -> tuple[Run, list[str]]:
-    """In the child: one call of the solver, and its warnings. Compiling does not count."""
+def _timed_call(task: Task, is_compiling: Any, time_limit: float) -> _Call:
+    """In the child: one call of the solver. Compiling does not count."""
     _prepare_process(is_compiling)
     warnings: list[str] = []
+    module_count = len(sys.modules)
     clock = _Clock()
     try:
         instance = pickle.loads(task.instance)
@@ -182,7 +208,7 @@ def _timed_call(task: Task, is_compiling: Any, time_limit: float) -> tuple[Run, 
         run = Run(FAILED, clock.seconds(), detail=_described(error))
     with suppress(AttributeError, OSError, ValueError):
         sys.stdout.flush()  # the process will be killed
-    return run, warnings
+    return _Call(run, warnings, len(sys.modules) > module_count)
 
 
 class _Clock:

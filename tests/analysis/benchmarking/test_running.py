@@ -82,18 +82,19 @@ def test_the_processes_of_a_solver_end_with_its_run(tmp_path):
 
 
 @pytest.mark.slow
-def test_each_call_gets_a_fresh_copy_after_a_warm_up(monkeypatch, tmp_path):
-    monkeypatch.setattr(measuring, "TIMING", Timing(repeat_seconds=1e9, max_calls=3))
+def test_each_call_gets_a_fresh_copy_after_the_warm_ups(monkeypatch, tmp_path):
+    monkeypatch.setattr(measuring, "TIMING", Timing(400, repeat_seconds=1e9, max_calls=3))
     calls = []
 
     def solver(instance, time_limit, node_limit):
         calls.append(time_limit)
+        sys.modules["loaded by the first call"] = sys
         with open(tmp_path / "log", "a") as log:
             print(calls, node_limit, file=log)
         return {"cost": 12, "bound": 10, "is_optimal": False}
 
     found = pr.benchmark(ONE, {"s": solver}, time_limit=500, node_limit=3)
-    assert (tmp_path / "log").read_text().splitlines() == ["[1.0] 3", *["[500.0] 3"] * 3]
+    assert (tmp_path / "log").read_text().splitlines() == ["[400] 3"] * 2 + ["[500.0] 3"] * 3
     assert statuses(found) == ["node limit"]
 
 
