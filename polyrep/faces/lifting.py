@@ -59,7 +59,7 @@ def facet_from(
             loose = next(p for p, _ in whole.points if p.value(face.normal) > face.level)
             opposite = Hyperplane(scaled(axis.normal, -1), -axis.level)
             tilts = [_tilted(polytope, face, way, loose, budget) for way in (axis, opposite)]
-            current, tight = max(tilts, key=lambda tilt: _depth(tilt[0], outside))
+            current, tight = max(tilts, key=lambda tilt: _merit(tilt[0], outside))
         basis.add_with_neighbours(tight, _face(polytope, current))
     return face_of(polytope, current, budget)
 
@@ -68,10 +68,17 @@ def _face(polytope: Polytope, inequality: Inequality) -> Hyperplane:
     return Hyperplane(polytope.columns.sparse(inequality), inequality.rhs)
 
 
-def _depth(inequality: Inequality, outside: Mapping[Variable, Exact] | None) -> Fraction:
-    """How far it cuts off the point. Without one it is the origin, which no bound cuts off."""
+def _merit(
+    inequality: Inequality, outside: Mapping[Variable, Exact] | None
+) -> tuple[bool, Fraction]:
+    """Ranks a tilt by how far it cuts off the point `outside`, or else the origin.
+
+    Without a point, a bound on one variable ranks last, since it tells the user nothing new.
+    """
     largest = max(abs(value) for _, value in inequality.terms)
-    return Fraction(-inequality.slack(outside or {}), largest)
+    depth = Fraction(-inequality.slack(outside or {}), largest)
+    is_wanted = outside is not None or len(inequality.terms) > 1
+    return is_wanted, depth
 
 
 def _tilted(
