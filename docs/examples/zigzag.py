@@ -1,4 +1,4 @@
-"""A conjecture for `polyrep classes --family`, read off a facet of lives 3, 4 at horizon 8."""
+"""A conjecture for `polyrep classes --family`, read off a facet of lives 3, 4 at horizon 7."""
 
 from polyrep import Family, x, z
 
