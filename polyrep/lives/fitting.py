@@ -111,7 +111,10 @@ class Fit(Shown, Plotted):
 def part_lives(found: Fit) -> dict[str, Distribution]:
     """`Fit.lives`, for a caller that converts their unit."""
     if found.records.parts is None:
-        raise InputError("to give their lives to an instance, the records need the column part")
+        raise InputError(
+            "the records need the column part, which says whose life each row is; "
+            "write the part's name there as it stands in the parts list"
+        )
     lives = {}
     causes = dict(found.unfitted)
     for name, part in found.parts.items():

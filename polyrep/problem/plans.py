@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from polyrep.problem.calendar import given_dates
 from polyrep.problem.component import Component
 from polyrep.problem.costs import age_at
 from polyrep.problem.instance import Instance
@@ -222,8 +223,15 @@ def _no_schedule(instance: Instance, part: Component, previous: int, deadline: i
         place = f"step {window}, which is closed"
     else:
         place = f"one of the steps {window}, and they are closed"
-    if instance.calendar:
-        place += f"; it is due on {instance.calendar.date_of(deadline)}"
-        if not previous and not instance.calendar.from_today:
-            place += f". --from-today allows work on {instance.calendar.start} itself"
+    if calendar := instance.calendar:
+        place += f"; it is due on {calendar.date_of(deadline)}"
+        seasons = given_dates(calendar).closed_seasons
+        starts_closed = any(season.includes(calendar.start) for season in seasons)
+        if not previous and starts_closed:
+            place += (
+                ". The plan starts in a closed season: to allow this work, give --closed "
+                "with years, as in 2027-08,2028-07..2028-08, and leave out that date"
+            )
+        elif not previous and not calendar.from_today:
+            place += f". --from-today allows work on {calendar.start} itself"
     return InputError(f"there is no schedule: part {part.name!r} must be replaced at {place}")

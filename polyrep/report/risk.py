@@ -12,8 +12,11 @@ def add_risk(page: Page, schedule: Schedule) -> None:
     found = risk(schedule)
     page.data["risk"] = _risk_data(found)
     _add_intervals(page, "Chance of a failure while the plan leaves a part in service", found)
+    # A simulation refuses a part that has both a random life and a limit.
+    has_both = any(part.distribution and part.life_limit for part in schedule.instance.components)
+    command = "solve --count-failures" if has_both else "simulate --policies plan,lookahead"
     page.note(
-        "The plan's cost leaves failures out. `simulate --policies plan,lookahead` counts them,\n"
+        f"The plan's cost leaves failures out. `{command}` counts them,\n"
         "and a lower --life-quantile makes them rarer."
     )
 
