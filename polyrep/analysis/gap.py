@@ -167,14 +167,15 @@ def gap(
         Functions, and the names in docs/cuts.md, such as `run`, `zero-half` and `pairs`. The
         default is `window`, `zero-half` and `subsets` up to 200 variables, and `pairs` and
         `combinatorial` beyond. That word stands for the best set of separators that never read the
-        costs. `pairs` is no cutting plane, but the bound of the pair relaxation. It
-        takes the first round, and does not count in `Gap.cutting_plane_bound`. A model takes
-        `zero-half`, `iterated`, `rank-1` and `oracle`. Its default is the first two, and up to 30
-        variables `oracle` too.
+        costs. `pairs` is no cutting plane, but the bound of the pair relaxation. It takes the
+        first round, and does not count in `Gap.cutting_plane_bound`. A model takes `zero-half`,
+        `iterated`, `rank-1` and `oracle`. Its default is the first two, and up to 30 variables
+        `oracle` too.
     formulation
         For an instance, one of the formulations of `Model`.
     rounds
-        The most rounds. By default they go on while they gain.
+        The most rounds. By default they go on while they gain, and on a large instance their LPs
+        may be solved approximately. The bounds are proved either way.
     time_limit
         In seconds. A limit or Ctrl-C gives the bounds reached so far.
     progress
