@@ -138,3 +138,11 @@ def test_a_limit_before_any_schedule_gives_no_plan():
 def test_a_saving_says_if_its_baseline_breaks_the_rows(run):
     ran = run("solve", "--lives", "3,3", "--horizon", 5, "--constraint", "x[*,t] <= 1")
     assert "which breaks the side constraints" in " ".join(ran.out.split())
+
+
+def test_parts_per_occasion_is_short_for_a_constraint(run):
+    words = ["solve", "--lives", "3,3,4", "--horizon", 7, "--constraint", "z[1] = 0", "--json"]
+    short = run(*words, "--parts-per-occasion", 1).data
+    assert short["cost"] == run(*words, "--constraint", "x[*,t] <= 1").data["cost"]
+    assert short["cost"] > run(*words).data["cost"]
+    run(*words, "--parts-per-occasion", 0).assert_refused("--parts-per-occasion", "at least 1")

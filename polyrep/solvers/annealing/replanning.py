@@ -12,6 +12,7 @@ import numpy as np
 from polyrep.runtime.arrays import Array
 from polyrep.solvers.annealing.state import (
     EFFORT,
+    PENALTY,
     State,
     objective,
     penalty,
@@ -92,7 +93,10 @@ def put_back(tables: Tables, state: State, work: Workspace, part: int, stretch: 
             is_rewarded = True
         place = work.previous[place]
     if is_rewarded:
-        _thin_out(tables, state, part, stretch, start)
+        # A single sweep would always leave the last steps, for every part alike.
+        first_share = uniform(state.counters)
+        for share in (0.0, first_share, 1.0):
+            _thin_out(tables, state, part, stretch, start, share)
     return True
 
 
@@ -181,18 +185,23 @@ def _price(tables: Tables, state: State, part: int, step: int) -> float:
     return price
 
 
-def _thin_out(tables: Tables, state: State, part: int, stretch: Stretch, start: int) -> None:
-    """Give up each replacement in the stretch that neither the life nor a row needs.
+def _thin_out(
+    tables: Tables, state: State, part: int, stretch: Stretch, start: int, share: float
+) -> None:
+    """Give up replacements in the stretch that neither the life nor a row needs.
 
     A broken row such as `x[1,*] >= 3` rewards all of its steps, and a path takes every reward.
+    A replacement goes if that lowers the penalty, and otherwise with the probability `share`.
     """
     step = _neighbour(tables, state, part, start, 1)
     while step <= stretch.last:
         following = _neighbour(tables, state, part, step, 1)
         if following <= tables.deadlines[part, start]:
             before = objective(state)
+            penalty_before = state.totals[PENALTY]
             toggle_noted(tables, state, part, step)
-            if objective(state) > before:
+            is_drawn = state.totals[PENALTY] < penalty_before or uniform(state.counters) < share
+            if objective(state) > before or not is_drawn:
                 toggle_noted(tables, state, part, step)
         if state.chosen[part * tables.stride + step]:
             start = step

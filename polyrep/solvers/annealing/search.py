@@ -68,17 +68,19 @@ class Annealing:
         # By cost, the chosen columns of the best runs' plans. Equal costs are mostly equal plans.
         self._pool: dict[float, Array] = {}
         self._best_cost = inf
+        self._first_weights = np.zeros(self._tables.right_sides.size)
         self.run_count = 0
 
     def run(self, budget: Budget) -> Iterator[int]:
         """One run. It yields each plan that beats all earlier ones, as a checked 0/1 point."""
         settings = self._settings
         tables = self._tables
-        # Each time that a part is replanned, it toggles a step's column at most four times.
+        # Each time that a part is replanned, it toggles a step's column at most eight times.
         replanned = tables.part_count + settings.moves.repairs + 1
-        journal_size = 4 * replanned * tables.stride
+        journal_size = 8 * replanned * tables.stride
         seed = self._random.getrandbits(62)
         state = new_state(tables, self._instance.fixed_steps, journal_size, seed)
+        state.weights[:] = self._first_weights
         make_moves = anneal.given(tables, state, self._work, settings.moves)
 
         wanted = self._next_start()
@@ -94,7 +96,10 @@ class Annealing:
                     self._best_cost = _rounded(state.totals[BEST_COST])
                     yield self._checked_point(state.best)
 
-        if state.totals[BEST_COST] < inf:
+        if state.totals[BEST_COST] == inf:
+            # The rows that resisted get a head start in later runs.
+            self._first_weights = settings.kept_weight * state.weights
+        else:
             self._pool[_rounded(state.totals[BEST_COST])] = state.best
             if len(self._pool) > settings.pool_size:
                 del self._pool[max(self._pool)]

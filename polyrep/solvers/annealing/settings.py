@@ -1,7 +1,8 @@
 """The annealing's tuning constants.
 
 They were chosen on nine instances with 25 parts, 100 to 200 steps and limits of 2 to 15 parts in
-an occasion. Halving or doubling any one of them changed the costs less than another seed did.
+an occasion. The temperatures and the weights matter most. Changing a share of the moves or a reach
+changed the costs about as much as another seed did.
 Temperatures and weights are in units of a typical cost (`Tables.costs`).
 """
 
@@ -71,6 +72,8 @@ class AnnealingSettings:
     first_weight, last_weight
         The least weight of a row in the first and the last phase. Low weights let a run pass
         through plans that break rows, and high ones bring it back.
+    kept_weight
+        After a run without a plan, later runs start with this share of its last weights.
     pool_size
         The number of the best runs' plans that are kept to be spliced.
     fresh_share
@@ -79,14 +82,15 @@ class AnnealingSettings:
         Of all random choices.
     """
 
-    run_effort: int = 3_000
-    first_run_share: float = 0.2
+    run_effort: int = 2_000
+    first_run_share: float = 0.3
     slice_effort: int = 300_000
     phases: int = 16
-    hot: float = 0.25
+    hot: float = 0.15
     cold: float = 0.03
-    first_weight: float = 0.4
+    first_weight: float = 1.0
     last_weight: float = 10.0
+    kept_weight: float = 0.1
     pool_size: int = 6
     fresh_share: float = 0.2
     seed: int = 0
