@@ -111,6 +111,7 @@ class Annealing:
         if not self.run_count:
             effort *= settings.first_run_share
         temperatures = np.geomspace(settings.hot, settings.cold, settings.phases).tolist()
+        temperatures[-1] = settings.frozen
         weights = np.geomspace(settings.first_weight, settings.last_weight, settings.phases)
         pairs = zip(temperatures, weights.tolist(), strict=True)
         return [(temperature, weight, int(effort) + 1) for temperature, weight in pairs]

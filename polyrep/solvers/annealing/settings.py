@@ -68,7 +68,9 @@ class AnnealingSettings:
     phases
         The number of temperatures in a run.
     hot, cold
-        The first and the last temperature.
+        The temperatures fall from the one towards the other.
+    frozen
+        The temperature of the last phase, at which even the cheapest parts' costs count.
     first_weight, last_weight
         The least weight of a row in the first and the last phase. Low weights let a run pass
         through plans that break rows, and high ones bring it back.
@@ -88,6 +90,7 @@ class AnnealingSettings:
     phases: int = 16
     hot: float = 0.15
     cold: float = 0.03
+    frozen: float = 1e-5
     first_weight: float = 1.0
     last_weight: float = 10.0
     kept_weight: float = 0.1
