@@ -1,42 +1,58 @@
 """The cuts that go into an exported model: those that a few rounds at the root leave tight.
 
-Another solver keeps each row of its model in every LP of its tree. So a cut is worth its place
-only if the bound at the root rests on it, or nearly so.
+A solver is done at once if the cuts close the gap, and takes many times longer if they nearly do.
+So the rounds go on while they gain. But the solver keeps each row in every LP of its tree, so a cut
+is kept only if the last optimum is tight on it.
+
+The rounds have three stages. A few on the simplex method settle an easy instance. The first-order
+method then runs most of them, at a fraction of the cost. The last are on the simplex method again,
+since the other solver starts from a vertex.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import inf
 
 from polyrep.cuts.pool import CutPool, NamedSeparator
-from polyrep.cuts.settings import PoolSettings
+from polyrep.cuts.separator import TOLERANCE
+from polyrep.cuts.settings import ROOT_DEFAULTS, PoolSettings
 from polyrep.geometry.inequality import Inequality
-from polyrep.lp.relaxation import Relaxation
+from polyrep.lp.relaxation import LpSolution, Relaxation
 from polyrep.lp.rows import LpRow, Stack
 from polyrep.polytope.formulations import Formulation, naming_emptiness
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.limits import Budget, stoppable
 
-_POOL = PoolSettings(inertia=0.75)
+# These are quick, their cuts have few terms in counts, and they do well at inexact optima.
+_QUICK_SEPARATORS = ("counts", "run")
 
 
 @dataclass(frozen=True)
 class ExportSettings:
     """The rounds before an export. They trade its own time against the other solver's.
 
+    They were chosen on random instances of about 10 parts and 60 steps.
+
     Attributes
     ----------
-    max_rounds
-        The most rounds, unless the user gives a number.
+    opening_rounds, main_rounds, closing_rounds
+        The most rounds of each stage.
+    tail_rounds, tail_share
+        A stage ends once that many of its rounds bring at most that share of all the gain.
+    max_variables_always_simplex
+        Up to this size, the main rounds are on the simplex method too.
     max_slack
         A cut is kept if its slack at the last optimum is at most this.
-    pool
-        Which cuts enter the LP.
     """
 
-    max_rounds: int = 12
+    opening_rounds: int = 4
+    main_rounds: int = 40
+    closing_rounds: int = 3
+    tail_rounds: int = 5
+    tail_share: Fraction = Fraction(2, 100)
+    max_variables_always_simplex: int = 300
     max_slack: float = 1e-6
-    pool: PoolSettings = _POOL
 
 
 EXPORT_DEFAULTS = ExportSettings()
@@ -61,27 +77,104 @@ def root_cuts(
     separators: Sequence[NamedSeparator],
     budget: Budget,
     steps: Sequence[int] | None = None,
+    max_rounds: int | None = None,
     settings: ExportSettings = EXPORT_DEFAULTS,
 ) -> RootCuts:
-    """Run all separators in each round. With `steps`, the LP has no columns at the other steps."""
+    """With `steps`, the LP has no columns at the other steps. A limit keeps what is found."""
     found = RootCuts()
-    kept: list[LpRow] = []
+    loop = None
     with stoppable() as stop, naming_emptiness(model, budget):
         budget.check("solving the LP")
         lp = Relaxation(model, budget, steps=steps)
-        pool = CutPool(lp, separators, budget, settings.pool)
-        solution = lp.solve(budget)
-        found.lp_bound = solution.bound * lp.unit
-        found.cut_bound = found.lp_bound
-        while found.rounds < settings.max_rounds and pool.cut(solution, separators):
-            solution = lp.solve(budget)
-            kept = _nearly_tight(lp.cuts, solution.values, settings.max_slack)
-            found.cut_bound = solution.bound * lp.unit
-            found.rounds += 1
-            budget.check(f"round {found.rounds}, {len(kept):,} cuts")
-    found.cuts = tuple(cut.sparse.inequality(model) for cut in kept)
+        loop = _Rounds(found, lp, separators, budget, max_rounds, settings)
+        loop.run()
+    if loop:
+        found.cuts = tuple(cut.sparse.inequality(model) for cut in loop.kept)
     found.status = stop.reason or found.status
     return found
+
+
+class _Rounds:
+    """Keeps `found` and the `kept` cuts up to date, so that a limit may end it at any time."""
+
+    def __init__(
+        self,
+        found: RootCuts,
+        lp: Relaxation,
+        separators: Sequence[NamedSeparator],
+        budget: Budget,
+        max_rounds: int | None,
+        settings: ExportSettings,
+    ) -> None:
+        self._found = found
+        self._lp = lp
+        self._separators = separators
+        self._budget = budget
+        self._max_rounds = max_rounds or inf
+        self._settings = settings
+        self._pool = CutPool(lp, separators, budget, ROOT_DEFAULTS.pool)
+        self._solution: LpSolution = lp.solve(budget)
+        self._first_bound = self._solution.bound
+        found.lp_bound = self._first_bound * lp.unit
+        found.cut_bound = found.lp_bound
+        self.kept: list[LpRow] = []
+
+    def run(self) -> None:
+        settings = self._settings
+        separators = self._separators
+        exact_lp = self._lp
+        quick = [each for each in separators if each.name in _QUICK_SEPARATORS]
+        # A user's separator may count on true optima.
+        suits_first_order = (
+            quick
+            and all(each.is_built_in for each in separators)
+            and len(exact_lp.model.variables) > settings.max_variables_always_simplex
+        )
+        if not suits_first_order:
+            self._stage(separators, settings.main_rounds)
+            return
+
+        self._stage(quick, settings.opening_rounds)
+        if self._is_finished():
+            return
+        rough_lp = Relaxation(exact_lp.model, self._budget, steps=exact_lp.steps, approximate=True)
+        self._move_to(rough_lp, ROOT_DEFAULTS.first_order_pool)
+        self._stage(separators, settings.main_rounds)
+        self._move_to(exact_lp, ROOT_DEFAULTS.pool)
+        self._stage(separators, settings.closing_rounds)
+
+    def _move_to(self, lp: Relaxation, settings: PoolSettings) -> None:
+        lp.remove(lp.cuts)
+        self._pool.move_to(lp, settings)
+        self._lp = lp
+        self._solve()
+
+    def _stage(self, separators: Sequence[NamedSeparator], most_rounds: int) -> None:
+        """Run all these separators in each round."""
+        tail = self._settings.tail_rounds
+        share = self._settings.tail_share
+        gains = [self._solution.bound - self._first_bound]
+        for _ in range(most_rounds):
+            if self._is_finished() or not self._pool.cut(self._solution, separators):
+                return
+            self._solve()
+            self._found.rounds += 1
+            self._budget.check(f"round {self._found.rounds}, {len(self.kept):,} cuts")
+            gains.append(max(gains[-1], self._solution.bound - self._first_bound))
+            if len(gains) > tail and gains[-1] - gains[-1 - tail] <= share * gains[-1]:
+                return
+
+    def _solve(self) -> None:
+        lp = self._lp
+        self._solution = lp.solve(self._budget)
+        self.kept = _nearly_tight(lp.cuts, self._solution.values, self._settings.max_slack)
+        self._found.cut_bound = self._solution.bound * lp.unit
+
+    def _is_finished(self) -> bool:
+        """Whether the rounds are used up, or the LP's optimum is a schedule."""
+        values = self._solution.values
+        is_integral = bool((abs(values - values.round()) < TOLERANCE).all())
+        return is_integral or self._found.rounds >= self._max_rounds
 
 
 def _nearly_tight(cuts: Sequence[LpRow], point: Array, max_slack: float) -> list[LpRow]:

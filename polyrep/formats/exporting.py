@@ -88,7 +88,7 @@ def export(
         a function are proved valid first. `pairs` needs `assume_costs`, and then adds no cut, but
         closes the steps that its bound rules out.
     rounds
-        The most rounds of cuts. By default there are a few.
+        The most rounds of cuts. They end sooner if the gain tails off.
     assume_costs
         Close the steps that an optimal plan does not need. The model is then right only for the
         instance's costs and rows, and a comment in the file says so.

@@ -5,10 +5,10 @@ further variables and rows, and under any objective.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from polyrep.cuts.exported import EXPORT_DEFAULTS, RootCuts, root_cuts
+from polyrep.cuts.exported import RootCuts, root_cuts
 from polyrep.cuts.pool import FamilyWork, NamedSeparator, named
 from polyrep.cuts.separator import BuiltIn, Separator
 from polyrep.geometry.inequality import Inequality
@@ -174,10 +174,8 @@ def cuts_for(
             "the separator pairs rests on the costs, so a model with it would be of no use under "
             "others; leave it out, or assume the costs (--assume-costs)"
         )
-    settings = EXPORT_DEFAULTS
-    if rounds is not None:
-        settings = replace(settings, max_rounds=whole_number("rounds", rounds))
-    return root_cuts(model, separators, budget, steps, settings) if separators else RootCuts()
+    max_rounds = None if rounds is None else whole_number("rounds", rounds)
+    return root_cuts(model, separators, budget, steps, max_rounds) if separators else RootCuts()
 
 
 def _needed_steps(instance: Instance, uses_pairs: bool, budget: Budget) -> list[int]:
