@@ -52,7 +52,7 @@ def cut_generator(
         The instance whose cuts are wanted.
     separators
         Names of built-in ones, or functions. The cuts of a function are proved valid first.
-        `counts` and `run` serve CBC better than the default.
+        `combinatorial` serves CBC better than the default.
     variables
         The model's variable for each of `x[i, t]`, `y[i, t]` and `z[t]`. By default they are found
         by their names, such as `x_1_2` or `x[1,2]`. Either way, each needs a name of its own.

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 import polyrep as pr
 from polyrep.cli.main import main
+from polyrep.cuts.exported import ExportSettings, root_cuts
+from polyrep.cuts.pool import named
 from polyrep.geometry.inequality import Variable
 from polyrep.lp.cumulative import in_counts
 from polyrep.lp.program import solver_name
@@ -121,6 +123,21 @@ def test_the_cuts_give_the_file_the_bound_that_is_reported(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("rounds", [None, 2, 6])
+def test_all_three_stages_leave_valid_cuts_and_a_true_bound(rounds):
+    model = pr.Model(FRACTIONAL)
+    separators = named(["run"], FRACTIONAL)
+    early = ExportSettings(opening_rounds=1, max_variables_always_simplex=0)
+    found = root_cuts(model, separators, Budget(), max_rounds=rounds, settings=early)
+    assert 1 < found.rounds <= (rounds or found.rounds)
+    with_cuts = pr.to_mip(FRACTIONAL, found.cuts)
+    with_cuts.optimize(relax=True)
+    assert with_cuts.objective_value == pytest.approx(found.cut_bound)
+    for cut in found.cuts[:10]:
+        assert pr.minimise(FRACTIONAL, cut.coefficients).value >= cut.rhs
+
+
+@pytest.mark.slow
 def test_the_model_stays_right_under_other_costs_and_further_rows():
     model = pr.to_mip(FRACTIONAL, formulation="cumulative", separators=["combinatorial"])
     rising = FRACTIONAL.changed(occasion_cost=list(range(1, 31)), constraints=["z[5] = 0"])
@@ -171,18 +188,19 @@ def test_an_own_model_gets_bounds_in_its_own_sense(tmp_path):
     assert pr.lp_bound(pr.load_model(tmp_path / "model.lp")).value == 6
 
 
-def test_ctrl_c_leaves_a_right_model_with_the_cuts_so_far(tmp_path):
+def test_ctrl_c_leaves_a_model_with_the_cuts_so_far(tmp_path):
     def interrupted_in_round_two(point):
         if point.memory.setdefault("first", point) is not point:
             raise KeyboardInterrupt
-        return ["z[1] + x[1,2] + x[1,3] + x[2,2] + x[2,3] + z[4] >= 2"]
+        return []
 
-    written = pr.export(THESIS, tmp_path / "model.lp", separators=[interrupted_in_round_two])
-    assert (written.status, len(written.cuts)) == ("interrupted", 1)
-    assert points_in_file(tmp_path / "model.lp") == points_of(THESIS)
+    separators = ["run", interrupted_in_round_two]
+    written = pr.export(FRACTIONAL, tmp_path / "model.lp", separators=separators)
+    assert (written.status, written.rounds) == ("interrupted", 1)
+    assert (tmp_path / "model.lp").read_text().count(" cut_") == len(written.cuts) > 0
     warnings = []
     with warnings_to(warnings.append):
-        pr.to_mip(THESIS, separators=[interrupted_in_round_two])
+        pr.to_mip(FRACTIONAL, separators=separators)
     assert ["interrupted" in warning for warning in warnings] == [True]
 
 

@@ -77,6 +77,21 @@ def test_cbc_calls_the_separators_and_finds_the_known_optimum(preprocess):
     assert (max(sizes) < model.num_cols) == bool(preprocess)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("preprocess", [0, 1])
+def test_the_cuts_of_a_cumulative_model_are_in_counts_and_keep_the_optimum(preprocess):
+    model = pr.to_mip(FRACTIONAL, formulation="cumulative")
+    model.preprocess = preprocess
+    model.cuts = 0
+    fee = model.add_var("fee", var_type=mip.BINARY, obj=2)
+    model += model.vars["Z_16"] <= 3 + 16 * fee
+    model.cuts_generator = pr.cut_generator(model, FRACTIONAL, ["combinatorial"])
+    row = " + ".join(f"z[{t}]" for t in range(1, 17)) + " <= 3"
+    held = pr.solve(replace(FRACTIONAL, constraints=[row])).cost
+    assert optimum(model) == pytest.approx(min(held, pr.solve(FRACTIONAL).cost + 2))
+    assert (model.cuts_generator.error, model.cuts_generator.added > 0) == (None, True)
+
+
 class Node:
     """What CBC hands to a callback, with some columns removed."""
 
@@ -104,6 +119,27 @@ def test_a_removed_column_takes_the_bound_that_weakens_the_cut(removed, expected
     node = Node({column.name: 0.1 for column in model.vars}, [removed])
     model.cuts_generator.generate_constrs(node)
     assert [({v.name: a for v, a in c.expr.items()}, -c.const) for c in node.cuts] == expected
+
+
+@pytest.mark.parametrize(
+    ("removed", "changed_row", "expected"),
+    [
+        ("", None, {"Z_5": 1, "Z_1": -1}),
+        ("Z_5", None, {"z_5": 1, "Z_4": 1, "Z_1": -1}),
+        ("Z_1", None, {"Z_5": 1, "z_1": -1}),
+        ("", "count_z_3", {"z_2": 1, "z_3": 1, "z_4": 1, "z_5": 1}),
+    ],
+)
+def test_a_cut_uses_only_counts_that_are_defined_and_present(removed, changed_row, expected):
+    instance = pr.Instance(lives=[4], horizon=5)
+    model = pr.to_mip(instance, formulation="cumulative")
+    if changed_row:
+        model.constr_by_name(changed_row).rhs = 1
+    generator = pr.cut_generator(model, instance, [lambda _: ["z[2] + z[3] + z[4] + z[5] >= 1"]])
+    node = Node({column.name: 0.1 for column in model.vars}, [removed])
+    generator.generate_constrs(node)
+    (cut,) = node.cuts
+    assert ({v.name: a for v, a in cut.expr.items()}, -cut.const) == (expected, 1)
 
 
 def test_a_model_built_by_hand_gets_cuts_through_its_variables():

@@ -53,6 +53,28 @@ def test_the_optimum_of_a_model_with_foreign_variables_and_rows_stands(prefix, l
 
 
 @pytest.mark.slow
+def test_the_cuts_of_a_cumulative_model_are_in_counts_and_keep_the_optimum(tmp_path):
+    pr.export(FRACTIONAL, tmp_path / "model.lp", formulation="cumulative")
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(tmp_path / "model.lp"))
+    model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+    count = next(column for column in model.getVars() if column.name == "Z_16")
+    model.addCons(count <= 3 + 16 * model.addVar("fee", "B", obj=2))
+    plug_in = pr.scip_separator(model, FRACTIONAL, ["combinatorial"])
+    added = []
+    add = plug_in._add
+    plug_in._add = lambda cut, columns: added.append(cut) or add(cut, columns)
+    model.optimize()
+
+    limit = " + ".join(f"z[{t}]" for t in range(1, 17)) + " <= 3"
+    held = pr.solve(replace(FRACTIONAL, constraints=[limit])).cost
+    assert model.getObjVal() == pytest.approx(min(held, pr.solve(FRACTIONAL).cost + 2))
+    assert plug_in.error is None
+    assert max(max(left) for left, _ in added) >= FRACTIONAL.variable_count
+
+
+@pytest.mark.slow
 def test_an_invalid_cut_is_reported_and_never_enters():
     model, _ = built(FRACTIONAL)
     plug_in = pr.scip_separator(model, FRACTIONAL, [lambda _: ["z[1] >= 1"]])
