@@ -23,6 +23,7 @@ from polyrep.solvers.ties import break_ties
 from polyrep.solvers.tree_settings import TREE_SETTINGS, TreeSettings, settings_with_rules
 
 if TYPE_CHECKING:
+    from polyrep.cuts.pool import NamedSeparator
     from polyrep.cuts.separator import Separator
 
 METHODS = ("auto", "search", "branch-and-cut")
@@ -111,7 +112,11 @@ def solve(
         from polyrep.solvers.constrained import solve_with_rows
 
         return solve_with_rows(instance, budget, memory)
-    refuse_unsupported(instance, KEEP_DEADLINES, method)
+    refuse_unsupported(instance, (*KEEP_DEADLINES, SideConstraints), method)
+    if has_side_constraints(instance):
+        from polyrep.solvers.constrained_tree import solve_in_tree
+
+        return solve_in_tree(instance, _named(separators, instance), budget, memory, tree_settings)
     return solve_with(method, instance, budget, memory, separators, tree_settings=tree_settings)
 
 
@@ -131,14 +136,25 @@ def solve_with(
         if method == "search":
             search(incumbent, memory, settings)
         else:
-            from polyrep.cuts.pool import named
-            from polyrep.cuts.separators import TREE_SEPARATORS
             from polyrep.solvers.branch_and_cut import branch_and_cut
 
-            chosen = named(TREE_SEPARATORS if separators is None else separators, instance)
-            branch_and_cut(incumbent, chosen, memory, tree_settings)
+            branch_and_cut(incumbent, _named(separators, instance), memory, tree_settings)
     break_ties(incumbent, memory, bool(stop.reason), settings)
     return incumbent.solution(method, stop.reason)
+
+
+def _named(
+    separators: "Iterable[str | Separator] | None", instance: Instance
+) -> "list[NamedSeparator]":
+    """The tree's separators. Side constraints only remove plans, so all cuts hold under them."""
+    from polyrep.cuts.pool import named
+    from polyrep.cuts.separators import TREE_SEPARATORS
+
+    if has_side_constraints(instance):
+        from polyrep.solvers.constrained import without_side_constraints
+
+        instance = without_side_constraints(instance)
+    return named(TREE_SEPARATORS if separators is None else separators, instance)
 
 
 def any_cheapest(instance: Instance, budget: Budget) -> Solution:

@@ -18,6 +18,7 @@ from polyrep.problem.plans import (
     latest_plan,
     latest_plan_by_age,
 )
+from polyrep.problem.points import is_feasible_point, rows_of, steps_of
 from polyrep.problem.schedule import Schedule
 from polyrep.runtime.errors import CrossCheckError
 from polyrep.runtime.limits import Budget
@@ -171,6 +172,11 @@ class Incumbent:
         return sorted({step for plan in self.plans for step in plan})
 
     @property
+    def has_plan(self) -> bool:
+        """Without side constraints, there is one from the start."""
+        return True
+
+    @property
     def is_at_limits(self) -> bool:
         """Whether the first plan still stands, in which each part waits as long as it can."""
         return self.plans is self._at_limits
@@ -207,6 +213,12 @@ class Incumbent:
         cost = self.scaled_costs.total(self.instance, plans)
         if cost < self.cost:
             self._best = (cost, plans)
+
+    def offer_point(self, point: int) -> None:
+        """Keep a 0/1 point, as a bit mask of the model's columns, if it is feasible and cheaper."""
+        if is_feasible_point(self.instance, point):
+            part_count = len(self.instance.components)
+            self.offer_plans([steps_of(row) for row in rows_of(self.instance, point)[:part_count]])
 
     def offer_tied(self, plans: Plans) -> None:
         """Keep the parts' feasible plans if they are cheaper, or as cheap and later."""

@@ -4,7 +4,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from numbers import Integral
 
+from polyrep.cuts.settings import PoolSettings
 from polyrep.runtime.errors import InputError
+
+
+_POOL = PoolSettings(inertia=0)
 
 
 @dataclass(frozen=True)
@@ -22,8 +26,7 @@ class TreeSettings:
         The built-in separators run down to this depth, below which they cost more than they save.
         A user's separators run at every node, unless all are treated alike.
     treats_separators_alike
-        Whether every separator runs down to `cut_depth`, once in each round, at the LP's optimum.
-        Otherwise the built-in ones also see an average of the node's optima.
+        Whether every separator runs down to `cut_depth`, and no further.
     least_gain
         The rounds end when one closes less than this share of the node's gap.
     idle_at_root, idle_in_tree
@@ -33,8 +36,30 @@ class TreeSettings:
         `thorough_depth` deep, and elsewhere the first `deep_roundings`.
     first_beam
         With dismounting, the width of the beam search that finds the first plan.
-    tolerance
-        An LP value this close to an integer counts as one. It steers only the choice of a branch.
+    min_annealed_variables
+        `Annealing` runs only with so many undecided variables at the root. A smaller tree is done
+        before that code has loaded.
+    first_annealing, nodes_per_annealing
+        Its first run comes after so many nodes, or under side constraints at once. Then there is
+        one after each so many.
+    max_simplex_variables
+        With at most so many undecided variables at the root, the simplex method solves every LP.
+    rebuilding_share
+        A node gets a smaller LP for the simplex method once less than this share of its LP's
+        variables is undecided. A new LP is quicker to solve again, but has no basis yet.
+    iterations, most_restarts
+        The first-order method restarts after so many iterations, at most so often in one solve.
+    accuracy
+        It stops sooner if its point's cost and its bound differ by less than this share of the gap.
+    first_balance, balance_adaptation
+        As `first_balance` and `adaptation` in `FirstOrderSettings`.
+    tolerance, first_order_tolerance
+        A count this close to an integer is taken as one, at a vertex and at a point of the
+        first-order method. They steer only the choice of a branch.
+    prefers_occasions
+        Whether a count of the occasions goes before those of the parts, other than their totals.
+    pool
+        The settings of the cut pool. The first-order method's points need no average.
     prior_trials
         How many branchings the mean pseudocost counts as, for each variable.
     pair_passes
@@ -56,7 +81,20 @@ class TreeSettings:
     thorough_depth: int = 3
     deep_roundings: int = 2
     first_beam: int = 16
+    min_annealed_variables: int = 300
+    first_annealing: int = 10
+    nodes_per_annealing: int = 100
+    max_simplex_variables: int = 150
+    rebuilding_share: float = 0.5
+    iterations: int = 100
+    most_restarts: int = 5
+    accuracy: Fraction = Fraction(3, 20)
+    first_balance: float = 1.0
+    balance_adaptation: float = 0.2
     tolerance: float = 1e-5
+    first_order_tolerance: float = 0.02
+    prefers_occasions: bool = True
+    pool: PoolSettings = _POOL
     prior_trials: float = 0.1
     pair_passes: tuple[int, ...] = (20, 60)
     improves_pair_plans: bool = True
