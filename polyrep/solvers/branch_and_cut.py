@@ -51,7 +51,6 @@ from polyrep.solvers.tree.node_solution import NodeSolution
 from polyrep.solvers.tree_settings import TREE_SETTINGS, TreeSettings
 
 
-
 @dataclass(order=True)
 class _Node:
     """The plans within `limits`. Those that beat the incumbent cost at least `bound`."""

@@ -7,7 +7,6 @@ from numbers import Integral
 from polyrep.cuts.settings import PoolSettings
 from polyrep.runtime.errors import InputError
 
-
 _POOL = PoolSettings(inertia=0)
 
 

@@ -147,8 +147,8 @@ def test_an_instance_with_a_feasible_lp_and_no_plan_is_refused():
 
 def test_with_every_occasion_fixed_the_tree_branches_on_the_parts(monkeypatch):
     instance = pr.Instance(
-        lives=[3, 5, 7, 8],
-        costs=[9, 7, 5, 4],
+        lives=[3, 4, 6, 8],
+        costs=[[step * step * factor % 11 for step in range(24)] for factor in (1, 2, 3, 4)],
         horizon=24,
         fixed_steps="1-24",
         constraints="x[*,t] <= 1",
