@@ -32,7 +32,17 @@ from polyrep.runtime.limits import Budget
 FAMILY_LIMIT = 5
 ROOT_LIMIT = 60
 
-FAMILIES = ["chain", "straddle", "fan", "exclusion", "run", "window", "zero-half", "iterated"]
+FAMILIES = [
+    "chain",
+    "straddle",
+    "fan",
+    "exclusion",
+    "run",
+    "counts",
+    "window",
+    "zero-half",
+    "iterated",
+]
 FAMILY_ROUNDS = 10
 FIGURE_ROUNDS = 30
 
