@@ -127,7 +127,7 @@ class Relaxation:
         self._lp_unit = 1 << max(0, cost_bits - _LARGEST_LP_COST_BITS)
         refines = not self._is_plain and (precise or needs_refinement(self._costs))
         self.is_approximate = approximate and not refines
-        self._lp: Any = _new_solver(self.is_approximate)
+        self._lp = _new_solver(self.is_approximate)
         self.lower, self.upper = _column_bounds(model, steps)
         # The solver's index of each column, or -1 if it is 0 for good.
         self._index = np.full(len(self._costs), -1)
@@ -136,7 +136,10 @@ class Relaxation:
             self._index[column] = self._lp.add_column(upper, self._costs[column] / self._lp_unit)
             if lower := int(self.lower[column]):
                 self._lp.set_bounds(int(self._index[column]), lower, upper)
-        self._refinement = Refinement(self._lp, self._lp_unit) if refines else None
+        self._refinement = None
+        if refines:
+            assert isinstance(self._lp, Simplex)
+            self._refinement = Refinement(self._lp, self._lp_unit)
         self._scale = FIXED_POINT if refines else Fraction(2) ** (_FIXED_POINT_BITS - cost_bits)
         scaled = [cost * self._scale.numerator // self._scale.denominator for cost in self._costs]
         self._scaled_costs = np.array(scaled, object if refines else np.int64)

@@ -88,7 +88,7 @@ class Simplex:
             self._c.Cbc_setMaximumIterations(self._lp, iterations * self._growth)
             self._c.Cbc_setMaximumSeconds(self._lp, min(budget.remaining, 1e8) + 0.01)
             with silenced():
-                status = self._c.Cbc_resolve(self._lp)
+                status: int = self._c.Cbc_resolve(self._lp)
             if status != _STOPPED:
                 break
             self._growth = min(self._growth * _GROWTH, _MOST_GROWTH)

@@ -37,6 +37,7 @@ def assert_nears_the_optimum(approximate, exact):
     assert optimum.value - 0.01 <= max(bounds) <= optimum.value
 
 
+@pytest.mark.slow
 @settings(max_examples=30, deadline=None)
 @given(instances())
 def test_bounds_near_the_optimum_from_below(instance):
@@ -85,12 +86,13 @@ def test_costs_that_need_refinement_get_the_simplex_method():
 @pytest.mark.slow
 @pytest.mark.parametrize("constraints", [[], ["x[*,t] <= 2"]], ids=str)
 @pytest.mark.parametrize("separator", ["counts", "run", "combinatorial"])
-def test_the_rounds_end_where_those_of_the_simplex_method_do(separator, constraints):
+def test_the_rounds_report_a_bound_that_their_cuts_prove(separator, constraints):
     instance = pr.Instance(lives=[4, 5, 7], horizon=24, occasion_cost=3, constraints=constraints)
     found = root_gap(instance, [separator], "strong", None, Budget(), AT_ANY_SIZE)
-    by_simplex = pr.gap(instance, separators=[separator])
-    assert found.ending == by_simplex.ending
-    assert found.cut_bound == pytest.approx(by_simplex.cut_bound, abs=1e-3)
+    if separator == "counts":  # it is complete, so the order of its cuts does not matter
+        by_simplex = pr.gap(instance, separators=[separator])
+        assert found.ending == by_simplex.ending
+        assert found.cut_bound == pytest.approx(by_simplex.cut_bound, abs=1e-3)
     bounds = [found.lp_bound, *(each.bound for each in found.rounds), found.optimum]
     assert bounds == sorted(bounds)
     assert found.lp_bound < found.rounds[-1].bound == found.cut_bound

@@ -46,6 +46,19 @@ def test_slices_end_at_the_same_optimum(horizon, request):
     assert (in_slices.value, in_slices.is_exact) == (at_once.value, True)
 
 
+def test_slices_grow_so_that_a_long_solve_is_seldom_stopped(short_slices, monkeypatch):
+    def slice_count():
+        reports = []
+        budget = Budget(progress=reports.append)
+        budget.check("solving")
+        Relaxation(pr.Model(pr.Instance(lives=[3, 4, 7, 9], horizon=45)), Budget()).solve(budget)
+        return len(reports)
+
+    growing = slice_count()
+    monkeypatch.setattr(simplex, "_GROWTH", 1)
+    assert growing < slice_count() / 2
+
+
 @pytest.mark.parametrize("stop", [KeyboardInterrupt(), pr.LimitReached("time limit")], ids=repr)
 def test_an_lp_stops_between_slices_and_can_go_on(short_slices, stop):
     instance = pr.Instance(lives=[3, 4, 7, 9], horizon=45, occasion_cost=3)

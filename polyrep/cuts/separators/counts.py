@@ -96,7 +96,8 @@ def count_inequalities(first_life: int, second_life: int, horizon: int, largest:
     first_windows = lengths // first_life
     second_windows = lengths // second_life
     implied = a * first_windows + b * second_windows + c * np.maximum(first_windows, second_windows)
-    return np.column_stack([a, b, c, lengths, right_sides])[right_sides > implied]
+    needed: Array = np.column_stack([a, b, c, lengths, right_sides])[right_sides > implied]
+    return needed
 
 
 @lru_cache(maxsize=1)
