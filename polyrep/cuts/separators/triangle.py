@@ -9,6 +9,7 @@ Parts and steps count from 0 until a cut is built.
 
 from collections.abc import Iterator
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +19,31 @@ from polyrep.cuts.separators.levels import on_each_level
 from polyrep.cuts.separators.sums import Deepest, Sums, nothing_found, sums_at
 from polyrep.geometry.inequality import Inequality
 from polyrep.runtime.arrays import Array
-from polyrep.runtime.compiling import compiled
+from polyrep.runtime.kernels import Kernel
 
 # Who may share a step, in the first, second and third stretch. Each option allows those before it.
 _BC, _AC, _AB = range(3)
 _ON_THE_LEFT = (_AB, _AC, _BC)
 _ON_THE_RIGHT = (_BC, _AC, _AB)
+_WITH_B, _WITH_C, _WITH_BOTH = range(3)
+
+
+class _Tables(NamedTuple):
+    """Work space, since compiled code may not allocate.
+
+    Attributes
+    ----------
+    totals
+        Running sums for three parts, which bound the gains of any two windows in a few operations.
+        They sum the gain of a with b, that of a with c, and what a step in both windows gains
+        beyond these two, which may be negative.
+    gains, running
+        For two windows, each step's best gain under each option, and the running sum of the last.
+    """
+
+    totals: Array
+    gains: Array
+    running: Array
 
 
 def triangle_cuts(point: Point) -> Iterator[Inequality]:
@@ -31,9 +51,12 @@ def triangle_cuts(point: Point) -> Iterator[Inequality]:
     sums = sums_at(point)
     found = nothing_found(sums, 7)
     usable = np.flatnonzero(np.isfinite(sums.slack[:, 0])).tolist()
+    size = len(sums.z) + 1
+    tables = _Tables(np.zeros((3, size)), np.zeros((3, size)), np.zeros(size))
+    try_parts = _try_parts.given(sums, tables, found)
     for a, b, c in permutations(usable, 3):
         point.budget.check()
-        _try_windows(sums, a, b, c, found)
+        try_parts(a, b, c)
     for row in found.ranked(point.settings.max_family_cuts):
         a, first, second, middle, third, b, start_b, c, start_c = row
         stretches = [range(first, middle), range(middle, third), range(third, second)]
@@ -63,43 +86,80 @@ def _deepest_on(point: Point, a: int, stretches: list[range], starts: dict[int, 
     return Triangle(point.instance, a + 1, (first + 1, second + 1), windows, shared).inequality()
 
 
-@compiled
-def _try_windows(sums: Sums, a: int, b: int, c: int, found: Deepest) -> None:
-    """Try each window of b with each window of c that a run of part a can meet too."""
-    lives, x, z, _, slack = sums
-    horizon = len(z)
-    gains = np.zeros((3, horizon))
-    running = np.zeros(horizon + 1)
+@Kernel
+def _try_parts(sums: Sums, tables: _Tables, found: Deepest, a: int, b: int, c: int) -> int:
+    """Try each window of b with each window of c that a run of part a can meet too.
+
+    The result means nothing: a compiled entry point has to return an integer.
+    """
+    lives = sums.lives
+    horizon = len(sums.z)
+    _fill_totals(sums, tables, a, b, c)
+    with_b = tables.totals[_WITH_B]
+    with_c = tables.totals[_WITH_C]
+    with_both = tables.totals[_WITH_BOTH]
     for start_b in range(horizon - lives[b] + 1):
+        stop_b = start_b + lives[b]
         if _repeats_the_window_before(sums, b, start_b):
             continue
-        stop_b = start_b + lives[b]
+        gain_b = with_b[stop_b] - with_b[start_b] - sums.slack[b, start_b]
         earliest_c = max(0, start_b - 2 * lives[a] - lives[c])
         for start_c in range(earliest_c, min(stop_b + 2 * lives[a], horizon - lives[c] + 1)):
-            if _repeats_the_window_before(sums, c, start_c):
-                continue
             stop_c = start_c + lives[c]
-            for t in range(horizon):
-                x_b = x[b, t] if start_b <= t < stop_b else -np.inf
-                x_c = x[c, t] if start_c <= t < stop_c else -np.inf
-                gains[_BC, t] = max(0.0, x_b + x_c - z[t])
-                gains[_AC, t] = max(gains[_BC, t], x[a, t] + x_c - z[t])
-                gains[_AB, t] = max(gains[_AC, t], x[a, t] + x_b - z[t])
-                running[t + 1] = running[t] + gains[_AB, t]
-            needed = 1 + slack[b, start_b] + slack[c, start_c]
-            if running[horizon] - needed <= MIN_VIOLATION:
-                continue
-            for first in range(horizon - lives[a]):
-                most = running[min(horizon, first + 2 * lives[a])] - running[first]
-                if most - needed - slack[a, first] <= found.violation[a, first]:
-                    continue
-                gain, second, middle, third = _best_stretches(sums, gains, running, a, first)
-                if gain - needed > found.violation[a, first]:
-                    found.violation[a, first] = gain - needed
-                    found.parameters[a, first] = second, middle, third, b, start_b, c, start_c
+            at_most = gain_b + with_c[stop_c] - with_c[start_c] - sums.slack[c, start_c] - 1
+            common_start = max(start_b, start_c)
+            common_stop = min(stop_b, stop_c)
+            if common_start < common_stop:
+                at_most += with_both[common_stop] - with_both[common_start]
+            if at_most > MIN_VIOLATION and not _repeats_the_window_before(sums, c, start_c):
+                _try_runs(sums, tables, found, a, b, start_b, c, start_c)
+    return 0
 
 
-@compiled
+def _fill_totals(sums: Sums, tables: _Tables, a: int, b: int, c: int) -> None:
+    totals = tables.totals
+    for t in range(len(sums.z)):
+        ab = max(0.0, sums.x[a, t] + sums.x[b, t] - sums.z[t])
+        ac = max(0.0, sums.x[a, t] + sums.x[c, t] - sums.z[t])
+        best = max(ab, ac, sums.x[b, t] + sums.x[c, t] - sums.z[t])
+        totals[_WITH_B, t + 1] = totals[_WITH_B, t] + ab
+        totals[_WITH_C, t + 1] = totals[_WITH_C, t] + ac
+        totals[_WITH_BOTH, t + 1] = totals[_WITH_BOTH, t] + best - ab - ac
+
+
+def _try_runs(
+    sums: Sums, tables: _Tables, found: Deepest, a: int, b: int, start_b: int, c: int, start_c: int
+) -> None:
+    """Try the runs of part a that meet these two windows."""
+    lives, x, z, _, slack = sums
+    gains = tables.gains
+    running = tables.running
+    horizon = len(z)
+    stop_b = start_b + lives[b]
+    stop_c = start_c + lives[c]
+    # The run must meet both windows: the gains in one alone are at most 1 plus its slack.
+    earliest = max(0, max(start_b, start_c) - 2 * lives[a] + 1)
+    first_stop = min(stop_b, stop_c, horizon - lives[a])
+    running[earliest] = 0
+    for t in range(earliest, min(horizon, first_stop + 2 * lives[a])):
+        x_b = x[b, t] if start_b <= t < stop_b else -np.inf
+        x_c = x[c, t] if start_c <= t < stop_c else -np.inf
+        gains[_BC, t] = max(0.0, x_b + x_c - z[t])
+        gains[_AC, t] = max(gains[_BC, t], x[a, t] + x_c - z[t])
+        gains[_AB, t] = max(gains[_AC, t], x[a, t] + x_b - z[t])
+        running[t + 1] = running[t] + gains[_AB, t]
+    needed = 1 + slack[b, start_b] + slack[c, start_c]
+    for first in range(earliest, first_stop):
+        most = running[min(horizon, first + 2 * lives[a])] - running[first]
+        if most - needed - slack[a, first] <= found.violation[a, first]:
+            continue
+        gain, second, middle, third = _best_stretches(sums, gains, running, a, first)
+        if gain - needed > found.violation[a, first]:
+            found.violation[a, first] = gain - needed
+            for place, value in enumerate((second, middle, third, b, start_b, c, start_c)):
+                found.parameters[a, first, place] = value
+
+
 def _repeats_the_window_before(sums: Sums, part: int, start: int) -> bool:
     """Whether the two windows differ only in steps where x is 0, at which sharing gains nothing."""
     if start == 0:
@@ -107,7 +167,6 @@ def _repeats_the_window_before(sums: Sums, part: int, start: int) -> bool:
     return bool(sums.x[part, start - 1] == 0 and sums.x[part, start - 1 + sums.lives[part]] == 0)
 
 
-@compiled
 def _best_stretches(
     sums: Sums, gains: Array, running: Array, a: int, first: int
 ) -> tuple[float, int, int, int]:
