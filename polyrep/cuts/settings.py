@@ -26,6 +26,11 @@ class SeparatorSettings:
         the cube of this number.
     max_count_cuts_per_pair
         The most cuts that `counts` returns for two parts. Its cuts for one pair are much alike.
+    max_run_distance, max_run_edges
+        `run` tries a run with several kernels and several windows only if its end holes are at most
+        that many steps apart, and if the steps at their edges are among those that gain most. It
+        takes that many such steps for each two parts and each `max_run_distance` steps. Without
+        these limits, a call at a dense point takes time cubic in the horizon.
     max_interlaced_life
         `interlaced` pairs a part of life 2 only with lives up to this. Each further step of life
         doubles the number of its states.
@@ -71,6 +76,8 @@ class SeparatorSettings:
     max_long_cuts: int = 20
     max_count_coefficient: int = 6
     max_count_cuts_per_pair: int = 4
+    max_run_distance: int = 200
+    max_run_edges: int = 48
     max_interlaced_life: int = 8
     max_automaton_cuts: int = 40
     max_automaton_life_product: int = 12
