@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import polyrep as pr
 from polyrep.cuts.families.holes import needed_windows
 from polyrep.cuts.separators import built_in
+from polyrep.cuts.settings import SeparatorSettings
 from tests import brute_force
 
 SIZES = [(14, 3, 5), (13, 2, 5), (13, 4, 3), (14, 4, 6), (12, 3, 10), (15, 5, 7), (12, 7, 3)]
@@ -73,13 +74,15 @@ def best_inner_gain(gain, steps, cover, life, left, right):
 
 
 def deepest(point, part, outer):
+    max_distance = point.settings.max_run_distance
     life = point.instance.lives[part]
     outer_life = point.instance.lives[outer]
     gain = np.maximum(point.x[part] + point.x[outer] - point.z, 0)
     best = 0
     for left, right in combinations(range(len(gain)), 2):
         distance = right - left
-        if distance > max(life, outer_life) and min(gain[left], gain[right]) < 1e-6:
+        is_left_out = distance > max_distance or min(gain[left], gain[right]) < 1e-6
+        if distance > max(life, outer_life) and is_left_out:
             continue
         ends = list(runs(point.x[part], life, left, right))
         inner = [t for t in range(left + 1, right) if (t - right) % life <= -distance % life]
@@ -94,11 +97,12 @@ def deepest(point, part, outer):
 
 
 @pytest.mark.slow
-@settings(max_examples=60)
+@settings(max_examples=150)
 @given(seeds)
 def test_the_first_cut_is_the_most_violated_on_a_shortest_cover(rng):
     horizon, *lives = rng.choice(SIZES)
     point = random_point(rng, pr.Instance(lives=lives, horizon=horizon))
+    point.settings = SeparatorSettings(max_run_distance=rng.choice([7, 200, 200]))
     cuts = list(built_in("run")(point))
     found = point.violation(cuts[0]) if cuts else 0
     assert found == pytest.approx(max(deepest(point, 0, 1), deepest(point, 1, 0)), abs=1e-3)
@@ -118,3 +122,19 @@ def test_no_cut_removes_a_schedule(rng):
     for cut in rng.sample(cuts, min(len(cuts), 4)):
         assert point.violation(cut) > 0
         assert pr.check(new, cut).is_valid  # every schedule of worn parts is one of new parts
+
+
+@pytest.mark.slow
+def test_a_long_run_needs_both_its_edges_within_the_limit():
+    # Only the steps 1 and 10 gain, so each cut has three kernels and two windows.
+    instance = pr.Instance(lives=[3, 5], horizon=10)
+    x = np.zeros((2, 10))
+    x[0, [0, 3, 6, 9]] = x[0, [2, 5, 8]] = 0.5
+    x[1, [0, 5]] = x[1, [4, 9]] = 0.5
+    z = np.maximum(*x)
+    z[5] = 1
+    point = pr.Point(instance, np.append(x, z))
+    point.settings = SeparatorSettings(max_run_edges=2)
+    assert {cut.rhs for cut in built_in("run")(point)} == {5}
+    point.settings = SeparatorSettings(max_run_edges=1)
+    assert not list(built_in("run")(point))

@@ -14,7 +14,8 @@ following kinds is more violated than the first cut that is returned:
 - One window, and any run. That includes all facets with right side 2 of two parts.
 - One kernel, and a shortest cover.
 - Any shortest cover, if `left` and `right` have weight and a positive gain, and every two of these
-  and the shared steps between them are coupled.
+  and the shared steps between them are coupled. On a long horizon, or if many steps gain, the
+  settings `max_run_distance` and `max_run_edges` limit the choice of `left` and `right`.
 
 A cut is valid, but it need not be a facet. Parts and steps count from 0.
 """
@@ -27,6 +28,7 @@ import numpy as np
 from polyrep.cuts.separator import MIN_VIOLATION, TOLERANCE, Point
 from polyrep.cuts.separators.levels import on_each_level
 from polyrep.cuts.separators.sums import Deepest, Sums, nothing_found, sums_at
+from polyrep.cuts.settings import SeparatorSettings
 from polyrep.lp.rows import SparseRow
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.kernels import Kernel
@@ -91,10 +93,10 @@ def run_cuts(point: Point) -> Iterator[SparseRow]:
     horizon = len(sums.z)
     tables = _tables(horizon)
     found = nothing_found(sums, _PARAMETER_COUNT)
-    try_part = _try_part.given(sums, tables, found)
+    try_part = _try_part.given(sums, tables, found, point.settings.max_run_distance)
     for part in np.flatnonzero(np.isfinite(sums.slack[:, 0])).tolist():
         point.budget.check()
-        try_part(part)
+        try_part(part, _edges(sums, part, point.settings))
 
     coefficients = np.empty((len(sums.x) + 1, horizon), np.int64)  # the last row is for z
     write_cut = _write_cut.given(sums, tables, coefficients)
@@ -102,6 +104,18 @@ def run_cuts(point: Point) -> Iterator[SparseRow]:
         coefficients.fill(0)
         right_side = write_cut(part, outer, left, right, window)
         yield SparseRow.from_dense(coefficients, right_side)
+
+
+def _edges(sums: Sums, part: int, settings: SeparatorSettings) -> Array:
+    """Entry `[outer, t]` is 1 if step t is among those that gain most, and 0 otherwise."""
+    horizon = len(sums.z)
+    count = settings.max_run_edges * max(horizon, settings.max_run_distance)
+    count //= settings.max_run_distance
+    gains = sums.x[part] + sums.x - sums.z
+    is_edge = (gains > TOLERANCE).astype(np.int64)
+    for outer in np.flatnonzero(is_edge.sum(axis=1) > count).tolist():
+        is_edge[outer, np.argsort(-gains[outer], kind="stable")[count:]] = 0
+    return is_edge
 
 
 def _tables(horizon: int) -> _Tables:
@@ -121,7 +135,9 @@ def _tables(horizon: int) -> _Tables:
 
 
 @Kernel
-def _try_part(sums: Sums, tables: _Tables, found: Deepest, part: int) -> int:
+def _try_part(
+    sums: Sums, tables: _Tables, found: Deepest, max_distance: int, part: int, is_edge: Array
+) -> int:
     """Try the runs of the part with each outer part. A kernel has to return an integer."""
     life = sums.lives[part]
     horizon = len(sums.z)
@@ -131,18 +147,21 @@ def _try_part(sums: Sums, tables: _Tables, found: Deepest, part: int) -> int:
         count = _fill_gains(sums, tables, part, outer, 0.0)
         for first in range(count):
             left = tables.gaining[first]
+            farthest = max(life, max_distance) if is_edge[outer, left] else life
             for last in range(first + 1, count):
-                _try_run(sums, tables, _run(sums, part, outer, left, tables.gaining[last]), found)
+                right = tables.gaining[last]
+                if right - left > farthest:
+                    break
+                # One kernel is always tried. Several in one window have their turn below.
+                if right - left <= life or (right - left > outer_life and is_edge[outer, right]):
+                    _try_run(sums, tables, _run(sums, part, outer, left, right), found)
         # Several kernels in one window are tried whatever `left` and `right` gain.
         for distance in range(life + 2, outer_life):
             shape = _run(sums, part, outer, 0, distance)
             for left in range(horizon - distance):
                 right = left + distance
-                if min(tables.gain[left], tables.gain[right]) <= TOLERANCE:
-                    run = _Run(
-                        part, outer, left, right, shape.kernels, shape.width, 1, shape.shifts
-                    )
-                    _try_run(sums, tables, run, found)
+                run = _Run(part, outer, left, right, shape.kernels, shape.width, 1, shape.shifts)
+                _try_run(sums, tables, run, found)
     return 0
 
 
