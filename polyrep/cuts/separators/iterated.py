@@ -8,18 +8,21 @@ from dataclasses import replace
 
 from polyrep.cuts.separator import Point
 from polyrep.cuts.separators.levels import on_each_level
-from polyrep.cuts.separators.model_halves import model_half_cuts
 from polyrep.cuts.separators.window_table import WindowTable
-from polyrep.cuts.separators.zero_half import eliminated_cuts
 from polyrep.geometry.inequality import Inequality
 from polyrep.lp.rows import SparseRow
 
 
 def iterated_cuts(point: Point) -> Iterator[SparseRow]:
+    # It loads numba, which an easy instance that `counts` and `run` settle need not wait for.
+    from polyrep.cuts.separators.zero_half import eliminated_cuts
+
     return eliminated_cuts(WindowTable(point, _small_cuts(point)))
 
 
 def _iterated_model_cuts(point: Point) -> Iterator[Inequality]:
+    from polyrep.cuts.separators.model_halves import model_half_cuts
+
     return model_half_cuts(point, _small_cuts(point))
 
 
