@@ -7,7 +7,7 @@ Programming". In this module a cut's *family* is the name of the separator that 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from time import perf_counter
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from polyrep.cuts.separators import (
 )
 from polyrep.cuts.settings import POOL_DEFAULTS, PoolSettings
 from polyrep.geometry.inequality import Inequality
-from polyrep.lp.relaxation import LpSolution, Relaxation
 from polyrep.lp.rows import LpRow, SparseRow, Stack
 from polyrep.models.integer_model import IntegerModel
 from polyrep.problem.instance import Instance
@@ -139,6 +138,30 @@ def _with_name(separator: str | Separator, instance: Instance | IntegerModel) ->
     return NamedSeparator(str(name), separator)
 
 
+class LpWithCuts(Protocol):
+    """What the pool needs of an LP: a `Relaxation`, or that of a tree's nodes."""
+
+    @property
+    def model(self) -> Any: ...
+
+    @property
+    def steps(self) -> Sequence[int] | None: ...
+
+    @property
+    def cuts(self) -> list[LpRow]: ...
+
+    def add(self, cuts: Iterable[LpRow], /) -> None: ...
+
+    def remove(self, cuts: Sequence[LpRow], /) -> None: ...
+
+
+class HasValues(Protocol):
+    """A solution of such an LP, whose first values are those of the model's columns."""
+
+    @property
+    def values(self) -> Array: ...
+
+
 class CutPool:
     """Adds cuts to an LP round by round, and takes out those that have become idle.
 
@@ -156,7 +179,7 @@ class CutPool:
 
     def __init__(
         self,
-        relaxation: Relaxation,
+        relaxation: LpWithCuts,
         separators: Sequence[NamedSeparator],
         budget: Budget,
         settings: PoolSettings = POOL_DEFAULTS,
@@ -169,7 +192,7 @@ class CutPool:
         self._average: Array | None = None
         self.work = {each.name: FamilyWork(each.name) for each in separators}
 
-    def cut(self, solution: LpSolution, separators: Sequence[NamedSeparator]) -> int:
+    def cut(self, solution: HasValues, separators: Sequence[NamedSeparator]) -> int:
         """Add the best cuts for this solution, and return their number. Solve again after it."""
         # The tree's LP has further columns after the model's, which no separator knows.
         optimum = solution.values[: len(self._lp.model.variables)]
@@ -196,7 +219,7 @@ class CutPool:
                 self.work[cut.family].added += 1
         return len(chosen)
 
-    def move_to(self, relaxation: Relaxation, settings: PoolSettings) -> None:
+    def move_to(self, relaxation: LpWithCuts, settings: PoolSettings) -> None:
         """Go on with another LP of the same model. It gets the cuts that are not idle."""
         self.retire(1)
         relaxation.add(self._lp.cuts)

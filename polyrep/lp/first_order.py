@@ -51,7 +51,7 @@ FIRST_ORDER_DEFAULTS = FirstOrderSettings()
 _NEGLIGIBLE_DISTANCE = 1e-9
 
 
-class _Problem(NamedTuple):
+class SummedLp(NamedTuple):
     """The LP for the kernel. Its rows are compressed, and their terms are running sums.
 
     Entry e stands for `jumps[e]` times the sum of the columns before `places[e]`.
@@ -66,7 +66,7 @@ class _Problem(NamedTuple):
     upper: Array
 
 
-class _Pair(NamedTuple):
+class PrimalDual(NamedTuple):
     """A number for each column, and one for each row."""
 
     primal: Array
@@ -151,14 +151,14 @@ class FirstOrder:
         self.prices = self._polished_prices(problem.costs)
         return True
 
-    def _problem(self) -> _Problem:
+    def _problem(self) -> SummedLp:
         # A column is the running sum after it less the running sum before it.
         size = len(self._costs)
         differences = sparse.eye(size, size + 1, 1) - sparse.eye(size, size + 1)
         in_sums = sparse.csr_array(self._matrix @ differences)
         in_sums.eliminate_zeros()
         # Unsigned indices spare the kernel the test for a negative one.
-        return _Problem(
+        return SummedLp(
             starts=in_sums.indptr.astype(np.uint32),
             places=in_sums.indices.astype(np.uint32),
             jumps=in_sums.data,
@@ -168,21 +168,21 @@ class FirstOrder:
             upper=np.array(self._upper, float),
         )
 
-    def _step_sizes(self) -> _Pair:
+    def _step_sizes(self) -> PrimalDual:
         """The reciprocal sums of the columns and of the rows, with each row scaled to norm 1."""
         sizes = abs(self._matrix)
         ones = np.ones(len(self._costs))
         scales = _reciprocals(np.sqrt(sizes.power(2) @ ones))
-        return _Pair(_reciprocals(scales @ sizes), scales * _reciprocals(sizes @ ones))
+        return PrimalDual(_reciprocals(scales @ sizes), scales * _reciprocals(sizes @ ones))
 
-    def _restart(self, problem: _Problem, steps: _Pair) -> None:
+    def _restart(self, problem: SummedLp, steps: PrimalDual) -> None:
         """One run of iterations from the current point and prices."""
-        anchor = _Pair(self.values, self._dual)
-        current = _Pair(self.values.copy(), self._dual.copy())
-        result = _Pair(self.values.copy(), self._dual.copy())
-        balanced = _Pair(steps.primal / self._balance, steps.dual * self._balance)
+        anchor = PrimalDual(self.values, self._dual)
+        current = PrimalDual(self.values.copy(), self._dual.copy())
+        result = PrimalDual(self.values.copy(), self._dual.copy())
+        balanced = PrimalDual(steps.primal / self._balance, steps.dual * self._balance)
         sums = np.empty(len(self.values) + 1)
-        _iterate(problem, balanced, anchor, current, result, sums, self._settings.iterations)
+        iterate(problem, balanced, anchor, current, result, sums, self._settings.iterations)
         self.values, self._dual = result
 
         primal_distance = np.linalg.norm((result.primal - anchor.primal) / np.sqrt(steps.primal))
@@ -220,12 +220,12 @@ def _reciprocals(numbers: Array) -> Array:
 
 
 @Kernel
-def _iterate(
-    lp: _Problem,
-    steps: _Pair,
-    anchor: _Pair,
-    current: _Pair,
-    result: _Pair,
+def iterate(
+    lp: SummedLp,
+    steps: PrimalDual,
+    anchor: PrimalDual,
+    current: PrimalDual,
+    result: PrimalDual,
     sums: Array,
     count: int,
 ) -> int:
@@ -284,3 +284,8 @@ def _price_windows(windows: Array, reduced: Array, prices: Array) -> int:
             reduced[column] -= price
         prices[windows[number, 0]] = price
     return 0
+
+
+_iterate = iterate
+_Pair = PrimalDual
+_Problem = SummedLp

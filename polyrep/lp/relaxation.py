@@ -107,7 +107,7 @@ class Relaxation:
         steps: Sequence[int] | None = None,
         approximate: bool = False,
     ) -> None:
-        _refuse_if_too_large(model)
+        refuse_if_too_large(model)
         if isinstance(model, Model):
             require_point(model.instance, budget)
         self.model: Any = model  # its type is the one that the caller gave
@@ -388,7 +388,7 @@ def lp_entries(instance: Instance) -> int:
     return sum(covering) + 2 * (instance.variable_count + requirements)
 
 
-def _refuse_if_too_large(model: Model | OwnModel) -> None:
+def refuse_if_too_large(model: Model | OwnModel) -> None:
     if isinstance(model, Model):
         entries = lp_entries(model.instance)
     else:
@@ -397,3 +397,6 @@ def _refuse_if_too_large(model: Model | OwnModel) -> None:
         raise LimitReached(
             "size limit", f"the LP has {entries:,} entries; the limit is {MAX_LP_ENTRIES:,}"
         )
+
+
+_refuse_if_too_large = refuse_if_too_large
