@@ -33,6 +33,7 @@ _LATER_FLAGS = (
     "--inspections", "--cracked", "--crack-limit", "--crack-noise", "--crack-initial-length",
     "--from-today", "--discount-rate", "--module", "--count-failures", "--parts-per-occasion",
 )  # fmt: skip
+_GROUPED_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d\d0")
 _NEGATED_INEQUALITY = re.compile(r"-([\d.]|[xyz][\[_]).*[=,\\]|-[^-].*[<>]=")
 
 
@@ -45,6 +46,15 @@ class Parser(argparse.ArgumentParser):
 
     def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
         super().exit(transcript.finish(status), message)
+
+
+class _ShortUsage(argparse.HelpFormatter):
+    """The usage line leaves out the optional flags, which the help lists below it."""
+
+    def add_usage(self, usage: Any, actions: Any, groups: Any, prefix: Any = None) -> None:
+        needed = [action for action in actions if action.required or not action.option_strings]
+        flags = argparse.Action(["options"], "options", nargs=0)
+        super().add_usage(usage, [flags, *needed], [], prefix)
 
 
 class CommandParser(Parser):
@@ -73,7 +83,9 @@ class CommandParser(Parser):
 def command(commands: Commands, run: Callable[[Namespace], int]) -> Parser:
     """Add the command that the function `run` names and documents."""
     name = run.__name__.replace("_", "-")
-    parser: Parser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+    parser: Parser = commands.add_parser(
+        name, help=run.__doc__, description=run.__doc__, formatter_class=_ShortUsage
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.set_defaults(run=run_overseen, command=run, actions=parser._actions)
     return parser
@@ -119,6 +131,10 @@ def add_instance(parser: Parser, further_help: str = "") -> None:
     )
     group.add_argument("--horizon", type=int, metavar="T", help="the number of steps")
     group.add_argument("--occasion-cost", metavar="D", help="the fixed cost of an occasion")
+    _add_variants(parser.add_argument_group("variants"))
+
+    # A researcher needs none of the rest, so it comes last in the help.
+    group = parser.add_argument_group("parts tables and random lives")
     group.add_argument("--step-length", metavar="L", help="in the time unit of ages and laws")
     group.add_argument("--life-quantile", metavar="Q", help="fix random lives here, not at means")
     group.add_argument(
@@ -130,7 +146,6 @@ def add_instance(parser: Parser, further_help: str = "") -> None:
     add_table_options(group)
     add_calendar(parser.add_argument_group("calendar"))
     add_cracks(parser.add_argument_group("cracks"))
-    _add_variants(parser.add_argument_group("variants"))
 
 
 def _add_variants(group: Any) -> None:
@@ -190,11 +205,19 @@ def instance_of(options: Namespace) -> "pr.Instance":
     if (options.instance is None) == (options.lives is None):
         raise InputError("give either INSTANCE, or --lives with --horizon")
     settle_step(options)
+    _warn_of_grouped_thousands(options.occasion_cost)
     settings = variants_of(options) | calendar_settings(options)
     instance = (_loaded if options.lives is None else _of_lives)(options, settings)
     instance = with_modules(instance, options)
     check_calendar_use(instance, options)
     return instance
+
+
+def _warn_of_grouped_thousands(occasion_cost: object) -> None:
+    """Much of the world writes 3.500 for 3500, and few would write it for 3.5."""
+    if isinstance(occasion_cost, str) and _GROUPED_THOUSANDS.fullmatch(occasion_cost):
+        whole = occasion_cost.replace(".", "")
+        warn(f"--occasion-cost {occasion_cost} has a decimal point; for thousands, write {whole}")
 
 
 def _loaded(options: Namespace, settings: dict[str, Any]) -> "pr.Instance":

@@ -279,7 +279,7 @@ def _resolve(source: PathLike) -> Path:
     if path.name.lower().endswith(MODEL_SUFFIXES):
         raise InputError(
             f"{source} is a model, and this takes an instance. The polyhedral tools, such as "
-            "`hull` and `check`, take a model (load_model)"
+            "`hull` and `check`, take a model. In Python, load_model reads it"
         )
     if path.suffix.lower() in POLYHEDRON_SUFFIXES:
         raise InputError(

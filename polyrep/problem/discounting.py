@@ -13,7 +13,7 @@ from polyrep.geometry.numbers import exact_text
 from polyrep.problem.calendar import Calendar, years_to
 from polyrep.problem.component import Component
 from polyrep.problem.present_values import PresentValues, undiscounted
-from polyrep.problem.values import Cost, amount, assign, cost_at
+from polyrep.problem.values import Cost, assign, cost_at, share_of
 from polyrep.runtime.errors import InputError
 
 # More places would bring the scaled costs of usual plans past the search's machine integers.
@@ -26,11 +26,10 @@ def checked_rate(rate: object) -> Fraction:
     >>> checked_rate("7.5%") == checked_rate(0.075)
     True
     """
-    if isinstance(rate, str) and rate.strip().endswith("%"):
-        share = amount("discount_rate", rate.strip().removesuffix("%").strip()) / 100
-        if share >= 1:
+    share = share_of("discount_rate", rate)
+    if share >= 1:
+        if isinstance(rate, str) and "%" in rate:
             raise InputError(f"discount_rate must be below 100%, not {rate}")
-    elif (share := amount("discount_rate", rate)) >= 1:
         given = exact_text(share)
         raise InputError(
             f"discount_rate {given} may mean {given}% or {exact_text(100 * share)}% a year; "

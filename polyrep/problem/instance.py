@@ -21,7 +21,16 @@ from polyrep.problem.instance_checks import (
 from polyrep.problem.layout import Layout
 from polyrep.problem.present_values import undiscounted
 from polyrep.problem.stated import StatedTable
-from polyrep.problem.values import Cost, CostLike, amount, assign, cost_at, exact_cost, whole_number
+from polyrep.problem.values import (
+    Cost,
+    CostLike,
+    amount,
+    assign,
+    cost_at,
+    exact_cost,
+    share_of,
+    whole_number,
+)
 from polyrep.problem.variants.constraints import ConstraintsLike, listed_constraints
 from polyrep.problem.variants.dismounting import Dismounting, Nesting
 from polyrep.problem.variants.steps import StepsLike, listed_steps
@@ -132,7 +141,9 @@ class Instance(Displayed):
             horizon=whole_number("horizon", horizon),
             occasion_cost=exact_cost("occasion_cost", occasion_cost),
             step_length=amount("step_length", step_length),
-            life_quantile=None if life_quantile is None else amount("life_quantile", life_quantile),
+            life_quantile=None
+            if life_quantile is None
+            else share_of("life_quantile", life_quantile),
             calendar=calendar,
             rounded=tuple(rounded),
             cyclic=cyclic,

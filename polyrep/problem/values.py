@@ -63,6 +63,13 @@ def amount(key: str, value: object) -> Fraction:
     return number
 
 
+def share_of(key: str, value: object) -> Fraction:
+    """An amount that may be written as a percentage, such as `7.5%`."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return amount(key, value.strip().removesuffix("%").strip()) / 100
+    return amount(key, value)
+
+
 def assign(frozen: object, **fields: object) -> None:
     for name, value in fields.items():
         object.__setattr__(frozen, name, value)

@@ -266,7 +266,8 @@ def _refuse_life_limits(instance: Instance) -> None:
         if part.distribution and part.life_limit:
             raise InputError(
                 f"component {part.name!r}: the simulation does not cover a hard limit on a random "
-                "life (life_limit); solve --count-failures does"
+                "life (life_limit); solve --count-failures does. To simulate a table without its "
+                'limits, give --column "unused=HEADING" for their column'
             )
 
 

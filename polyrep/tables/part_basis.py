@@ -39,7 +39,8 @@ def basis_of(table: Table, findings: Findings, doubts: Sequence[str]) -> tuple[s
         sentences.append(f"The life of {_listed(names)} is given or fitted, and not the table's.")
     if names := findings.with_limit_and_law:
         sentences.append(
-            f"For {_listed(names)}, the table's limit holds, and the random life gives the risk."
+            f"For {_listed(names)}, the table's limit holds, unless the random life is planned "
+            "shorter. The random life also gives the risk."
         )
     if names := findings.without_life:
         sentences.append(f"Without a life, and so never due: {_listed(names)}.")

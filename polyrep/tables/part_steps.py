@@ -185,7 +185,7 @@ class _Part:
         if step < 1:
             text = (
                 f"{self.keys['name']!r} reaches its limit on {limit}, before the first step; "
-                f"it counts as overdue, and a plan replaces it on {self._calendar.date_of(1)}"
+                f"it counts as overdue, and a plan must replace it on {self._calendar.date_of(1)}"
             )
             if limit >= self._calendar.start:
                 text += ". It is within its limit today, and --from-today plans it in time"

@@ -1,5 +1,7 @@
 """What a planner is told after a failure, or on adding failure records to a parts list."""
 
+from pathlib import Path
+
 import pytest
 
 PARTS = """part,life,cost,failure cost,last replaced,failed
@@ -42,3 +44,20 @@ def test_the_risk_names_a_command_that_takes_the_parts(run):
 def test_records_without_names_are_refused_with_the_remedy(run):
     refused = run("solve", "working.csv", *MONTHS, "--records", "nameless.csv")
     refused.assert_refused("the column part", "as it stands in the parts list")
+
+
+def test_an_occasion_cost_that_looks_like_thousands_is_named(run):
+    assert "for thousands, write 3500" in run("solve", "example1", "--occasion-cost", "3.500").err
+    assert not run("solve", "example1", "--occasion-cost", "3.5").err
+
+
+def test_a_fixed_occasion_in_a_closed_month_is_named_by_its_date(run):
+    ran = run("solve", "working.csv", *MONTHS, "--closed", "Sep", "--fixed", "2027-09-01")
+    ran.assert_refused("both name step 2, from 2027-09-01")
+
+
+def test_a_quantile_may_be_a_percentage(run):
+    words = "export", "wind-turbine", "--life-quantile"
+    run(*words, "10%", "-o", "percent.toml")
+    run(*words, "0.1", "-o", "share.toml")
+    assert Path("percent.toml").read_text() == Path("share.toml").read_text()

@@ -43,7 +43,12 @@ class FixedSteps(Variant):
     def __init__(self, instance: Problem, formulation: str) -> None:
         super().__init__(instance, formulation)
         if both := sorted({*instance.closed_steps} & {*instance.fixed_steps}):
-            raise InputError(f"closed_steps and fixed_steps both name {_counted(both)}")
+            calendar = instance.calendar
+            when = f", from {calendar.date_of(both[0])}" if calendar else ""
+            raise InputError(
+                f"the closed and the fixed steps both name {_counted(both)}{when}; "
+                "a fixed occasion cannot lie in a closed step"
+            )
 
     @staticmethod
     def occurs_in(instance: Problem) -> bool:
