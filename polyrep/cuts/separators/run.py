@@ -112,7 +112,7 @@ def _edges(sums: Sums, part: int, settings: SeparatorSettings) -> Array:
     count = settings.max_run_edges * max(horizon, settings.max_run_distance)
     count //= settings.max_run_distance
     gains = sums.x[part] + sums.x - sums.z
-    is_edge = (gains > TOLERANCE).astype(np.int64)
+    is_edge: Array = (gains > TOLERANCE).astype(np.int64)
     for outer in np.flatnonzero(is_edge.sum(axis=1) > count).tolist():
         is_edge[outer, np.argsort(-gains[outer], kind="stable")[count:]] = 0
     return is_edge
