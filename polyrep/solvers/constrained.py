@@ -3,17 +3,19 @@
 1. The instance is solved without them, which is fast. That optimum is a lower bound, and it is the
    answer if its plan happens to keep the side constraints.
 2. A large instance gets a good plan from the local search of `annealing`, and a Lagrangian bound.
-3. The exact search of `oracle.constrained` closes the gap, with multipliers from the LP. Once its
-   passes grow long, the local search runs between them.
+3. An exact method closes the gap. The search of `oracle.constrained` is quicker to start, and
+   branch-and-cut reaches further. So a small instance goes to the search, and on to the tree if its
+   passes grow long. A large one goes to the tree at once. If the user has asked for the search, it
+   runs to its end, with the local search between its long passes.
 4. The plan is made as late as its cost allows, as `ties` does for other instances.
 """
 
 from dataclasses import dataclass
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 from polyrep.geometry.span import bits
-from polyrep.lp.row_multipliers import approximate_multipliers, lp_multipliers
+from polyrep.lp.row_multipliers import approximate_multipliers, lp_multipliers, require_point
 from polyrep.oracle.constrained.bound import MAX_TABLE, Multipliers, RowBound
 from polyrep.oracle.constrained.conflict import feasible_point
 from polyrep.oracle.constrained.passes import ColumnPass
@@ -26,7 +28,7 @@ from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
 from polyrep.problem.schedule import Schedule
-from polyrep.runtime.errors import CrossCheckError, LimitReached
+from polyrep.runtime.errors import CrossCheckError, InputError, LimitReached
 from polyrep.runtime.limits import Budget, stoppable
 from polyrep.search.settings import DEFAULT_SETTINGS, SearchSettings
 from polyrep.solvers.annealing.settings import ANNEALING_SETTINGS, AnnealingSettings
@@ -50,13 +52,17 @@ class ConstrainedSettings:
     max_small_size
         An instance's *size* is its parts times its columns. Up to this size, the exact search goes
         first. That includes 10 parts over 130 steps, where it is often done within seconds.
+    labels_before_tree
+        It hands over to branch-and-cut after the pass in which it exceeds so many labels. On eight
+        instances with 8 to 25 parts, the tree was far quicker wherever the search needed more.
     first_labels
         On a large instance, the search without the side constraints is put off after so many
         labels, so that there is a plan soon.
     size_per_run, labels_per_run, most_runs
         The local search hands over after some runs in a row without a better plan. On a large
-        instance, their number is at first the size divided by `size_per_run`. Between passes, it is
-        the labels so far divided by `labels_per_run`. It is never above `most_runs`.
+        instance, their number is at first the square of `size / size_per_run`, which is 42
+        for 25 parts over 100 steps. Between passes, it is the labels so far divided by
+        `labels_per_run`. It is never above `most_runs`.
     runs_without_plan
         It hands over after so few if it has no plan at all, since there may be none.
     max_tied_columns
@@ -71,8 +77,9 @@ class ConstrainedSettings:
 
     relaxed_share: float = 1 / 3
     max_small_size: int = 15_000
+    labels_before_tree: int = 50_000
     first_labels: int = 300_000
-    size_per_run: int = 1_000
+    size_per_run: int = 10_000
     labels_per_run: int = 50_000
     most_runs: int = 100
     runs_without_plan: int = 8
@@ -85,12 +92,16 @@ class ConstrainedSettings:
 
 CONSTRAINED_SETTINGS = ConstrainedSettings()
 
+# Once it is proved that there is no plan, the search gets so long to name the rows in conflict.
+_SECONDS_TO_EXPLAIN = 5
+
 
 def solve_with_rows(
     instance: Instance,
     budget: Budget,
     memory: int,
     settings: ConstrainedSettings = CONSTRAINED_SETTINGS,
+    may_use_tree: bool = False,
 ) -> Solution:
     """`solve` for an instance with side constraints. The memory is in bytes.
 
@@ -98,7 +109,7 @@ def solve_with_rows(
     """
     solver = _Solver(instance, budget, memory, settings)
     with stoppable() as stop:
-        solver.run()
+        solver.run(may_use_tree)
     stopped_by = stop.reason
     found = solver.found
     relaxed = solver.relaxed
@@ -122,9 +133,15 @@ def solve_with_rows(
         schedule = postponed(schedule, Budget(0) if stopped_by else budget)
         if not stopped_by:
             with stoppable():
-                schedule, is_latest = _latest(schedule, found.multipliers, budget, settings)
+                schedule, is_latest = latest_cheapest(schedule, found.multipliers, budget, settings)
 
     status = "optimal" if schedule.cost == bound else str(stopped_by)
+    if tree := solver.tree:
+        method = "branch-and-cut"
+        seconds = budget.elapsed
+        return Solution(
+            schedule, bound, status, method, tree.nodes, seconds, is_latest, tree.families
+        )
     labels = relaxed.nodes + found.label_count
     return Solution(schedule, bound, status, "search", labels, budget.elapsed, is_latest)
 
@@ -203,25 +220,35 @@ class _Solver:
         self._settings = settings
         self._program = program_of(instance)
         self._annealing: Annealing | None = None
+        self.tree: Incumbent | None = None  # if branch-and-cut has run
         self.relaxed = _Relaxed(instance)
         self._costs = column_costs(self.relaxed.scaled_costs)
         self.found = RowSearch(self._program, self._costs, lp_multipliers, settings.oracle)
 
-    def run(self) -> None:
+    def run(self, may_use_tree: bool) -> None:
         """Go on until the bound meets the cost, or raise `LimitReached`."""
         settings = self._settings
         size = len(self._instance.components) * self._program.size
         if size <= settings.max_small_size:
             self._solve_relaxed(inf)
+            if may_use_tree:
+                self._search(settings.labels_before_tree)
         else:
             is_put_off = self._solve_relaxed(settings.first_labels) == "size limit"
+            if is_put_off and self.found.point is not None:
+                # Its best plan keeps the side constraints, so its optimum may well do so too.
+                self._solve_relaxed(inf)
+                is_put_off = False
             self._anneal(1)
             self._raise_bound()
-            self._anneal(min(size // settings.size_per_run, settings.most_runs))
+            self._anneal(min(size**2 // settings.size_per_run**2, settings.most_runs))
             # The optimum without the side constraints costs at most as much as the plan at hand.
             if is_put_off and self.relaxed.cost > self.found.bound:
                 self._solve_relaxed(inf)
-        self._search()
+        if may_use_tree:
+            self._branch_and_cut()
+        else:
+            self._search(inf)
 
     def _check(self) -> None:
         """Show the progress, and stop if the time is up."""
@@ -283,12 +310,14 @@ class _Solver:
         bound = RowBound(self._program, self._costs, found.multipliers).at_start
         found.bound = max(found.bound, min(bound, found.cost))
 
-    def _search(self) -> None:
-        """Run the exact search to its end, with local search between its longer passes."""
+    def _search(self, max_labels: float) -> None:
+        """Run the exact search to its end, or until a pass ends with more labels in all."""
         found = self.found
         if not found.is_finished:
             self._check()
             for number, _ in enumerate(found.passes(self._budget, self._memory), 1):
+                if found.label_count > max_labels:
+                    return
                 runs = found.label_count // self._settings.labels_per_run
                 if runs:
                     self._anneal(min(runs, self._settings.most_runs))
@@ -302,8 +331,41 @@ class _Solver:
         if found.point is None:
             self._any_point()  # raises, and says why
 
+    def _branch_and_cut(self) -> None:
+        """Run the tree to its end, from the plan and the bound so far."""
+        found = self.found
+        if not found.is_finished:
+            from polyrep.cuts.pool import named
+            from polyrep.cuts.separators import TREE_SEPARATORS
+            from polyrep.solvers.branch_and_cut import branch_and_cut
+            from polyrep.solvers.tree.incumbent import ConstrainedIncumbent
+
+            self._check()
+            tree = ConstrainedIncumbent(self._instance, self._budget)
+            if found.point is not None:
+                tree.offer_point(found.point)
+            tree.raise_bound(found.bound)
+            self.tree = tree
+            try:
+                branch_and_cut(tree, named(TREE_SEPARATORS, self.relaxed.instance), self._memory)
+            finally:
+                if tree.point is not None:
+                    found.offer(tree.point)
+                found.bound = max(found.bound, tree.bound)
+        if found.point is None:
+            refuse_as_infeasible(self._instance, self._budget)
+
     def _any_point(self) -> int:
         return feasible_point(self._instance, self._budget, lp_multipliers, self._settings.oracle)
+
+
+def refuse_as_infeasible(instance: Instance, budget: Budget) -> NoReturn:
+    """Raise the error for an instance that is proved to have no plan, with the cause if quick."""
+    with stoppable() as stop:
+        require_point(instance, budget.share(1, at_most=_SECONDS_TO_EXPLAIN))
+    if not stop.reason:
+        raise CrossCheckError("the search has a plan where it was proved that none exists")
+    raise InputError("there is no schedule that keeps the side constraints")
 
 
 def _point_of(schedule: Schedule) -> int:
@@ -311,7 +373,7 @@ def _point_of(schedule: Schedule) -> int:
     return sum(1 << column_of[variable] for variable in schedule.point)
 
 
-def _latest(
+def latest_cheapest(
     schedule: Schedule,
     multipliers: Multipliers | None,
     budget: Budget,
@@ -347,3 +409,6 @@ def _latest(
     if later.complete_below >= best:
         return schedule, True
     return postponed(schedule, budget), False
+
+
+_latest = latest_cheapest

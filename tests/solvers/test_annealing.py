@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 import polyrep as pr
 from polyrep.lp.row_multipliers import approximate_multipliers
@@ -69,15 +70,15 @@ def test_it_finds_the_optimum_of_a_small_instance_and_only_feasible_plans(instan
 
 
 @settings(max_examples=30)
-@given(SMALL)
-def test_the_way_of_a_large_instance_ends_in_the_same_answer(instance):
+@given(SMALL, st.booleans())
+def test_the_way_of_a_large_instance_ends_in_the_same_answer(instance, may_use_tree):
     assume(any(brute_force.unconstrained(instance)))
     costs = [schedule.cost for schedule in brute_force.schedules(instance)]
     if not costs:
         with pytest.raises(pr.InputError, match="there is no schedule"):
-            solve_with_rows(instance, Budget(), MEMORY, AS_IF_LARGE)
+            solve_with_rows(instance, Budget(), MEMORY, AS_IF_LARGE, may_use_tree)
         return
-    found = solve_with_rows(instance, Budget(), MEMORY, AS_IF_LARGE)
+    found = solve_with_rows(instance, Budget(), MEMORY, AS_IF_LARGE, may_use_tree)
     assert (found.status, found.cost) == ("optimal", min(costs))
     assert found.schedule.steps == pr.solve(instance).schedule.steps
 
@@ -154,3 +155,11 @@ def test_numbers_past_64_bits_in_costs_and_rows():
         lives=[3, 3, 3], horizon=8, costs=[1, 2, 3 + tiny], occasion_cost=5, constraints=row
     )
     assert annealed(instance, runs=4)[-1].cost == pr.solve(instance).cost
+
+
+@pytest.mark.parametrize(("labels", "method"), [(0, "branch-and-cut"), (10**6, "search")])
+def test_a_search_that_grows_long_hands_over_to_the_tree(labels, method):
+    course = pr.load("course", horizon=50, constraints="x[*,t] <= 2")
+    chosen = ConstrainedSettings(labels_before_tree=labels)
+    found = solve_with_rows(course, Budget(), MEMORY, chosen, may_use_tree=True)
+    assert (found.status, found.cost, found.method) == ("optimal", 280, method)

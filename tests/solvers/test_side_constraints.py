@@ -146,3 +146,9 @@ def test_parts_per_occasion_is_short_for_a_constraint(run):
     assert short["cost"] == run(*words, "--constraint", "x[*,t] <= 1").data["cost"]
     assert short["cost"] > run(*words).data["cost"]
     run(*words, "--parts-per-occasion", 0).assert_refused("--parts-per-occasion", "at least 1")
+
+
+def test_needs_past_64_bits():
+    row = f"{10**30} x[1,*] + x[2,*] >= {5 * 10**30 + 1}"
+    found = pr.solve(pr.Instance(lives=[3, 5], horizon=11, constraints=row))
+    assert (found.status, found.cost) == ("optimal", 12)

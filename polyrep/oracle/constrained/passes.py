@@ -263,7 +263,7 @@ class ColumnPass:
         settled = if_kept
         settled[raised] = when_new  # the replacement itself is in BASE by now
         labels.numbers[:, BOUND] += settled - counted
-        deadlines[raised] = self._renewed[step, part]
+        deadlines[raised] = int(self._renewed[step, part])  # a numpy scalar could overflow in sums
 
     def _steps_left(self, deadlines: Array, step: int) -> Array:
         """The index of each deadline in `RowBound.to_go`, which is 0 if it is missed."""
