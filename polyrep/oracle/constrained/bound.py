@@ -129,7 +129,7 @@ class RowBound:
 
 def _spans(program: Program) -> Array:
     """By step and part, the steps from a replacement there to the next deadline."""
-    return np.array(program.deadlines) - np.arange(program.horizon + 1)[:, None]
+    return np.asarray(np.array(program.deadlines) - np.arange(program.horizon + 1)[:, None])
 
 
 def _reduced_by_rows(
