@@ -2,7 +2,7 @@
 
 Take two parts and any `length` consecutive steps. Let A and B be the numbers of their replacements
 in these steps, and C that of the occasions. A count inequality is `a A + b B + c C >= rhs`, where
-the right side is the least that any schedule of the two parts attains. For the lives 11 and 18,
+the right side is the least that any schedule of two new parts attains. For the lives 11 and 18,
 any 200 steps have `2 A + 3 B + 3 C >= 138`. It states a trade-off that the LP does not see: to
 share an occasion, one part has to give up some of its life. In cumulative counts it has six terms.
 
