@@ -31,7 +31,7 @@ from polyrep.problem.variants import (
 )
 from polyrep.problem.variants.interval_costs import FLOW
 from polyrep.runtime.errors import InputError, unknown, warn
-from polyrep.runtime.limits import DEFAULT_MEMORY_LIMIT, Budget, Progress
+from polyrep.runtime.limits import DEFAULT_MEMORY_LIMIT, Budget, Progress, stoppable
 from polyrep.runtime.storage import located
 
 PAIRS = "pairs"
@@ -146,12 +146,21 @@ def strengthened(
         separators = named(wanted.separators, instance)
 
     steps = None
+    stopped_by = None
     if wanted.assume_costs:
-        steps = _needed_steps(instance, any(map(_is_pairs, separators)), budget)
+        refuse_unsupported(instance, KEEP_DEADLINES, "assuming the costs")
+        steps = candidate_steps(instance)
+        with stoppable() as stop:
+            if any(map(_is_pairs, separators)):
+                steps = _left_by_pairs(instance, steps, budget)
+        stopped_by = stop.reason
         separators = [separator for separator in separators if not _is_pairs(separator)]
     if separators and isinstance(relaxed, Model) and has_side_constraints(instance):
         separators = [_tightened_side_constraints(relaxed), *separators]
-    root = cuts_for(relaxed, separators, wanted.rounds, budget, steps)
+    if stopped_by:
+        root = RootCuts(status=stopped_by)
+    else:
+        root = cuts_for(relaxed, separators, wanted.rounds, budget, steps)
 
     program = program_of(written, [*cuts, *root.cuts])
     if steps is not None:
@@ -178,12 +187,8 @@ def cuts_for(
     return root_cuts(model, separators, budget, steps, max_rounds) if separators else RootCuts()
 
 
-def _needed_steps(instance: Instance, uses_pairs: bool, budget: Budget) -> list[int]:
-    """Steps that hold the occasions of some optimal schedule."""
-    refuse_unsupported(instance, KEEP_DEADLINES, "assuming the costs")
-    steps = candidate_steps(instance)
-    if not uses_pairs:
-        return steps
+def _left_by_pairs(instance: Instance, steps: Sequence[int], budget: Budget) -> list[int]:
+    """Fewer steps that still hold the occasions of some optimal schedule, as `steps` do."""
     from polyrep.solvers.pair_fixing import PairFixing
     from polyrep.solvers.solution import Incumbent
 

@@ -172,6 +172,9 @@ def test_a_file_that_assumes_the_costs_says_so(tmp_path, suffix):
     fewer = pr.export(FRACTIONAL, path, separators=["pairs"], assume_costs=True).steps
     assert set(fewer) < set(steps)
 
+    stopped = pr.export(FRACTIONAL, path, separators=["pairs"], assume_costs=True, time_limit=1e-9)
+    assert (stopped.status, stopped.steps) == ("time limit", steps)
+
 
 @pytest.mark.parametrize("formulation", ["flow", "pairs"])
 def test_the_extended_formulations_take_cuts(tmp_path, formulation):
