@@ -21,7 +21,7 @@ from math import ceil
 import numpy as np
 
 from polyrep.cuts.pool import CutPool, NamedSeparator
-from polyrep.lp.relaxation import _refuse_if_too_large
+from polyrep.lp.relaxation import refuse_if_too_large
 from polyrep.oracle.known_variants import (
     DEADLINE_VARIANTS,
     ORACLE_VARIANTS,
@@ -82,7 +82,7 @@ def branch_and_cut(
     """
     known = ORACLE_VARIANTS if isinstance(incumbent, ConstrainedIncumbent) else DEADLINE_VARIANTS
     refuse_unknown_variants(incumbent.instance, known, "branch-and-cut")
-    _refuse_if_too_large(Model(incumbent.instance))
+    refuse_if_too_large(Model(incumbent.instance))
     _Tree(incumbent, separators, memory, settings).search()
 
 
@@ -211,10 +211,10 @@ class _Tree:
             return solution
         # The pairs run only if the plain LP and its roundings leave a gap.
         incumbent.raise_bound(solution.bound)
-        self._heuristics.round(solution, root.depth)
+        self._heuristics.round_once(solution)
         if incumbent.is_optimal:
             return solution
-        self._pairs.solve_relaxation(self._memory)
+        self._pairs.solve_relaxation(self._memory, self._heuristics.offer_improved)
         if incumbent.is_optimal or not self._propagate(root):
             self._pairs.count_node(ceil(solution.bound), is_root=True)
             return None

@@ -5,12 +5,11 @@ proposal that is infeasible or no better than what it has. Side constraints tie 
 so under them the plans come from `Annealing` and from whole points of the LP.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import inf
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from polyrep.problem.instance import has_side_constraints
 from polyrep.runtime.arrays import Array
@@ -18,6 +17,7 @@ from polyrep.solvers.search import search_among
 from polyrep.solvers.solution import Incumbent
 from polyrep.solvers.tree.limits import Z
 from polyrep.solvers.tree.node_solution import NodeSolution
+from polyrep.solvers.tree.occasion_search import OccasionSearch
 from polyrep.solvers.tree_settings import TreeSettings
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Heuristics:
         self._memory = memory
         self._settings = settings
         self._has_side_constraints = has_side_constraints(incumbent.instance)
+        self._search = OccasionSearch(incumbent.instance, incumbent.scaled_costs)
         self._annealing: Annealing | None = None
         self._next_annealing: float = inf  # a number of nodes
         if size >= settings.min_annealed_variables:
@@ -51,19 +52,43 @@ class Heuristics:
 
     def round(self, solution: NodeSolution, depth: int) -> None:
         """Round the point of a node, in more ways near the root."""
-        offsets = self._settings.rounding_offsets
-        if depth >= self._settings.thorough_depth:
-            offsets = offsets[: self._settings.deep_roundings]
-        self._round(solution, offsets)
+        settings = self._settings
+        if depth < settings.thorough_depth:
+            self._round(solution, settings.rounding_offsets, always_improves=True)
+        else:
+            self._round(solution, settings.rounding_offsets[: settings.deep_roundings])
 
     def round_once(self, solution: NodeSolution) -> None:
         self._round(solution, self._settings.rounding_offsets[:1])
 
-    def _round(self, solution: NodeSolution, offsets: Sequence[float]) -> None:
+    def _round(
+        self, solution: NodeSolution, offsets: Sequence[float], always_improves: bool = False
+    ) -> None:
+        """Systematic rounding: an occasion wherever an offset plus the count passes an integer.
+
+        For example, z = (1/2, 1/4, 1/2, 3/4) with the offset 1/2 gives the sums 1, 5/4, 7/4 and
+        5/2, and so the occasions 1 and 4. The z of a window sum to at least 1, so every window gets
+        an occasion, whatever the offset. Local search follows the best rounding if that is good.
+        """
         if self._has_side_constraints:
             self.offer_variables(np.diff(np.rint(solution.counts)) > 0)
-        else:
-            round_occasions(self._incumbent, np.diff(solution.counts[Z]), offsets)
+            return
+        masks = []
+        for offset in offsets:
+            passes_integer = np.diff(np.floor(solution.counts[Z] + offset))
+            masks.append(self._search.mask_of(np.flatnonzero(passes_integer) + 1))
+        best = min(masks, key=self._search.cost)
+        incumbent = self._incumbent
+        allowance = self._settings.improved_within * (incumbent.cost - incumbent.bound)
+        if always_improves or self._search.cost(best) < incumbent.cost + allowance:
+            self.offer_improved(np.flatnonzero(best)[1:-1].tolist())
+
+    def offer_improved(self, occasions: list[int]) -> None:
+        """Offer these occasions, and those that local search reaches from them."""
+        self._incumbent.offer(occasions)
+        mask = self._search.mask_of(occasions)
+        self._search.improve(mask, self._incumbent.budget)
+        self._incumbent.offer(np.flatnonzero(mask)[1:-1].tolist())
 
     def anneal_if_due(self) -> None:
         """Make one more run, if enough nodes have passed since the last."""
@@ -88,49 +113,3 @@ class Heuristics:
         self._incumbent.offer(occasions)
         if self._incumbent.instance.has_dismounting:
             search_among(self._incumbent, self._memory, occasions)
-
-
-def round_occasions(incumbent: Incumbent, z: NDArray[np.float64], offsets: Sequence[float]) -> None:
-    """Systematic rounding: an occasion wherever an offset plus the sum of z passes an integer.
-
-    For example, z = (1/2, 1/4, 1/2, 3/4) with the offset 1/2 gives the sums 1, 5/4, 7/4 and 5/2,
-    and so the occasions 1 and 4. The z of a window sum to at least 1, so every window gets an
-    occasion, whatever the offset. Local search follows if a rounding beats the incumbent.
-    """
-    cost_before = incumbent.cost
-    sums = np.cumsum(z)
-    for offset in offsets:
-        passes_integer = np.diff(np.floor(sums + offset), prepend=0)
-        _offer(incumbent, (np.flatnonzero(passes_integer) + 1).tolist())
-    if incumbent.cost < cost_before:
-        improve(incumbent)
-
-
-def improve(incumbent: Incumbent) -> None:
-    """Local search: drop or move one occasion of the incumbent's plan for as long as that pays."""
-    while True:
-        cost_before = incumbent.cost
-        for occasions in _neighbours(incumbent.occasions, incumbent.instance.horizon):
-            incumbent.budget.check()
-            _offer(incumbent, occasions)
-        if incumbent.cost == cost_before:
-            return
-
-
-def _offer(incumbent: Incumbent, occasions: list[int]) -> None:
-    """Offer these occasions, with the fixed steps and without the closed ones."""
-    instance = incumbent.instance
-    incumbent.offer(sorted({*occasions, *instance.fixed_steps} - {*instance.closed_steps}))
-
-
-def _neighbours(occasions: list[int], horizon: int) -> Iterator[list[int]]:
-    """Each occasion dropped, or moved by one or two steps without reaching another."""
-    for index, step in enumerate(occasions):
-        earlier = occasions[:index]
-        later = occasions[index + 1 :]
-        yield earlier + later
-        previous = earlier[-1] if earlier else 0
-        following = later[0] if later else horizon + 1
-        for moved in (step - 2, step - 1, step + 1, step + 2):
-            if previous < moved < following:
-                yield [*earlier, moved, *later]

@@ -10,7 +10,7 @@ A plan that keeps side constraints is also a plan without them. So all this hold
 long as the incumbent keeps them and no step is left out for its cost alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from time import perf_counter
 
 import numpy as np
@@ -21,7 +21,6 @@ from polyrep.pairs.graph import Nodes, PairGraph
 from polyrep.pairs.relaxation import PairRelaxation
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import warn
-from polyrep.solvers.heuristics import improve
 from polyrep.solvers.solution import Incumbent
 from polyrep.solvers.tree.limits import UPPER, VARIABLE, Limits, Z
 from polyrep.solvers.tree_settings import TREE_SETTINGS, TreeSettings
@@ -55,9 +54,12 @@ class PairFixing:
         self._cost_at_last_fixing = 0  # of the incumbent
         self.bound = 0
 
-    def solve_relaxation(self, memory: int) -> None:
+    def solve_relaxation(
+        self, memory: int, improve: Callable[[list[int]], None] | None = None
+    ) -> None:
         """Find multipliers, offer the plans that they suggest, and fix by them.
 
+        `improve` is local search from their occasions.
         If the relaxation needs more than `memory` bytes, this only warns.
         """
         incumbent = self._incumbent
@@ -77,8 +79,9 @@ class PairFixing:
                 occasions = relaxation.dive()
                 if occasions:
                     incumbent.offer(occasions)
-                    if self._settings.improves_pair_plans:
-                        improve(incumbent)
+                    incumbent.raise_bound(relaxation.bound)
+                    if improve and self._settings.improves_pair_plans and not incumbent.is_optimal:
+                        improve(occasions)
                 self._fix(relaxation)
                 if incumbent.is_optimal:
                     break

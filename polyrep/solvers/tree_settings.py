@@ -33,6 +33,9 @@ class TreeSettings:
     rounding_offsets
         Each gives one rounding of the LP's z to a plan. All are tried at the nodes less than
         `thorough_depth` deep, and elsewhere the first `deep_roundings`.
+    improved_within
+        Local search follows the best rounding at those nodes, and elsewhere if it costs less than
+        the incumbent plus this many times the tree's gap.
     first_beam
         With dismounting, the width of the beam search that finds the first plan.
     min_annealed_variables
@@ -79,10 +82,11 @@ class TreeSettings:
     rounding_offsets: tuple[float, ...] = (0.5, 0.25, 0.75, 0.1, 0.9, 0.37, 0.63)
     thorough_depth: int = 3
     deep_roundings: int = 2
+    improved_within: Fraction = Fraction(1)
     first_beam: int = 16
     min_annealed_variables: int = 300
-    first_annealing: int = 10
-    nodes_per_annealing: int = 100
+    first_annealing: int = 300
+    nodes_per_annealing: int = 300
     max_simplex_variables: int = 150
     rebuilding_share: float = 0.5
     iterations: int = 100

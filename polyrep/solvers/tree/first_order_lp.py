@@ -15,9 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyrep.lp.first_order import _iterate as iterate
-from polyrep.lp.first_order import _Pair as PrimalDual
-from polyrep.lp.first_order import _Problem as SummedLp
+from polyrep.lp.first_order import PrimalDual, SummedLp, iterate
 from polyrep.lp.rows import LpRow
 from polyrep.problem.costs import ScaledCosts
 from polyrep.runtime.arrays import Array
