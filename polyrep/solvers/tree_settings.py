@@ -14,6 +14,9 @@ _POOL = PoolSettings(inertia=0)
 class TreeSettings:
     """How branch-and-cut divides its effort between cuts, heuristics and branching.
 
+    The values for the rounds and the first-order method were tried on a dozen random instances of
+    8 to 20 parts. Nearby values did about as well.
+
     Attributes
     ----------
     node_limit
@@ -29,7 +32,8 @@ class TreeSettings:
     least_gain
         The rounds end when one closes less than this share of the node's gap.
     idle_at_root, idle_in_tree
-        A cut leaves the LP after this many solves in which its multiplier was 0.
+        A cut leaves the LP after this many solves in which its multiplier was 0. In the tree that
+        is long, since a cut that is idle in one subtree may bind in the next.
     rounding_offsets
         Each gives one rounding of the LP's z to a plan. All are tried at the nodes less than
         `thorough_depth` deep, and elsewhere the first `deep_roundings`.
@@ -49,8 +53,9 @@ class TreeSettings:
     rebuilding_share
         A node gets a smaller LP for the simplex method once less than this share of its LP's
         variables is undecided. A new LP is quicker to solve again, but has no basis yet.
-    iterations, most_restarts
-        The first-order method restarts after so many iterations, at most so often in one solve.
+    iterations, root_restarts, node_restarts
+        The first-order method restarts after so many iterations, at most so often in one solve at
+        the root, and at any other node.
     accuracy
         It stops sooner if its point's cost and its bound differ by less than this share of the gap.
     first_balance, balance_adaptation
@@ -72,13 +77,13 @@ class TreeSettings:
     """
 
     node_limit: int | None = None
-    root_rounds: int = 4
+    root_rounds: int = 8
     node_rounds: int = 1
     cut_depth: int = 1
     treats_separators_alike: bool = False
-    least_gain: Fraction = Fraction(1, 20)
+    least_gain: Fraction = Fraction(1, 50)
     idle_at_root: int = 1
-    idle_in_tree: int = 10
+    idle_in_tree: int = 200
     rounding_offsets: tuple[float, ...] = (0.5, 0.25, 0.75, 0.1, 0.9, 0.37, 0.63)
     thorough_depth: int = 3
     deep_roundings: int = 2
@@ -89,8 +94,9 @@ class TreeSettings:
     nodes_per_annealing: int = 300
     max_simplex_variables: int = 150
     rebuilding_share: float = 0.5
-    iterations: int = 100
-    most_restarts: int = 5
+    iterations: int = 150
+    root_restarts: int = 4
+    node_restarts: int = 2
     accuracy: Fraction = Fraction(3, 20)
     first_balance: float = 1.0
     balance_adaptation: float = 0.2

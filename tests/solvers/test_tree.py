@@ -12,6 +12,7 @@ import polyrep as pr
 from polyrep.cuts.pool import named
 from polyrep.problem.costs import ScaledCosts
 from polyrep.problem.instance import has_side_constraints
+from polyrep.problem.plans import cheapest_plan
 from polyrep.runtime.limits import Budget
 from polyrep.solvers.branch_and_cut import branch_and_cut
 from polyrep.solvers.constrained import without_side_constraints
@@ -22,6 +23,7 @@ from polyrep.solvers.tree.dominance import rules_and_limits
 from polyrep.solvers.tree.incumbent import ConstrainedIncumbent
 from polyrep.solvers.tree.limits import LOWER, UPPER, model_rules, propagate, root_limits
 from polyrep.solvers.tree.node_lp import NodeLp
+from polyrep.solvers.tree.occasion_search import OccasionSearch
 from polyrep.solvers.tree_settings import TreeSettings
 from tests import brute_force
 from tests.constrained import constrained
@@ -33,7 +35,7 @@ SMALL = BASE | varied(BASE) | constrained(BASE | varied(BASE))
 MEDIUM = instances(variables=100, parts=4, min_life=3, max_life=12, shapes=SHAPES)
 FIRST_ORDER = TreeSettings(max_simplex_variables=0)
 # So few iterations leave the multipliers far from optimal, and the bounds must hold all the same.
-CRUDE = replace(FIRST_ORDER, iterations=3, most_restarts=1, prefers_occasions=False)
+CRUDE = replace(FIRST_ORDER, iterations=3, root_restarts=1, prefers_occasions=False)
 WAYS = st.sampled_from([TreeSettings(), FIRST_ORDER, CRUDE])
 CUTS = st.sampled_from([[], ["pairs"], ["run"]])
 
@@ -125,6 +127,23 @@ def test_dominance_leaves_an_optimal_schedule(instance):
     assert any(
         propagate(rules, np.array([as_limits(s)] * 2, np.int32)) for s in best if keeps(s, limits)
     )
+
+
+@given(PLAIN | varied(PLAIN), st.sampled_from([1, 10**30 + 1]))
+def test_local_search_prices_occasions_as_the_parts_cheapest_plans_do(instance, occasion_cost):
+    assume_solved(instance)
+    instance = instance.changed(occasion_cost=occasion_cost)
+    costs = ScaledCosts.of(instance)
+    search = OccasionSearch(instance, costs)
+    mask = search.mask_of(instance.steps)
+    cost_before = search.cost(mask)
+    search.improve(mask, Budget())
+    occasions = np.flatnonzero(mask)[1:-1].tolist()
+    parts = zip(instance.components, costs.parts, strict=True)
+    expected = sum(cheapest_plan(part, row, occasions).cost for part, row in parts)
+    expected += sum(costs.occasions[step - 1] for step in occasions)
+    assert search.cost(mask) == expected <= cost_before
+    assert {*instance.fixed_steps} <= {*occasions} <= {*instance.steps} - {*instance.closed_steps}
 
 
 def test_the_lp_is_proved_infeasible_where_propagation_sees_nothing():

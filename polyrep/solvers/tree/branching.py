@@ -7,8 +7,8 @@ plans far more evenly. The candidates are taken in this order.
    wants as few replacements as its life allows. The LP pays for a fraction of one more, and gets a
    part that suits any occasions. No limit on the occasions takes that away.
 2. The other counts of the occasions, by pseudocosts.
-3. The other counts of the parts. Only side constraints leave these fractional at a vertex at
-   which all occasions are whole, or dismounting.
+3. The other counts of the parts. Once the occasions are whole, only side constraints or
+   dismounting leave these fractional at a vertex.
 """
 
 from typing import NamedTuple

@@ -127,7 +127,7 @@ class FirstOrderLp:
         highest = (cutoff - 1) * self._scale  # of the bounds that do not prune
 
         best: tuple[int, Array] | None = None
-        for _ in range(settings.most_restarts):
+        for _ in range(settings.node_restarts if branches else settings.root_restarts):
             budget.check()
             current, balance = self._restart(reduced, current, balance)
             values[is_free] = current.primal
