@@ -223,7 +223,7 @@ class _Tree:
     def _solve_child(self, node: _Node) -> NodeSolution | None:
         """The LP after a branch, which the pseudocosts learn from."""
         solution = self._solve(node)
-        cost = self._incumbent.cost
+        cost = Fraction(self._incumbent.cost)
         if solution or self._incumbent.has_plan:
             bound = min(solution.bound, cost) if solution else cost
             self._brancher.record(node.branches[-1], float((bound - node.bound) / (cost + 1)))

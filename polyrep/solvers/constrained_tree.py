@@ -1,23 +1,18 @@
 """`solve` by branch-and-cut under side constraints."""
 
 from collections.abc import Sequence
-from typing import NoReturn
 
 from polyrep.cuts.pool import NamedSeparator
-from polyrep.lp.row_multipliers import require_point
 from polyrep.problem.instance import Instance
-from polyrep.runtime.errors import CrossCheckError, InputError, LimitReached
+from polyrep.runtime.errors import CrossCheckError, LimitReached
 from polyrep.runtime.limits import Budget, stoppable
 from polyrep.solvers.branch_and_cut import branch_and_cut
-from polyrep.solvers.constrained import CONSTRAINED_SETTINGS, _latest
+from polyrep.solvers.constrained import CONSTRAINED_SETTINGS, latest_cheapest, refuse_as_infeasible
 from polyrep.solvers.postponing import postponed
 from polyrep.solvers.search import simple_bound
 from polyrep.solvers.solution import Solution
 from polyrep.solvers.tree.incumbent import ConstrainedIncumbent
 from polyrep.solvers.tree_settings import TreeSettings
-
-# Once it is proved that there is no plan, the search gets so long to name the rows in conflict.
-_SECONDS_TO_EXPLAIN = 5
 
 
 def solve_in_tree(
@@ -39,13 +34,13 @@ def solve_in_tree(
     if schedule is None and stop.reason:
         raise LimitReached(stop.reason, "no schedule that keeps the side constraints was found yet")
     if schedule is None:
-        _refuse_as_infeasible(instance, budget)
+        refuse_as_infeasible(instance, budget)
 
     is_latest = False
     schedule = postponed(schedule, Budget(0) if stop.reason else budget)
     if not stop.reason:
         with stoppable():
-            schedule, is_latest = _latest(schedule, None, budget, CONSTRAINED_SETTINGS)
+            schedule, is_latest = latest_cheapest(schedule, None, budget, CONSTRAINED_SETTINGS)
     bound = incumbent.scaled_costs.true_cost(incumbent.bound)
     cost = incumbent.scaled_costs.true_cost(incumbent.cost)
     if not (schedule.is_feasible and bound <= schedule.cost <= cost):
@@ -60,13 +55,3 @@ def solve_in_tree(
         is_latest=is_latest,
         families=incumbent.families,
     )
-
-
-def _refuse_as_infeasible(instance: Instance, budget: Budget) -> NoReturn:
-    with stoppable() as stop:
-        require_point(instance, budget.share(1, at_most=_SECONDS_TO_EXPLAIN))
-    if not stop.reason:
-        raise CrossCheckError(
-            "the search has a plan where branch-and-cut has proved that none exists"
-        )
-    raise InputError("there is no schedule that keeps the side constraints")

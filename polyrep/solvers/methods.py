@@ -56,7 +56,7 @@ def solve(
         and do not combine with dismounting or side constraints.
     method
         `search` or `branch-and-cut`. `auto` takes the search, unless one of the next four
-        arguments is given.
+        arguments is given. Under side constraints, it passes a hard instance on to branch-and-cut.
     separators
         For branch-and-cut: functions, or the names that `gap` knows.
     cut_depth, cut_rounds
@@ -101,7 +101,8 @@ def solve(
     if method == "search" and given_rules:
         raise InputError(f"{given_rules[0]} needs the method branch-and-cut")
     tree_settings = settings_with_rules(node_limit, cut_depth, cut_rounds)
-    if method == "auto":
+    is_free = method == "auto"
+    if is_free:
         method = "search" if separators is None and not given_rules else "branch-and-cut"
     budget = Budget(time_limit, progress)
     memory = memory_bytes(memory_limit)
@@ -111,7 +112,7 @@ def solve(
     if has_side_constraints(instance) and method == "search":
         from polyrep.solvers.constrained import solve_with_rows
 
-        return solve_with_rows(instance, budget, memory)
+        return solve_with_rows(instance, budget, memory, may_use_tree=is_free)
     refuse_unsupported(instance, (*KEEP_DEADLINES, SideConstraints), method)
     if has_side_constraints(instance):
         from polyrep.solvers.constrained_tree import solve_in_tree
