@@ -409,6 +409,3 @@ def latest_cheapest(
     if later.complete_below >= best:
         return schedule, True
     return postponed(schedule, budget), False
-
-
-_latest = latest_cheapest
