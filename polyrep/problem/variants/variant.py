@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from polyrep.geometry.inequality import Inequality, Variable
 from polyrep.geometry.row import Row as Row
 from polyrep.geometry.symmetry import Permutation
+from polyrep.problem.calendar import Calendar
 from polyrep.problem.component import Component
 from polyrep.problem.values import Cost
 
@@ -28,6 +29,8 @@ class Problem(Protocol):
     def constraints(self) -> tuple[str, ...]: ...
     @property
     def cyclic(self) -> bool: ...
+    @property
+    def calendar(self) -> Calendar | None: ...
 
 
 class Block(NamedTuple):
