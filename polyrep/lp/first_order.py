@@ -284,8 +284,3 @@ def _price_windows(windows: Array, reduced: Array, prices: Array) -> int:
             reduced[column] -= price
         prices[windows[number, 0]] = price
     return 0
-
-
-_iterate = iterate
-_Pair = PrimalDual
-_Problem = SummedLp

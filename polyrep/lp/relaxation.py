@@ -397,6 +397,3 @@ def refuse_if_too_large(model: Model | OwnModel) -> None:
         raise LimitReached(
             "size limit", f"the LP has {entries:,} entries; the limit is {MAX_LP_ENTRIES:,}"
         )
-
-
-_refuse_if_too_large = refuse_if_too_large
