@@ -8,7 +8,7 @@ from polyrep.cli.options import Commands, add_plot, command, words, writable
 from polyrep.cli.output import CLAIM_FALSE, show
 from polyrep.cli.oversight import ignore
 from polyrep.cli.progress import progress
-from polyrep.cli.separators import separators_of
+from polyrep.cli.separators import separators_named
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.storage import write_atomically
 
@@ -56,7 +56,7 @@ def _setting(text: str, options: Namespace) -> dict[str, Any]:
         return {"method": text}
     setting: dict[str, Any] = {"method": "branch-and-cut"}
     if text != "branch-and-cut":
-        setting["separators"] = separators_of(Namespace(cuts=words(text)))
+        setting["separators"] = separators_named(words(text), "--setting")
     rules = {"cut_depth": options.cut_depth, "cut_rounds": options.cut_rounds}
     return setting | {key: value for key, value in rules.items() if value is not None}
 

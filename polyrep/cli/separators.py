@@ -23,21 +23,26 @@ def add_cuts(parser: Parser) -> None:
 def separators_of(options: Namespace) -> list[Any] | None:
     if options.cuts is None:
         return None
-    return [_own(word) if ":" in word or word.endswith(".py") else word for word in options.cuts]
+    return separators_named(options.cuts, "--cuts")
 
 
-def _own(source: str) -> Any:
+def separators_named(names: Iterable[str], flag: str) -> list[Any]:
+    """`flag` is the option that gave the names, which the errors cite."""
+    return [_own(name, flag) if ":" in name or name.endswith(".py") else name for name in names]
+
+
+def _own(source: str, flag: str) -> Any:
     place, name = place_and_name(source)
     if not name:
-        raise InputError(f"--cuts: say which separator of {place} is meant, as {place}:NAME")
-    chosen = names_defined(source, "--cuts").get(name)
+        raise InputError(f"{flag}: say which separator of {place} is meant, as {place}:NAME")
+    chosen = names_defined(source, flag).get(name)
     if isinstance(chosen, pr.Family):
         return guarded_family(chosen)
     if not callable(chosen):
-        raise InputError(f"--cuts: {place} has no function or Family called {name!r}")
+        raise InputError(f"{flag}: {place} has no function or Family called {name!r}")
 
     def separator(point: "pr.Point") -> Any:
-        with as_input(f"--cuts {source}"):
+        with as_input(f"{flag} {source}"):
             cuts = chosen(point)
             # A generator runs only as it is read, and its faults belong in this block.
             return list(cuts) if isinstance(cuts, Iterable) and not isinstance(cuts, str) else cuts

@@ -99,7 +99,7 @@ def named(
 ) -> list[NamedSeparator]:
     """Resolve a user's list of names and functions, and refuse those that do not apply."""
     if isinstance(separators, str) or callable(separators):
-        raise InputError("separators must be a list")
+        raise InputError('separators must be a list, such as ["run"] or [my_function]')
     return [_with_name(separator, instance) for separator in _spelt_out(separators, instance)]
 
 

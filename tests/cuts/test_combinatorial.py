@@ -48,3 +48,8 @@ def test_a_model_gets_the_general_separators(tmp_path):
     found = pr.gap(pr.load_model(path), separators=["combinatorial"])
     assert [work.name for work in found.families] == ["zero-half", "iterated"]
     assert found.cut_bound == 2
+
+
+def test_an_error_cites_the_flag_that_named_the_separator(run):
+    assert "--cuts: say which" in run("gap", "example1", "--cuts", "mine.py").err
+    assert "--setting: say which" in run("benchmark", "example1", "--setting", "mine.py").err
