@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from statistics import geometric_mean
 
 import polyrep as pr
-from experiments.harness import FIGURES, benchmark_instance, table
+from experiments.harness import FIGURES, benchmark_instance, table, times
 from experiments.mip_peers import PEERS, PLAIN_PEERS, PLUGGED_IN
 from experiments.relaxations import OPTIMA
 from experiments.solving import TEN_PARTS
@@ -13,6 +14,7 @@ from experiments.studies import (
     ON_BOTH_CORES,
     UNSEEN_LIMIT,
     compare,
+    fastest,
     listed,
     proved_by,
     published,
@@ -31,6 +33,8 @@ from polyrep.runtime.limits import Budget
 # In seconds, for each run. docs/cut-benchmarks.md states them.
 FAMILY_LIMIT = 5
 ROOT_LIMIT = 60
+# An instance is hard for a solver if either of its two runs takes so many seconds.
+HARD_SECONDS = 5
 
 FAMILIES = [
     "chain",
@@ -153,7 +157,25 @@ def _against_model_1(improved: dict[str, Setting], change: str, suffix: str = ""
         for solver in improved
     ]
     summary = f"As geometric means, the speed-up over model (1) is {listed(gains)}."
+    hard_gains = [
+        f"{_gain_where_hard(found, f'{solver}, model (1)', solver + suffix)} for {solver}"
+        for solver in improved
+    ]
+    summary += (
+        f" On the instances on which either of a solver's two runs takes {HARD_SECONDS} seconds or "
+        f"more, it is {listed(hard_gains)}."
+    )
     return published(found, table(["instance", *header], time_rows(found)), summary)
+
+
+def _gain_where_hard(found: pr.Benchmark, baseline: str, setting: str) -> str:
+    """The choice looks at both runs alike, since a choice by the baseline's would favour us."""
+    pairs = [
+        [fastest(found, instance, [name]).seconds for name in (baseline, setting)]
+        for instance in found.instances
+    ]
+    ratios = [before / after for before, after in pairs if max(before, after) >= HARD_SECONDS]
+    return f"{times(geometric_mean(ratios))} over {len(ratios)}" if ratios else "not defined"
 
 
 def exported_model() -> str:

@@ -61,6 +61,11 @@ class MainParser(Parser):
         others = [name for name, parser in self.commands.items() if flag in _flags(parser)]
         if others and command in self.commands:
             return f"unrecognized flag: {command} takes no {flag}; it is for {', '.join(others)}"
+        if flag in ("--cost", "--costs") and "--lives" in flags:
+            return (
+                f"unrecognized flag {flag}: the parts' costs go in an instance file or a parts "
+                "table, and --occasion-cost gives that of an occasion"
+            )
         nearest = _nearest(flag, flags, cutoff=0.6)
         return f"unrecognized flag {flag}; did you mean {nearest}?" if nearest else None
 

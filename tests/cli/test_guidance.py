@@ -31,3 +31,7 @@ def test_the_first_command_of_a_group_is_shown_and_runs(run, first):
 )
 def test_a_wrong_word_gets_the_nearest_right_one(run, words, advice):
     run(*words.split()).assert_refused(advice)
+
+
+def test_costs_are_sent_to_a_file_and_not_to_the_flag_for_cuts(run):
+    run("gap", "--lives", "2,3", "--horizon", 4, "--costs", "3,4").assert_refused("instance file")

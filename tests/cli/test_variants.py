@@ -36,6 +36,7 @@ WORDS = {
     "pareto": ["--against", "remaining-life"],
     "export": ["-o", "copy.toml"],
     "simulate": ["--scenarios", "2"],
+    "benchmark": ["--setting", "search"],
 }
 
 
@@ -87,6 +88,7 @@ def is_right(command, data, instance):
         "pareto": lambda: data["points"][0]["cost"] == best,
         "simulate": lambda: data["foresight"]["mean_cost"] == best,
         "decide": lambda: data["expected_cost"] >= best,
+        "benchmark": lambda: data["runs"][0]["cost"] == best,
         "export": lambda: pr.load("copy.toml") == instance,
     }
     return answers[command]()

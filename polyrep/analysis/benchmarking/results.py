@@ -128,7 +128,9 @@ def counted_seconds(run: Run, time_limit: float) -> float:
 
 
 def shifted_mean(values: Sequence[float], shift: float) -> float:
-    return max(0.0, geometric_mean([value + shift for value in values]) - shift)
+    mean = geometric_mean([value + shift for value in values]) - shift
+    # Rounding could put it just outside the values' range.
+    return float(min(max(mean, min(values)), max(values)))
 
 
 def performance_ratios(benchmark: Benchmark) -> dict[str, list[float]]:
