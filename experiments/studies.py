@@ -26,12 +26,13 @@ UNSEEN_LIMIT = 40
 # Nothing is tuned on this seed or a later one.
 UNSEEN_SEED = 27_000
 # The count, the occasion cost, the parts, the horizon and the lives. Dear occasions and short lives
-# make an instance hard. These sizes put SCIP's times on model (1), on seeds below 1000, on both
-# sides of 15 s.
+# make an instance hard. The first three sizes put SCIP's times on model (1), on seeds below 1000,
+# on both sides of 15 s. The last has the kind on which the tree is slowest.
 UNSEEN_SIZES = [
-    (6, 30, range(13, 21), range(90, 121), range(13, 49)),
-    (7, 100, range(8, 13), range(60, 81), range(6, 49)),
-    (7, 300, range(10, 17), range(66, 81), range(10, 49)),
+    (5, 30, range(13, 21), range(90, 121), range(13, 49)),
+    (5, 100, range(8, 13), range(60, 81), range(6, 49)),
+    (5, 300, range(10, 17), range(66, 81), range(10, 49)),
+    (5, 150, range(10, 21), range(80, 121), range(6, 49)),
 ]
 
 ON_BOTH_CORES = {"CP-SAT": CP_SAT, "search": {"method": "search"}}

@@ -47,7 +47,7 @@ def variant_speed() -> str:
     return table(["task", "variant", "facets or optimum", "time", "against none"], rows)
 
 
-def further_rows_speed() -> str:
+def side_constraints_speed() -> str:
     """`solve` on the course, against HiGHS and SCIP on the exported model, and CP-SAT."""
     instances = {row: pr.load("course", horizon=horizon, constraints=row) for horizon, row in ROWS}
     single = {name: PEERS[name] for name in ("HiGHS", "SCIP")}
@@ -62,4 +62,4 @@ def further_rows_speed() -> str:
     return published(found, table(header, rows))
 
 
-EXPERIMENTS = [variant_speed, further_rows_speed]
+EXPERIMENTS = [variant_speed, side_constraints_speed]

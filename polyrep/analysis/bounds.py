@@ -8,7 +8,7 @@ from operator import mul
 
 from polyrep.lp.relaxation import MAX_LP_ENTRIES, Relaxation, lp_entries
 from polyrep.models.conversion import from_formulation
-from polyrep.pairs.graph import Nodes, PairGraph, interval_table
+from polyrep.pairs.graph import PairGraph, Sites, interval_table
 from polyrep.problem.costs import ScaledCosts
 from polyrep.problem.feasibility import require_schedule
 from polyrep.problem.instance import Instance
@@ -135,18 +135,18 @@ def bound(
     found = Bound(instance, relaxation)
     if relaxation == "pairs":
         _refuse_what_only_the_lp_covers(instance)
-    nodes = pair_nodes(instance, memory) if relaxation == "pairs" else None
+    sites = pair_sites(instance, memory) if relaxation == "pairs" else None
     incumbent = Incumbent(instance, budget)
     found.bound = incumbent.scaled_costs.true_cost(simple_bound(incumbent))
     with stoppable() as stop:
-        if nodes and _is_lp_quick(instance):
+        if sites and _is_lp_quick(instance):
             with suppress(LimitReached):
                 _raise_by_lp(found, budget.share(1 / 2))
-        if nodes:
-            raise_by_pairs(found, nodes, budget)
-        if found.lp_bound is None and (not nodes or _needs_lp(found)):
+        if sites:
+            raise_by_pairs(found, sites, budget)
+        if found.lp_bound is None and (not sites or _needs_lp(found)):
             _raise_by_lp(found, budget)
-    if stop.reason == "size limit" and not nodes:
+    if stop.reason == "size limit" and not sites:
         raise LimitReached(stop.reason, stop.detail)
     found.status = stop.reason or found.status
     return found
@@ -159,25 +159,25 @@ def _refuse_what_only_the_lp_covers(instance: Instance) -> None:
         raise InputError(f'{error}; --relaxation lp (relaxation="lp") does') from None
 
 
-def pair_nodes(instance: Instance, memory: int) -> Nodes:
-    """The nodes of the pair relaxation, or a refusal if it does not apply or does not fit."""
+def pair_sites(instance: Instance, memory: int) -> Sites:
+    """The sites of the pair relaxation, or a refusal if it does not apply or does not fit."""
     refuse_unsupported(instance, PAIR_VARIANTS, "the pair relaxation")
     require_schedule(instance)
-    nodes = Nodes.of(instance)
-    if nodes.memory > memory:
-        need = f"the {nodes.pair_count:,} pairs need about {nodes.megabytes:,} MB"
+    sites = Sites.of(instance)
+    if sites.memory > memory:
+        need = f"the {sites.pair_count:,} pairs need about {sites.megabytes:,} MB"
         raise LimitReached("memory limit", f"{need}; the limit is {memory / 2**20:,.0f} MB")
-    return nodes
+    return sites
 
 
-def raise_by_pairs(found: Bound, nodes: Nodes, budget: Budget) -> None:
+def raise_by_pairs(found: Bound, sites: Sites, budget: Budget) -> None:
     """Deepen the pair relaxation while that pays. `found` is up to date even if a limit ends it."""
     budget.check("loading the kernels")
     from polyrep.pairs.relaxation import PairRelaxation
 
     scaled_costs = ScaledCosts.of(found.instance)
-    graph = PairGraph.of(nodes, found.instance.fixed_steps)
-    intervals = interval_table(found.instance, scaled_costs, nodes.steps, nodes.reach.max(), object)
+    graph = PairGraph.of(sites, found.instance.fixed_steps)
+    intervals = interval_table(found.instance, scaled_costs, sites.steps, sites.reach.max(), object)
     pairs = PairRelaxation(graph, scaled_costs, interval_costs=intervals)
     passes = _FIRST_ROUND
     while True:
@@ -190,7 +190,7 @@ def raise_by_pairs(found: Bound, nodes: Nodes, budget: Budget) -> None:
             found.passes = pairs.passes
         is_usual = passes < _LAST_USUAL_ROUND
         passes = 3 * passes
-        worthwhile = Fraction(_GAIN_PER_WORK * passes * (nodes.work + _WORK_OF_EMPTY_PASS))
+        worthwhile = Fraction(_GAIN_PER_WORK * passes * (sites.work + _WORK_OF_EMPTY_PASS))
         if not is_usual and pairs.value - before <= worthwhile * abs(pairs.value):
             return
 

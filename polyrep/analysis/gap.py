@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import partial
 from math import isfinite
 
-from polyrep.analysis.bounds import PAIR_VARIANTS, Bound, pair_nodes, raise_by_pairs
+from polyrep.analysis.bounds import PAIR_VARIANTS, Bound, pair_sites, raise_by_pairs
 from polyrep.cuts.pool import CutPool, FamilyWork, NamedSeparator, named
 from polyrep.cuts.separator import Separator
 from polyrep.cuts.separators import COMBINATORIAL
@@ -22,7 +22,7 @@ from polyrep.lp.own_model import objective_value
 from polyrep.lp.relaxation import LpBound, LpSolution, Relaxation
 from polyrep.lp.rows import LpRow
 from polyrep.models.integer_model import IntegerModel
-from polyrep.pairs.graph import Nodes
+from polyrep.pairs.graph import Sites
 from polyrep.polytope.formulations import formulation_of, naming_emptiness, subject_of
 from polyrep.polytope.optima import BestPoint, best_point
 from polyrep.polytope.subjects import Subject
@@ -246,7 +246,7 @@ def _default_separators(instance: Instance | IntegerModel, settings: RootSetting
         return ["zero-half", "iterated", "oracle"] if is_small else ["zero-half", "iterated"]
     if instance.variable_count <= settings.max_variables_for_subsets:
         return ["window", "zero-half", "subsets"]
-    if Nodes.of(instance).megabytes <= settings.pool.separators.pair_megabytes:
+    if Sites.of(instance).megabytes <= settings.pool.separators.pair_megabytes:
         return ["pairs", COMBINATORIAL]
     return [COMBINATORIAL]
 
@@ -321,18 +321,18 @@ class _RootLoop:
         if not all(kind in PAIR_VARIANTS for kind in variants_in(instance)):
             return
         try:
-            nodes = pair_nodes(instance, self._settings.pool.separators.pair_megabytes * 2**20)
+            sites = pair_sites(instance, self._settings.pool.separators.pair_megabytes * 2**20)
         except LimitReached:
             return
-        self._bound_by_pairs(nodes, budget)
+        self._bound_by_pairs(sites, budget)
 
-    def _bound_by_pairs(self, nodes: Nodes, budget: Budget) -> Fraction:
+    def _bound_by_pairs(self, sites: Sites, budget: Budget) -> Fraction:
         lp_bound = self._lp_bounds[0]
         pairs = Bound(self._found.instance, "pairs", lp_bound, lp_bound=lp_bound)
         self._found.pairs = pairs
         with stoppable() as stop:
             if lp_bound != self._found.optimum:
-                raise_by_pairs(pairs, nodes, budget)
+                raise_by_pairs(pairs, sites, budget)
         pairs.status = stop.reason or pairs.status
         if stop.reason == "interrupted":
             raise KeyboardInterrupt
@@ -340,13 +340,13 @@ class _RootLoop:
 
     def _pair_round(self) -> None:
         """Let the pair bound count in `cut_bound`, as the row that the cost is at least that."""
-        from polyrep.cuts.separators.pairs import nodes_within_memory
+        from polyrep.cuts.separators.pairs import sites_within_memory
 
         found = self._found
         work = self._pool.work["pairs"]
         start = self._budget.elapsed
-        nodes = nodes_within_memory(found.instance, self._settings.pool.separators)
-        bound = self._bound_by_pairs(nodes, self._budget.share(_TIME_FOR_PAIRS))
+        sites = sites_within_memory(found.instance, self._settings.pool.separators)
+        bound = self._bound_by_pairs(sites, self._budget.share(_TIME_FOR_PAIRS))
         work.calls = 1
         work.seconds = self._budget.elapsed - start
         if bound <= self._lp_bounds[0]:

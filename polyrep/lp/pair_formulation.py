@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from polyrep.geometry.inequality import Inequality, Variable
-from polyrep.pairs.graph import Nodes, PairGraph
+from polyrep.pairs.graph import PairGraph, Sites
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model, x_at, z_at
 from polyrep.problem.variants import supports
@@ -46,16 +46,16 @@ class PairFormulation:
 
     @supports(title="the pair formulation")
     def __init__(self, instance: Instance) -> None:
-        nodes = Nodes.of(instance)
+        sites = Sites.of(instance)
         model = Model(instance)
-        if nodes.work > MAX_FLOW_VARIABLES:
-            size = f"up to {nodes.work:,} flow variables; the limit is {MAX_FLOW_VARIABLES:,}"
+        if sites.work > MAX_FLOW_VARIABLES:
+            size = f"up to {sites.work:,} flow variables; the limit is {MAX_FLOW_VARIABLES:,}"
             raise LimitReached("size limit", f"the pair formulation has {size}")
         self.instance = instance
         self._end = instance.horizon + 1
         self._tails: dict[int, list[int]] = defaultdict(list)
         self._heads: dict[int, list[int]] = defaultdict(list)
-        for s, t in PairGraph.of(nodes).pairs():
+        for s, t in PairGraph.of(sites).pairs():
             self._tails[t].append(s)
             self._heads[s].append(t)
         self.rows = dict(self._pair_rows())

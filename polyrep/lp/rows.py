@@ -139,7 +139,7 @@ def model_rows(model: Model | OwnModel, steps: Sequence[int] | None = None) -> I
     links = [(layout.number[row.lower], layout.number[row.upper]) for row in layout.precedences]
     for columns in (np.array(links) * horizon + kept[:, None, None]).reshape(-1, 2):
         yield SparseRow(columns, _LINK, 0)
-    yield from (SparseRow.of(model, row.inequality) for row in layout.further_rows)
+    yield from (SparseRow.of(model, row.inequality) for row in layout.side_constraints)
 
 
 def _innermost(spans: list[list[int]]) -> Iterator[list[int]]:

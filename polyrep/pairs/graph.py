@@ -59,7 +59,7 @@ def interval_table(
     return table
 
 
-class Nodes(NamedTuple):
+class Sites(NamedTuple):
     """The sites of the pair graph. They tell its size before its pairs are listed.
 
     Attributes
@@ -79,7 +79,7 @@ class Nodes(NamedTuple):
     has_intervals: bool = False
 
     @staticmethod
-    def of(instance: Instance, steps: Sequence[int] | None = None) -> "Nodes":
+    def of(instance: Instance, steps: Sequence[int] | None = None) -> "Sites":
         """The sites for occasions among these rising steps, by default among all allowed ones."""
         if steps is None:
             steps = decision_steps(instance, instance.steps)
@@ -87,7 +87,7 @@ class Nodes(NamedTuple):
         deadlines = deadline_table(instance, site_steps)
         deadline_sites = np.searchsorted(site_steps, deadlines, "right") - 1
         reach = deadline_sites - np.arange(len(site_steps))[:, None]
-        return Nodes(site_steps, reach, IntervalCosts.occurs_in(instance))
+        return Sites(site_steps, reach, IntervalCosts.occurs_in(instance))
 
     @property
     def pairs_leaving(self) -> Array:
@@ -129,7 +129,7 @@ class PairGraph(NamedTuple):
     Attributes
     ----------
     steps, reach
-        As in `Nodes`.
+        As in `Sites`.
     tails, heads
         The earlier and the later site of each pair. Pairs are sorted by tail, then by head.
     leaving
@@ -139,7 +139,7 @@ class PairGraph(NamedTuple):
 
     Examples
     --------
-    >>> graph = PairGraph.of(Nodes.of(Instance(lives=[2, 3], horizon=2)))
+    >>> graph = PairGraph.of(Sites.of(Instance(lives=[2, 3], horizon=2)))
     >>> graph.pairs()
     [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
     """
@@ -153,7 +153,7 @@ class PairGraph(NamedTuple):
     by_head: Array
 
     @staticmethod
-    def of(sites: Nodes, fixed: Sequence[int] = ()) -> "PairGraph":
+    def of(sites: Sites, fixed: Sequence[int] = ()) -> "PairGraph":
         """All pairs that every part can span, and that skip none of the rising `fixed` steps."""
         counts = sites.pairs_leaving
         tails = np.repeat(np.arange(len(counts)), counts)
@@ -186,7 +186,7 @@ class PairGraph(NamedTuple):
             leads_to_end[site] = leads_to_end[successors[site]].any()
 
         kept = allowed & is_reached[self.tails] & leads_to_end[self.heads]
-        return _indexed(Nodes(self.steps, self.reach), self.tails[kept], self.heads[kept]), kept
+        return _indexed(Sites(self.steps, self.reach), self.tails[kept], self.heads[kept]), kept
 
     def pairs(self) -> list[tuple[int, int]]:
         """The two steps of each pair."""
@@ -195,7 +195,7 @@ class PairGraph(NamedTuple):
         return list(zip(earlier, later, strict=True))
 
 
-def _indexed(sites: Nodes, tails: Array, heads: Array) -> PairGraph:
+def _indexed(sites: Sites, tails: Array, heads: Array) -> PairGraph:
     """The graph of these pairs, which must be sorted by tail and then by head."""
     site_numbers = np.arange(len(sites.steps) + 1)
     by_head = np.argsort(heads, kind="stable")

@@ -49,9 +49,9 @@ class PairRelaxation:
     Examples
     --------
     >>> from polyrep import Instance
-    >>> from polyrep.pairs.graph import Nodes
+    >>> from polyrep.pairs.graph import Sites
     >>> instance = Instance(lives=[2, 3], horizon=8)
-    >>> relaxation = PairRelaxation(PairGraph.of(Nodes.of(instance)), ScaledCosts.of(instance))
+    >>> relaxation = PairRelaxation(PairGraph.of(Sites.of(instance)), ScaledCosts.of(instance))
     >>> relaxation.improve(30)
     >>> relaxation.bound, relaxation.dive()
     (11, [2, 4, 6, 8])

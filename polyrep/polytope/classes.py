@@ -107,7 +107,7 @@ def symmetries(instance: Instance) -> list[Permutation]:
     if all(range(end - w[-1], end - w[0] + 1) in own for own, _ in alike for w in own):
         candidates.append(partial(_reversed_in_time, end))
     # These keep the windows and the rows within a step, so only the other rows need a test.
-    other_rows = {row.inequality for row in layout.further_rows}
+    other_rows = {row.inequality for row in layout.side_constraints}
     generators = [each for each in candidates if _keeps(each, other_rows)]
 
     if proposed := [each for variant in layout.variants for each in variant.symmetries()]:

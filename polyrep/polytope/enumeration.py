@@ -149,7 +149,7 @@ def _minimal_with_side_constraints(instance: Instance, budget: Budget) -> Iterat
 
 def _are_packing_rows(instance: Instance) -> bool:
     """Whether each side constraint is `a . v <= b` with a > 0, as `x[*,t] <= 2` is."""
-    for row in layout_of(instance).further_rows:
+    for row in layout_of(instance).side_constraints:
         if row.kind == "fixed":  # `minimal_masks` knows the fixed steps
             continue
         # A row is stored as `>=`, so those of this kind have negative coefficients.

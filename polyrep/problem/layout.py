@@ -53,7 +53,7 @@ class Layout:
         return self._dismounting.precedences(rows) if self._dismounting else rows
 
     @cached_property
-    def further_rows(self) -> list[Row]:
+    def side_constraints(self) -> list[Row]:
         """The variants' rows that are neither windows nor precedences."""
         return [row for variant in self.variants for row in variant.inequality_rows()]
 

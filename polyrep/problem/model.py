@@ -136,7 +136,7 @@ class Model(Columns):
         yield from self._flows.rows() if self._flows else self._window_rows()
         for t in self.instance.steps:
             yield from self._step_rows(t)
-        yield from self._layout.further_rows
+        yield from self._layout.side_constraints
 
     def iter_rows(self) -> Iterator[Row]:
         yield from self.structural_rows()
@@ -165,8 +165,8 @@ class Model(Columns):
             for row in self._rows_like(match[1], tuple(map(int, match[2].split(",")))):
                 if row.name == wanted:
                     return row
-        if wanted in self._further_rows:
-            return self._further_rows[wanted]
+        if wanted in self._side_constraints:
+            return self._side_constraints[wanted]
         more = "".join(f"{n}, " for variant in self._layout.variants for n in variant.row_names)
         first = FLOW_ROW_NAMES if self._flows else "window[part,start]"
         raise InputError(
@@ -179,8 +179,8 @@ class Model(Columns):
         return {row.name: row for row in self.rows}
 
     @cached_property
-    def _further_rows(self) -> dict[str, Row]:
-        return {row.name: row for row in self._layout.further_rows}
+    def _side_constraints(self) -> dict[str, Row]:
+        return {row.name: row for row in self._layout.side_constraints}
 
     def _rows_like(self, kind: str, indices: tuple[int, ...]) -> Iterator[Row]:
         i = indices[0]

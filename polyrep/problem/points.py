@@ -44,7 +44,7 @@ def _masked_rows(instance: Instance) -> list[tuple[dict[int, int], int]]:
     """Each side constraint's coefficients with the masks of their columns, and its right side."""
     model = Model(instance)
     rows = []
-    for row in layout_of(instance).further_rows:
+    for row in layout_of(instance).side_constraints:
         left: dict[int, int] = {}
         for column, value in model.sparse(row.inequality).items():
             left[value] = left.get(value, 0) | 1 << column

@@ -146,7 +146,9 @@ class Schedule(Displayed, Plotted):
     def is_feasible(self) -> bool:
         occasions = set(self.occasions)
         instance = self.instance
-        if not all(row.inequality.holds_at(self.point) for row in layout_of(instance).further_rows):
+        if not all(
+            row.inequality.holds_at(self.point) for row in layout_of(instance).side_constraints
+        ):
             return False
         return needed_dismounts(instance, self.dismounts) == self.dismounts and all(
             {*plan} <= {*off} <= occasions and keeps_limits(part, plan, instance.horizon)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from polyrep.oracle.cost_split import SCALE
-from polyrep.pairs.graph import Nodes, PairGraph
+from polyrep.pairs.graph import PairGraph, Sites
 from polyrep.problem.costs import ScaledCosts
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.limits import Budget
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from polyrep.pairs.relaxation import PairRelaxation
 
 # The model of effort counts a phase's exact evaluation as so many more passes, and the fixed work
-# on each pair as so many more units of `Nodes.work`.
+# on each pair as so many more units of `Sites.work`.
 _PASSES_PER_EVALUATION = 4
 _WORK_PER_PAIR = 60
 
@@ -41,7 +41,7 @@ class PairBound:
     def __init__(self, network: Network, stage_ends: Array, settings: SearchSettings) -> None:
         stages = np.arange(len(stage_ends))
         reach = network.stage[network.deadline_after[stage_ends]] - stages[:, None]
-        self._sites = Nodes(stages, reach, network.has_intervals)
+        self._sites = Sites(stages, reach, network.has_intervals)
         self._network = network
         self._stage_ends = stage_ends
         self._settings = settings

@@ -76,7 +76,7 @@ class SearchSettings:
     multiplier_effort: int = 100
     # One entry of the table of interval costs in such a pass.
     interval_effort: int = 8
-    # One unit of `Nodes.work` in one pass of the pair relaxation.
+    # One unit of `Sites.work` in one pass of the pair relaxation.
     pair_work_effort: int = 6
     # One part at one occasion, when a label's plan is worked out in Python.
     replanning_effort: int = 2_000

@@ -48,7 +48,7 @@ from polyrep.solvers.tree.limits import (
 )
 from polyrep.solvers.tree.node_lp import NodeLp
 from polyrep.solvers.tree.node_solution import NodeSolution
-from polyrep.solvers.tree_settings import TREE_SETTINGS, TreeSettings
+from polyrep.solvers.tree.settings import TREE_SETTINGS, TreeSettings
 
 
 @dataclass(order=True)

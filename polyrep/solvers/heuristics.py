@@ -18,7 +18,7 @@ from polyrep.solvers.solution import Incumbent
 from polyrep.solvers.tree.limits import Z
 from polyrep.solvers.tree.node_solution import NodeSolution
 from polyrep.solvers.tree.occasion_search import OccasionSearch
-from polyrep.solvers.tree_settings import TreeSettings
+from polyrep.solvers.tree.settings import TreeSettings
 
 if TYPE_CHECKING:
     from polyrep.solvers.annealing.search import Annealing

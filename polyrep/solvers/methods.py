@@ -20,7 +20,7 @@ from polyrep.search.settings import DEFAULT_SETTINGS, SearchSettings
 from polyrep.solvers.search import search, simple_bound
 from polyrep.solvers.solution import Incumbent, Solution
 from polyrep.solvers.ties import break_ties
-from polyrep.solvers.tree_settings import TREE_SETTINGS, TreeSettings, settings_with_rules
+from polyrep.solvers.tree.settings import TREE_SETTINGS, TreeSettings, settings_with_rules
 
 if TYPE_CHECKING:
     from polyrep.cuts.pool import NamedSeparator
@@ -110,12 +110,12 @@ def solve(
         refuse_unsupported(instance, _WITH_INTERVAL_COSTS, "solve with interval costs")
         return solve_with(method, instance, budget, memory)
     if has_side_constraints(instance) and method == "search":
-        from polyrep.solvers.constrained import solve_with_rows
+        from polyrep.solvers.constrained.stages import solve_with_rows
 
         return solve_with_rows(instance, budget, memory, may_use_tree=is_free)
     refuse_unsupported(instance, (*KEEP_DEADLINES, SideConstraints), method)
     if has_side_constraints(instance):
-        from polyrep.solvers.constrained_tree import solve_in_tree
+        from polyrep.solvers.constrained.by_tree import solve_in_tree
 
         return solve_in_tree(instance, _named(separators, instance), budget, memory, tree_settings)
     return solve_with(method, instance, budget, memory, separators, tree_settings=tree_settings)
@@ -152,7 +152,7 @@ def _named(
     from polyrep.cuts.separators import TREE_SEPARATORS
 
     if has_side_constraints(instance):
-        from polyrep.solvers.constrained import without_side_constraints
+        from polyrep.solvers.constrained.relaxed import without_side_constraints
 
         instance = without_side_constraints(instance)
     return named(TREE_SEPARATORS if separators is None else separators, instance)

@@ -17,13 +17,13 @@ import numpy as np
 
 from polyrep.cuts.pool import FamilyWork
 from polyrep.pairs import paths
-from polyrep.pairs.graph import Nodes, PairGraph
+from polyrep.pairs.graph import PairGraph, Sites
 from polyrep.pairs.relaxation import PairRelaxation
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import warn
 from polyrep.solvers.solution import Incumbent
 from polyrep.solvers.tree.limits import UPPER, VARIABLE, Limits, Z
-from polyrep.solvers.tree_settings import TREE_SETTINGS, TreeSettings
+from polyrep.solvers.tree.settings import TREE_SETTINGS, TreeSettings
 
 
 class PairFixing:
@@ -64,12 +64,12 @@ class PairFixing:
         """
         incumbent = self._incumbent
         start = perf_counter()
-        nodes = Nodes.of(incumbent.instance, self._steps)  # of the graph whose arcs are the pairs
-        if nodes.memory > memory:
-            need = f"about {nodes.megabytes:,} MB, which is past the memory limit"
+        sites = Sites.of(incumbent.instance, self._steps)  # of the graph whose arcs are the pairs
+        if sites.memory > memory:
+            need = f"about {sites.megabytes:,} MB, which is past the memory limit"
             warn(f"the tree goes on without the separator pairs: it needs {need}")
             return
-        graph = PairGraph.of(nodes, incumbent.instance.fixed_steps)
+        graph = PairGraph.of(sites, incumbent.instance.fixed_steps)
         relaxation = PairRelaxation(graph, incumbent.scaled_costs)
         self._relaxation = relaxation
         try:

@@ -146,7 +146,7 @@ def pareto(
     else:
         instance = instance.changed(occasion_cost=0)
 
-    from polyrep.solvers.constrained_fronts import RowFrontSearch
+    from polyrep.solvers.constrained.fronts import RowFrontSearch
     from polyrep.solvers.fronts import FrontSearch
 
     search: RowFrontSearch | FrontSearch

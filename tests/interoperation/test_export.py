@@ -138,7 +138,7 @@ def test_all_three_stages_leave_valid_cuts_and_a_true_bound(rounds):
 
 
 @pytest.mark.slow
-def test_the_model_stays_right_under_other_costs_and_further_rows():
+def test_the_model_stays_right_under_other_costs_and_side_constraints():
     model = pr.to_mip(FRACTIONAL, formulation="cumulative", separators=["combinatorial"])
     rising = FRACTIONAL.changed(occasion_cost=list(range(1, 31)), constraints=["z[5] = 0"])
     for step in rising.steps:

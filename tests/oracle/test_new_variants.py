@@ -69,7 +69,7 @@ def registered():
     # A module that loads during the patch would keep the patched list for later tests.
     for name in pr.__all__:
         getattr(pr, name)
-    import_module("polyrep.solvers.constrained_fronts")
+    import_module("polyrep.solvers.constrained.fronts")
     with patch.object(variants, "VARIANTS", (*variants.VARIANTS, Cyclic, Strange)):
         yield
 

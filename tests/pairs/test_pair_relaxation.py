@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import polyrep as pr
 from polyrep.pairs import paths
-from polyrep.pairs.graph import Nodes, PairGraph
+from polyrep.pairs.graph import PairGraph, Sites
 from polyrep.pairs.relaxation import PairRelaxation
 from polyrep.pairs.settings import PairSettings
 from polyrep.pairs.soft_minimum import rough_exp2, rough_log2
@@ -23,7 +23,7 @@ SMALL = instances(variables=21, shapes=SHAPES).filter(lambda instance: instance.
 
 
 def relaxed(instance, passes=0, steps=None):
-    relaxation = PairRelaxation(PairGraph.of(Nodes.of(instance, steps)), ScaledCosts.of(instance))
+    relaxation = PairRelaxation(PairGraph.of(Sites.of(instance, steps)), ScaledCosts.of(instance))
     if passes:
         relaxation.improve(passes)
     return relaxation
@@ -47,7 +47,7 @@ def pairs_of(occasions, instance):
 @given(SMALL, st.sets(st.integers(1, 8), max_size=2), st.sampled_from([0, 1, 40]))
 def test_each_pair_is_bounded_by_the_plans_that_use_it(instance, closed, passes):
     steps = [t for t in instance.steps if t not in closed]
-    plans, graph = costs_by_occasions(instance, steps), PairGraph.of(Nodes.of(instance, steps))
+    plans, graph = costs_by_occasions(instance, steps), PairGraph.of(Sites.of(instance, steps))
     assert set(graph.pairs()) == {pair for plan in plans for pair in pairs_of(plan, instance)}
     if plans:
         relaxation = relaxed(instance, passes, steps)
@@ -102,7 +102,7 @@ def test_life_left_at_the_end_can_have_a_cost(instance):
     end, scaled = instance.horizon + 1, ScaledCosts.of(instance)
     reach = np.array([instance.remaining_lives, *[instance.lives] * end])
     end_costs = np.array([[40, 7, 7, 0]] * len(instance.lives))
-    relaxation = PairRelaxation(PairGraph.of(Nodes(np.arange(end + 1), reach)), scaled, end_costs)
+    relaxation = PairRelaxation(PairGraph.of(Sites(np.arange(end + 1), reach)), scaled, end_costs)
     relaxation.improve(100)
 
     def cost(plans):
@@ -174,7 +174,7 @@ def test_the_rough_power_and_logarithm_keep_their_stated_error():
 def test_poor_settings_weaken_the_bound_but_keep_it_true():
     instance = pr.load("course")
     settings = PairSettings(step_size=3.0)
-    graph = PairGraph.of(Nodes.of(instance))
+    graph = PairGraph.of(Sites.of(instance))
     relaxation = PairRelaxation(graph, ScaledCosts.of(instance), settings=settings)
     with np.errstate(all="ignore"):
         relaxation.improve(100)

@@ -95,7 +95,7 @@ def test_a_point_outside_the_affine_hull_is_cut_off_by_an_equation():
     assert face.inequality.slack({"z[1]": 1, "x[1,1]": 1, "z[2]": 1}) < 0
 
 
-def test_a_derivation_rounds_further_rows():
+def test_a_derivation_rounds_side_constraints():
     instance = pr.Instance(
         lives=[4], horizon=3, constraints=["z[t] + z[t+1] <= 1", "z[1] + z[3] <= 1"]
     )

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import polyrep as pr
-from polyrep.solvers.constrained import without_side_constraints
+from polyrep.solvers.constrained.relaxed import without_side_constraints
 from tests import brute_force
 from tests.problem.interval_instances import interval_instances
 

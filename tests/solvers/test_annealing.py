@@ -18,7 +18,9 @@ from polyrep.problem.points import schedule_at
 from polyrep.runtime.limits import Budget
 from polyrep.solvers.annealing.search import Annealing
 from polyrep.solvers.annealing.settings import AnnealingSettings
-from polyrep.solvers.constrained import ConstrainedSettings, column_costs, solve_with_rows
+from polyrep.solvers.constrained.latest import column_costs
+from polyrep.solvers.constrained.settings import ConstrainedSettings
+from polyrep.solvers.constrained.stages import solve_with_rows
 from tests import brute_force
 from tests.constrained import constrained
 from tests.strategies import SHAPES, instances, nested_instances, varied

@@ -15,7 +15,7 @@ from polyrep.solvers.branch_and_cut import branch_and_cut
 from polyrep.solvers.pair_fixing import PairFixing
 from polyrep.solvers.search import simple_bound
 from polyrep.solvers.solution import Incumbent
-from polyrep.solvers.tree_settings import TreeSettings
+from polyrep.solvers.tree.settings import TreeSettings
 from tests import brute_force
 from tests.strategies import SHAPES, assume_solved, instances, varied
 

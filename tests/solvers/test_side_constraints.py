@@ -13,8 +13,9 @@ from polyrep.oracle.constrained.program import program_of
 from polyrep.oracle.settings import OracleSettings
 from polyrep.polytope.constrained_points import count_points
 from polyrep.runtime.limits import Budget
-from polyrep.solvers.constrained import ConstrainedSettings, solve_with_rows
-from polyrep.solvers.constrained_fronts import RowFrontSearch
+from polyrep.solvers.constrained.fronts import RowFrontSearch
+from polyrep.solvers.constrained.settings import ConstrainedSettings
+from polyrep.solvers.constrained.stages import solve_with_rows
 from tests import brute_force
 from tests.constrained import constrained
 from tests.strategies import SHAPES, instances, nested_instances, varied
@@ -118,7 +119,7 @@ def test_a_conflict_is_named(variant, named):
         (100, "z[*] <= 9", 635),
     ],
 )
-def test_the_course_with_further_rows(horizon, row, optimum):
+def test_the_course_with_side_constraints(horizon, row, optimum):
     found = pr.solve(pr.load("course", horizon=horizon, constraints=row))
     assert (found.status, found.cost, found.schedule.is_feasible) == ("optimal", optimum, True)
 

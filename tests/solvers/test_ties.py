@@ -13,7 +13,8 @@ from polyrep.problem.feasibility import has_schedule
 from polyrep.problem.plans import greedy_plan
 from polyrep.runtime.limits import Budget
 from polyrep.search.settings import DEFAULT_SETTINGS
-from polyrep.solvers.constrained import ConstrainedSettings, solve_with_rows
+from polyrep.solvers.constrained.settings import ConstrainedSettings
+from polyrep.solvers.constrained.stages import solve_with_rows
 from tests import brute_force
 from tests.constrained import constrained as with_rows
 from tests.solvers.solving import COMPILED, MEMORY, solved_with

@@ -15,8 +15,7 @@ from polyrep.problem.instance import has_side_constraints
 from polyrep.problem.plans import cheapest_plan
 from polyrep.runtime.limits import Budget
 from polyrep.solvers.branch_and_cut import branch_and_cut
-from polyrep.solvers.constrained import without_side_constraints
-from polyrep.solvers.pseudocosts import DOWN, UP
+from polyrep.solvers.constrained.relaxed import without_side_constraints
 from polyrep.solvers.solution import Incumbent
 from polyrep.solvers.tree.branching import Branch, Brancher
 from polyrep.solvers.tree.dominance import rules_and_limits
@@ -24,7 +23,8 @@ from polyrep.solvers.tree.incumbent import ConstrainedIncumbent
 from polyrep.solvers.tree.limits import LOWER, UPPER, model_rules, propagate, root_limits
 from polyrep.solvers.tree.node_lp import NodeLp
 from polyrep.solvers.tree.occasion_search import OccasionSearch
-from polyrep.solvers.tree_settings import TreeSettings
+from polyrep.solvers.tree.pseudocosts import DOWN, UP
+from polyrep.solvers.tree.settings import TreeSettings
 from tests import brute_force
 from tests.constrained import constrained
 from tests.strategies import SHAPES, assume_solved, instances, nested_instances, varied

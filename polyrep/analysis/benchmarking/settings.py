@@ -10,7 +10,7 @@ from polyrep.problem.values import is_list
 from polyrep.runtime.errors import InputError, unknown
 from polyrep.runtime.limits import memory_bytes
 from polyrep.solvers.methods import METHODS, solve
-from polyrep.solvers.tree_settings import settings_with_rules
+from polyrep.solvers.tree.settings import settings_with_rules
 
 Solver = Callable[..., object]
 Setting = Mapping[str, Any] | Solver

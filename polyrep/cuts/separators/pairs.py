@@ -15,7 +15,7 @@ import numpy as np
 from polyrep.cuts.separator import MIN_VIOLATION, BuiltIn, Point
 from polyrep.cuts.settings import SeparatorSettings
 from polyrep.lp.rows import SparseRow
-from polyrep.pairs.graph import Nodes, PairGraph
+from polyrep.pairs.graph import PairGraph, Sites
 from polyrep.pairs.relaxation import PairRelaxation
 from polyrep.problem.costs import ScaledCosts
 from polyrep.problem.instance import Instance
@@ -37,22 +37,22 @@ def pair_cuts(point: Point) -> Iterator[SparseRow]:
         yield row
 
 
-def nodes_within_memory(
+def sites_within_memory(
     instance: Instance, settings: SeparatorSettings, steps: Sequence[int] | None = None
-) -> Nodes:
-    """The nodes of the pair graph, or a refusal if the relaxation would take too much memory."""
-    nodes = Nodes.of(instance, steps)
-    if nodes.megabytes > settings.pair_megabytes:
-        need = f"the separator pairs needs about {nodes.megabytes:,} MB"
+) -> Sites:
+    """The sites of the pair graph, or a refusal if the relaxation would take too much memory."""
+    sites = Sites.of(instance, steps)
+    if sites.megabytes > settings.pair_megabytes:
+        need = f"the separator pairs needs about {sites.megabytes:,} MB"
         raise LimitReached("memory limit", f"{need}; the limit is {settings.pair_megabytes:,} MB")
-    return nodes
+    return sites
 
 
 def _cost_row(point: Point) -> SparseRow | None:
     """The scaled costs of x and z sum to at least the pair bound. None if there is no schedule."""
     instance = point.instance
-    nodes = nodes_within_memory(instance, point.settings, point.steps)
-    graph = PairGraph.of(nodes, instance.fixed_steps)
+    sites = sites_within_memory(instance, point.settings, point.steps)
+    graph = PairGraph.of(sites, instance.fixed_steps)
     if not len(graph.tails):
         return None
     costs = ScaledCosts.of(instance)

@@ -158,7 +158,7 @@ def program_of(instance: Instance) -> Program:
                 for step in instance.steps:
                     left = {model.column[upper.at(step)]: 1, model.column[lower.at(step)]: -1}
                     rows.append(ProgramRow(left, 0))
-    rows += [strengthened(model, row) for row in layout.further_rows]
+    rows += [strengthened(model, row) for row in layout.side_constraints]
     return Program(instance.components, instance.horizon, layout.block_count, rows)
 
 

@@ -59,7 +59,7 @@ def strengthened_rows(model: Model) -> dict[Inequality, Inequality]:
     These are the rows with b < 0 on the x and y of one step t, unless they can never be violated.
     """
     originals = {}
-    for named_row in layout_of(model.instance).further_rows:
+    for named_row in layout_of(model.instance).side_constraints:
         row = named_row.inequality
         steps = {variable.indices[-1] for variable, _ in row.terms}
         has_z = any(variable.letter == "z" for variable, _ in row.terms)

@@ -30,7 +30,7 @@ from polyrep.runtime.limits import Budget
 from polyrep.solvers.certifying.links import first_root, strengthened_rows
 from polyrep.solvers.certifying.nodes import AT_LEAST, AT_MOST, Branch, Dual, Node
 from polyrep.solvers.certifying.settings import PROOF_SETTINGS, ProofSettings
-from polyrep.solvers.pseudocosts import DOWN, UP, Pseudocosts
+from polyrep.solvers.tree.pseudocosts import DOWN, UP, Pseudocosts
 
 
 class _Origin(NamedTuple):

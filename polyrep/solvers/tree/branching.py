@@ -17,10 +17,10 @@ import numpy as np
 
 from polyrep.problem.costs import ScaledCosts
 from polyrep.runtime.arrays import Array
-from polyrep.solvers.pseudocosts import DOWN, UP, Pseudocosts
 from polyrep.solvers.tree.limits import COUNT, LOWER, UPPER, Limits, Z, is_undecided
 from polyrep.solvers.tree.node_solution import NodeSolution
-from polyrep.solvers.tree_settings import TreeSettings
+from polyrep.solvers.tree.pseudocosts import DOWN, UP, Pseudocosts
+from polyrep.solvers.tree.settings import TreeSettings
 
 
 class Branch(NamedTuple):

@@ -21,7 +21,6 @@ from polyrep.problem.costs import ScaledCosts
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.kernels import Kernel
 from polyrep.runtime.limits import Budget
-from polyrep.solvers.pseudocosts import UP
 from polyrep.solvers.tree.branching import Branch
 from polyrep.solvers.tree.count_rows import (
     CountRows,
@@ -33,7 +32,8 @@ from polyrep.solvers.tree.count_rows import (
 )
 from polyrep.solvers.tree.limits import COUNT, LOWER, UPPER, VARIABLE, Limits, Rules, is_undecided
 from polyrep.solvers.tree.node_solution import NodeSolution
-from polyrep.solvers.tree_settings import TreeSettings
+from polyrep.solvers.tree.pseudocosts import UP
+from polyrep.solvers.tree.settings import TreeSettings
 
 # Rows with a longer coefficient or right side are left to the simplex method.
 MAX_COEFFICIENT = 2**20

@@ -16,8 +16,8 @@ from polyrep.solvers.tree.count_rows import in_counts
 from polyrep.solvers.tree.first_order_lp import MAX_COEFFICIENT, FirstOrderLp, WarmStart
 from polyrep.solvers.tree.limits import UPPER, VARIABLE, Limits, Rules, free_variables, is_within
 from polyrep.solvers.tree.node_solution import NodeSolution
+from polyrep.solvers.tree.settings import TreeSettings
 from polyrep.solvers.tree.simplex_lp import SimplexLp
-from polyrep.solvers.tree_settings import TreeSettings
 
 
 class NodeLp:
@@ -121,7 +121,7 @@ class NodeLp:
 def _side_constraints(model: Model) -> list[LpRow]:
     """In the form in which `x[*,t] <= 2` has become `x[*,t] <= 2 z[t]`."""
     rows = []
-    for row in layout_of(model.instance).further_rows:
+    for row in layout_of(model.instance).side_constraints:
         left, rhs, _ = strengthened(model, row)
         rows.append(
             LpRow(np.array(list(left), np.intp), np.array(list(left.values()), object), rhs)

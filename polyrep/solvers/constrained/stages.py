@@ -10,87 +10,29 @@
 4. The plan is made as late as its cost allows, as `ties` does for other instances.
 """
 
-from dataclasses import dataclass
 from math import inf
 from typing import TYPE_CHECKING, NoReturn
 
-from polyrep.geometry.span import bits
 from polyrep.lp.row_multipliers import approximate_multipliers, lp_multipliers, require_point
-from polyrep.oracle.constrained.bound import MAX_TABLE, Multipliers, RowBound
+from polyrep.oracle.constrained.bound import MAX_TABLE, RowBound
 from polyrep.oracle.constrained.conflict import feasible_point
-from polyrep.oracle.constrained.passes import ColumnPass
 from polyrep.oracle.constrained.program import program_of
 from polyrep.oracle.constrained.search import RowSearch
-from polyrep.oracle.settings import ORACLE_SETTINGS, OracleSettings
-from polyrep.problem.component import Component
-from polyrep.problem.costs import ScaledCosts
 from polyrep.problem.instance import Instance
 from polyrep.problem.model import Model
 from polyrep.problem.points import schedule_at
 from polyrep.problem.schedule import Schedule
 from polyrep.runtime.errors import CrossCheckError, InputError, LimitReached
 from polyrep.runtime.limits import Budget, stoppable
-from polyrep.search.settings import DEFAULT_SETTINGS, SearchSettings
-from polyrep.solvers.annealing.settings import ANNEALING_SETTINGS, AnnealingSettings
+from polyrep.solvers.constrained.latest import column_costs, latest_cheapest
+from polyrep.solvers.constrained.relaxed import Relaxed
+from polyrep.solvers.constrained.settings import CONSTRAINED_SETTINGS, ConstrainedSettings
 from polyrep.solvers.postponing import postponed
-from polyrep.solvers.search import search, simple_bound
 from polyrep.solvers.solution import Incumbent, Solution
-from polyrep.solvers.ties import break_ties, lexicographic_costs
 
 if TYPE_CHECKING:
     from polyrep.solvers.annealing.search import Annealing
 
-
-@dataclass(frozen=True)
-class ConstrainedSettings:
-    """How a solve with side constraints spends its effort. None of this changes the optimum.
-
-    Attributes
-    ----------
-    relaxed_share
-        The share of the time limit for the instance without its side constraints.
-    max_small_size
-        An instance's *size* is its parts times its columns. Up to this size, the exact search goes
-        first. That includes 10 parts over 130 steps, where it is often done within seconds.
-    labels_before_tree
-        It hands over to branch-and-cut after the pass in which it exceeds so many labels. On eight
-        instances with 8 to 25 parts, the tree was far quicker wherever the search needed more.
-    first_labels
-        On a large instance, the search without the side constraints is put off after so many
-        labels, so that there is a plan soon.
-    size_per_run, labels_per_run, most_runs
-        The local search hands over after some runs in a row without a better plan. On a large
-        instance, their number is at first the square of `size / size_per_run`, which is 42
-        for 25 parts over 100 steps. Between passes, it is the labels so far divided by
-        `labels_per_run`. It is never above `most_runs`.
-    runs_without_plan
-        It hands over after so few if it has no plan at all, since there may be none.
-    max_tied_columns
-        The latest of the cheapest plans is sought exactly only up to this many columns, because
-        that needs costs with one bit for each column. Beyond it, local search has to do.
-    tied_labels
-        The beam of that search is this number divided by the number of columns, so that its work
-        is about the same for every size. A narrow beam may fail to prove that a plan is the latest.
-    search, oracle, annealing
-        For the search without the side constraints, for that with them, and for the local search.
-    """
-
-    relaxed_share: float = 1 / 3
-    max_small_size: int = 15_000
-    labels_before_tree: int = 50_000
-    first_labels: int = 300_000
-    size_per_run: int = 10_000
-    labels_per_run: int = 50_000
-    most_runs: int = 100
-    runs_without_plan: int = 8
-    max_tied_columns: int = 1_500
-    tied_labels: int = 20_000
-    search: SearchSettings = DEFAULT_SETTINGS
-    oracle: OracleSettings = ORACLE_SETTINGS
-    annealing: AnnealingSettings = ANNEALING_SETTINGS
-
-
-CONSTRAINED_SETTINGS = ConstrainedSettings()
 
 # Once it is proved that there is no plan, the search gets so long to name the rows in conflict.
 _SECONDS_TO_EXPLAIN = 5
@@ -146,68 +88,6 @@ def solve_with_rows(
     return Solution(schedule, bound, status, "search", labels, budget.elapsed, is_latest)
 
 
-def column_costs(costs: ScaledCosts) -> list[int]:
-    """The scaled cost of each column."""
-    return [cost for block in costs.rows for cost in block]
-
-
-def without_side_constraints(instance: Instance) -> Instance:
-    """The same parts, steps and costs, without any variant that only adds rows.
-
-    It lists what to keep, and not what to drop, so that it needs no word of a new such variant.
-    """
-    parts = [
-        Component(
-            part.name,
-            part.life,
-            part.cost,
-            remaining_life=part.remaining_life,
-            dismount_cost=part.dismount_cost,
-            requires=part.requires,
-            final_life=part.final_life,
-            interval_cost=part.interval_cost,
-        )
-        for part in instance.components
-    ]
-    return Instance(
-        parts,
-        horizon=instance.horizon,
-        occasion_cost=instance.occasion_cost,
-        closed_steps=instance.closed_steps,
-        fixed_steps=instance.fixed_steps,
-        calendar=instance.calendar,
-    )
-
-
-class _Relaxed(Incumbent):
-    """The search's state on the instance without its side constraints."""
-
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(without_side_constraints(instance), Budget(), keeps_ties=True)
-        self._max_labels = inf
-
-    def solve(
-        self, budget: Budget, memory: int, settings: ConstrainedSettings, max_labels: float = inf
-    ) -> str | None:
-        """Search for a share of the time that is left. It returns what stopped it, if anything."""
-        self.budget = budget.share(settings.relaxed_share)
-        self._max_labels = max_labels
-        with stoppable() as stop:
-            self.raise_bound(simple_bound(self))
-            search(self, memory, settings.search)
-        self._max_labels = inf
-        if break_ties(self, memory, bool(stop.reason), settings.search) == "interrupted":
-            return "interrupted"
-        return stop.reason
-
-    def check(self) -> None:
-        """Show the bound alone, since the plan may break the side constraints."""
-        bound = float(self.scaled_costs.true_cost(self.bound))
-        self.budget.check(f"bound {bound:.10g} without the side constraints, {self.nodes:,} nodes")
-        if self.nodes > self._max_labels:
-            raise LimitReached("size limit", "the search without the side constraints is put off")
-
-
 class _Solver:
     """The stages of one solve. They all improve `found`, which holds whenever work stops."""
 
@@ -221,7 +101,7 @@ class _Solver:
         self._program = program_of(instance)
         self._annealing: Annealing | None = None
         self.tree: Incumbent | None = None  # if branch-and-cut has run
-        self.relaxed = _Relaxed(instance)
+        self.relaxed = Relaxed(instance)
         self._costs = column_costs(self.relaxed.scaled_costs)
         self.found = RowSearch(self._program, self._costs, lp_multipliers, settings.oracle)
 
@@ -371,41 +251,3 @@ def refuse_as_infeasible(instance: Instance, budget: Budget) -> NoReturn:
 def _point_of(schedule: Schedule) -> int:
     column_of = Model(schedule.instance).column
     return sum(1 << column_of[variable] for variable in schedule.point)
-
-
-def latest_cheapest(
-    schedule: Schedule,
-    multipliers: Multipliers | None,
-    budget: Budget,
-    settings: ConstrainedSettings,
-) -> tuple[Schedule, bool]:
-    """A cheapest schedule that is no earlier than this one, and whether it is proved the latest.
-
-    It makes one pass with perturbed costs, under which the latest cheapest plan is the one optimum.
-    """
-    instance = schedule.instance
-    program = program_of(instance)
-    if program.size > settings.max_tied_columns:
-        return schedule, False
-    perturbed, shift = lexicographic_costs(ScaledCosts.of(instance), instance.steps)
-    costs = column_costs(perturbed)
-    if multipliers:
-        # The costs are shifted by some bits, so the multipliers must be too.
-        rows = [multiplier << shift for multiplier in multipliers.rows]
-        links = [multiplier << shift for multiplier in multipliers.links]
-        multipliers = Multipliers(rows, links)
-
-    column_of = Model(instance).column
-    best = sum(costs[column_of[variable]] for variable in schedule.point)
-    bound = RowBound(program, costs, multipliers)
-    width = settings.tied_labels // program.size
-    later = ColumnPass(program, costs, bound, width, best - 1, settings=settings.oracle)
-    if later.run(budget).size:
-        point = later.point(0)
-        schedule = schedule_at(instance, point)
-        best = sum(costs[column] for column in bits(point))
-        if not schedule.is_feasible:
-            raise CrossCheckError("the latest plan fails its exact check")
-    if later.complete_below >= best:
-        return schedule, True
-    return postponed(schedule, budget), False

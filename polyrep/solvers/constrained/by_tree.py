@@ -7,12 +7,14 @@ from polyrep.problem.instance import Instance
 from polyrep.runtime.errors import CrossCheckError, LimitReached
 from polyrep.runtime.limits import Budget, stoppable
 from polyrep.solvers.branch_and_cut import branch_and_cut
-from polyrep.solvers.constrained import CONSTRAINED_SETTINGS, latest_cheapest, refuse_as_infeasible
+from polyrep.solvers.constrained.latest import latest_cheapest
+from polyrep.solvers.constrained.settings import CONSTRAINED_SETTINGS
+from polyrep.solvers.constrained.stages import refuse_as_infeasible
 from polyrep.solvers.postponing import postponed
 from polyrep.solvers.search import simple_bound
 from polyrep.solvers.solution import Solution
 from polyrep.solvers.tree.incumbent import ConstrainedIncumbent
-from polyrep.solvers.tree_settings import TreeSettings
+from polyrep.solvers.tree.settings import TreeSettings
 
 
 def solve_in_tree(

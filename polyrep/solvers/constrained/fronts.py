@@ -19,7 +19,7 @@ from polyrep.problem.instance import Instance
 from polyrep.problem.points import schedule_at
 from polyrep.problem.schedule import Schedule
 from polyrep.runtime.limits import Budget
-from polyrep.solvers.constrained import column_costs
+from polyrep.solvers.constrained.latest import column_costs
 
 # A plan's scaled cost and its *loss*, both to be small. The loss is the number of occasions, or
 # the weighted life by which the parts fall short of new ones at the end.

@@ -1,0 +1,1 @@
+"""Plans and fronts under side constraints. `stages` says which method runs when."""
