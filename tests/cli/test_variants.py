@@ -115,6 +115,8 @@ def test_a_new_variant_is_refused_by_tools_that_never_heard_of_it(run, monkeypat
         name, keys = "holidays", ("holidays",)
         occurs_in = staticmethod(lambda instance: True)
 
+    for name in pr.__all__:  # a tool that loaded after the patch would have heard of it
+        getattr(pr, name)
     monkeypatch.setattr(variants, "VARIANTS", (*VARIANTS, Holidays))
     errors = Counter(
         "does not cover holidays" in run(command, "example1", *WORDS.get(command, ())).err

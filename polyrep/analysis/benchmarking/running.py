@@ -12,6 +12,7 @@ from polyrep.analysis.benchmarking.settings import Setting, Solver, solver_of
 from polyrep.analysis.benchmarking.store import opened_store
 from polyrep.problem.instance import Instance
 from polyrep.problem.values import is_list, whole_number
+from polyrep.problem.variants import VARIANTS, refuse_unsupported
 from polyrep.runtime.arguments import checks_arguments
 from polyrep.runtime.errors import InputError
 from polyrep.runtime.fingerprints import fingerprint
@@ -128,6 +129,7 @@ def _named_instances(given: Mapping[str, Instance] | Iterable[Instance]) -> dict
         if not isinstance(instance, Instance):
             kind = type(instance).__name__
             raise InputError(f"instance {name!r} is a {kind}, not an Instance as load() gives")
+        refuse_unsupported(instance, VARIANTS, "benchmark")
     return named
 
 

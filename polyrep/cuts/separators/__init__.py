@@ -27,7 +27,7 @@ SEPARATORS = {
     "oracle": "polyrep.cuts.separators.oracle",
     "automaton": "polyrep.cuts.separators.automaton",
 }
-TREE_SEPARATORS = ("pairs", "run")  # the default of branch-and-cut
+TREE_SEPARATORS = ("pairs", "counts", "run")  # the default of branch-and-cut
 
 # This word stands for the best set of separators that never read the costs.
 COMBINATORIAL = "combinatorial"

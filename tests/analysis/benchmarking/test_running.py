@@ -186,7 +186,7 @@ def test_a_dask_cluster_makes_the_runs():
 
 @pytest.mark.slow
 def test_a_users_separator_and_a_built_in_one_run_under_the_same_rules():
-    instance = pr.Instance(lives=[3, 4, 7], costs=[3, 4, 5], horizon=30, occasion_cost=5)
+    instance = pr.Instance(lives=[4, 5, 7, 9], costs=[3, 4, 5, 6], horizon=38, occasion_cost=5)
     solvers = [solver_of({"separators": [each]}, None) for each in ("fan", lambda point: [])]
     built_in, own = (solver(instance, time_limit=None) for solver in solvers)
     assert own.nodes > 3
