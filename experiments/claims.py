@@ -127,14 +127,14 @@ def is_verified(path: Path) -> bool:
 def verify_speed() -> str:
     """How the checker's time grows, for certificates that are mostly points or mostly equations."""
 
-    def all_open(instance: pr.Instance) -> pr.Inequality:
+    def all_occasions(instance: pr.Instance) -> pr.Inequality:
         return sum(z[t] for t in instance.steps) <= instance.horizon
 
     cases = [
         ("window row, 10 parts", TEN, model_row),
         ("two-part cut, 10 parts", TEN, two_part_cut),
         ("window row, 10 parts, one of life 1", [1, *TEN[1:]], model_row),
-        ("every step open, 2 parts", [5, 7], all_open),
+        ("every step an occasion, 2 parts", [5, 7], all_occasions),
     ]
     warm_up = partial(is_verified, CERTIFICATES / "life-1.json")
 

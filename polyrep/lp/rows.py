@@ -136,8 +136,8 @@ def model_rows(model: Model | OwnModel, steps: Sequence[int] | None = None) -> I
         columns = kept + number * horizon
         for first, stop in spans if steps is None else _innermost(spans):
             yield SparseRow(columns[first:stop], ones[first:stop], 1)
-    links = [(layout.number[row.lower], layout.number[row.upper]) for row in layout.precedences]
-    for columns in (np.array(links) * horizon + kept[:, None, None]).reshape(-1, 2):
+    linking = [(layout.number[row.lower], layout.number[row.upper]) for row in layout.precedences]
+    for columns in (np.array(linking) * horizon + kept[:, None, None]).reshape(-1, 2):
         yield SparseRow(columns, _LINK, 0)
     yield from (SparseRow.of(model, row.inequality) for row in layout.side_constraints)
 

@@ -203,7 +203,7 @@ def _left_by_pairs(instance: Instance, steps: Sequence[int], budget: Budget) -> 
 
 def _tightened_side_constraints(model: Model) -> NamedSeparator:
     """The cuts such as `x[*,t] <= 2 z[t]` for the side constraints such as `x[*,t] <= 2`."""
-    from polyrep.solvers.certifying.links import strengthened_rows
+    from polyrep.solvers.certifying.linking_rows import strengthened_rows
 
     cuts = [SparseRow.of(model, cut) for cut in strengthened_rows(model)]
     return NamedSeparator("side constraints", BuiltIn(lambda _: cuts))

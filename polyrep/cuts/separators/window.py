@@ -3,7 +3,7 @@
 A sum of rows with an odd right side gives a violated cut if its *loss* is below 1. The loss is the
 rows' slacks plus the values of the variables with an odd coefficient (see `halving.py`).
 
-One window row, the *base*, has an odd right side, but all its x are odd. Further rows can make an
+One window row, the *base*, has an odd right side, but all its x are odd. Other rows can make an
 odd variable even, at the price of making another one odd. These moves are the edges of a graph,
 whose vertices are the positive x and z, and a sink. An edge's length is what it adds to the loss.
 

@@ -32,7 +32,7 @@ class Multipliers(NamedTuple):
     """One for each row of the program, and one for the linking row of each x column."""
 
     rows: Sequence[int]
-    links: Sequence[int]
+    linking: Sequence[int]
 
 
 class RowBound:
@@ -80,13 +80,13 @@ class RowBound:
         x_costs = reduced[:part_count]
         z_costs = reduced[-1]  # both are views
 
-        links = np.array(multipliers.links, self.dtype).reshape(part_count, horizon)
+        linking = np.array(multipliers.linking, self.dtype).reshape(part_count, horizon)
         # A positive reduced cost of z would go unused, so it is shared out among the parts too.
-        links += np.maximum(z_costs - links.sum(axis=0), 0) // part_count
-        z_costs -= links.sum(axis=0)
+        linking += np.maximum(z_costs - linking.sum(axis=0), 0) // part_count
+        z_costs -= linking.sum(axis=0)
 
         self.replacement_costs = np.vstack([np.zeros(part_count, self.dtype), x_costs.T])
-        self.to_go = self._shortest_paths(program, x_costs + links)
+        self.to_go = self._shortest_paths(program, x_costs + linking)
 
         relaxed = np.minimum(reduced, 0)
         relaxed[:part_count] = 0
@@ -146,7 +146,7 @@ def _reduced_by_rows(
 
 def _total_magnitude(program: Program, costs: Sequence[int], multipliers: Multipliers) -> int:
     """The sum of the absolute values of all that enters the Lagrangian function."""
-    total = DUAL_SCALE * sum(map(abs, costs)) + sum(multipliers.links)
+    total = DUAL_SCALE * sum(map(abs, costs)) + sum(multipliers.linking)
     for multiplier, norm in zip(multipliers.rows, program.norms, strict=True):
         total += multiplier * norm
     return total

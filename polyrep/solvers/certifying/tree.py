@@ -27,7 +27,7 @@ from polyrep.problem.schedule import Schedule
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached, warn
 from polyrep.runtime.limits import Budget
-from polyrep.solvers.certifying.links import first_root, strengthened_rows
+from polyrep.solvers.certifying.linking_rows import first_root, strengthened_rows
 from polyrep.solvers.certifying.nodes import AT_LEAST, AT_MOST, Branch, Dual, Node
 from polyrep.solvers.certifying.settings import PROOF_SETTINGS, ProofSettings
 from polyrep.solvers.tree.pseudocosts import DOWN, UP, Pseudocosts

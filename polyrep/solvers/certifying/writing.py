@@ -18,7 +18,7 @@ from polyrep.problem.costs import ScaledCosts
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import CrossCheckError
 from polyrep.runtime.limits import Budget
-from polyrep.solvers.certifying.links import write_strengthened
+from polyrep.solvers.certifying.linking_rows import write_strengthened
 from polyrep.solvers.certifying.nodes import AT_LEAST, AT_MOST, Branch, Dual, Node
 from polyrep.solvers.certifying.settings import PROOF_SETTINGS, ProofSettings
 from polyrep.solvers.certifying.tree import Tree

@@ -39,8 +39,8 @@ def latest_cheapest(
     if multipliers:
         # The costs are shifted by some bits, so the multipliers must be too.
         rows = [multiplier << shift for multiplier in multipliers.rows]
-        links = [multiplier << shift for multiplier in multipliers.links]
-        multipliers = Multipliers(rows, links)
+        linking = [multiplier << shift for multiplier in multipliers.linking]
+        multipliers = Multipliers(rows, linking)
 
     column_of = Model(instance).column
     best = sum(costs[column_of[variable]] for variable in schedule.point)
