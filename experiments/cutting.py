@@ -1,13 +1,13 @@
 """What cutting planes are worth at the root, in other solvers and in our tree."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from statistics import geometric_mean
 
 import polyrep as pr
 from experiments.harness import FIGURES, benchmark_instance, table, times
-from experiments.mip_peers import PEERS, PLAIN_PEERS, PLUGGED_IN
+from experiments.mip_peers import PEERS, PLAIN_PEERS, PLUGGED_IN, on_model_1
 from experiments.relaxations import OPTIMA
 from experiments.solving import TEN_PARTS
 from experiments.studies import (
@@ -22,7 +22,7 @@ from experiments.studies import (
     time_rows,
     unseen_instances,
 )
-from polyrep.analysis.benchmarking.runs import UNFINISHED, Value
+from polyrep.analysis.benchmarking.runs import UNFINISHED, Run, Value
 from polyrep.analysis.benchmarking.settings import Setting
 from polyrep.analysis.gap import root_gap as gap_with_settings
 from polyrep.cuts.separators import COMBINATORIAL, TREE_SEPARATORS
@@ -144,28 +144,35 @@ def _span(shares: Sequence[Value]) -> str:
     return f"**{percent(min(shares), 0)} to {percent(max(shares), 0)}**"
 
 
-def _against_model_1(improved: dict[str, Setting], change: str, suffix: str = "") -> str:
+def _against_model_1(
+    instances: dict[str, pr.Instance], improved: dict[str, Setting], change: str, suffix: str = ""
+) -> str:
     """Each solver on model (1), beside the same solver with a change."""
     settings = {}
     for solver, setting in improved.items():
-        settings[f"{solver}, model (1)"] = PLAIN_PEERS[solver]
+        settings[on_model_1(solver)] = PLAIN_PEERS[solver]
         settings[solver + suffix] = setting
-    found = compare(unseen_instances(), UNSEEN_LIMIT, settings)
+    found = compare(instances, UNSEEN_LIMIT, settings)
     header = [f"{solver}, {kind}" for solver in improved for kind in ("model (1)", change)]
     gains = [
-        f"{speed_up(found, f'{solver}, model (1)', solver + suffix)} for {solver}"
+        f"{speed_up(found, on_model_1(solver), solver + suffix)} for {solver}"
         for solver in improved
     ]
     summary = f"As geometric means, the speed-up over model (1) is {listed(gains)}."
-    hard_gains = [
-        f"{_gain_where_hard(found, f'{solver}, model (1)', solver + suffix)} for {solver}"
-        for solver in improved
-    ]
-    summary += (
-        f" On the instances on which either of a solver's two runs takes {HARD_SECONDS} seconds or "
-        f"more, it is {listed(hard_gains)}."
-    )
+    if any(run.seconds < HARD_SECONDS for run in _on_model_1(found, improved)):
+        hard_gains = [
+            f"{_gain_where_hard(found, on_model_1(solver), solver + suffix)} for {solver}"
+            for solver in improved
+        ]
+        summary += (
+            f" On the instances on which either of a solver's two runs takes {HARD_SECONDS} "
+            f"seconds or more, it is {listed(hard_gains)}."
+        )
     return published(found, table(["instance", *header], time_rows(found)), summary)
+
+
+def _on_model_1(found: pr.Benchmark, solvers: Iterable[str]) -> list[Run]:
+    return [found.runs[name, on_model_1(each)] for each in solvers for name in found.instances]
 
 
 def _gain_where_hard(found: pr.Benchmark, baseline: str, setting: str) -> str:
@@ -175,16 +182,23 @@ def _gain_where_hard(found: pr.Benchmark, baseline: str, setting: str) -> str:
         for instance in found.instances
     ]
     ratios = [before / after for before, after in pairs if max(before, after) >= HARD_SECONDS]
-    return f"{times(geometric_mean(ratios))} over {len(ratios)}" if ratios else "not defined"
+    return f"{times(geometric_mean(ratios))} ({len(ratios)} instances)" if ratios else "not defined"
 
 
 def exported_model() -> str:
     # The runs bear the solvers' own names, under which `search-speed` finds them in the store.
-    return _against_model_1(PEERS, "exported")
+    return _against_model_1(unseen_instances(), PEERS, "exported")
+
+
+def exported_ten_parts() -> str:
+    instances = {name: benchmark_instance(name) for name in TEN_PARTS}
+    return _against_model_1(instances, PEERS, "exported")
 
 
 def plug_ins() -> str:
-    return _against_model_1(PLUGGED_IN, "with the plug-in", ", with the plug-in")
+    return _against_model_1(
+        unseen_instances(), PLUGGED_IN, "with the plug-in", ", with the plug-in"
+    )
 
 
 def random_trees() -> str:
@@ -207,4 +221,4 @@ def random_trees() -> str:
     return published(found, table(["instance", *found.settings], time_rows(found)), summary, figure)
 
 
-EXPERIMENTS = [family_gaps, root_gap, exported_model, plug_ins, random_trees]
+EXPERIMENTS = [family_gaps, root_gap, exported_model, exported_ten_parts, plug_ins, random_trees]

@@ -225,7 +225,13 @@ def _cp_model(program: Program, scale: int) -> Any:
     return model
 
 
+def on_model_1(solver: str) -> str:
+    """The name of this solver's runs on model (1)."""
+    return f"{solver}, model (1)"
+
+
 PLAIN_PEERS = {"CBC": cbc, "HiGHS": highs, "SCIP": scip}  # on model (1)
+ON_MODEL_1 = {on_model_1(name): peer for name, peer in PLAIN_PEERS.items()}
 PEERS = {name: partial(peer, **EXPORTED) for name, peer in PLAIN_PEERS.items()}
 PLUGGED_IN = {"CBC": cbc_with_callback, "SCIP": scip_with_separator}
 CP_SAT = partial(cp_sat, separators=_CP_SAT_CUTS)

@@ -1,4 +1,4 @@
-"""Whole solves against didppy, CP-SAT, and CBC, HiGHS and SCIP on the exported model."""
+"""Whole solves against didppy, CP-SAT, and CBC, HiGHS and SCIP on the better formulation."""
 
 import random
 import tempfile
@@ -17,7 +17,7 @@ from experiments.harness import (
     times,
     whole_command,
 )
-from experiments.mip_peers import CP_SAT, PEERS, Outcome
+from experiments.mip_peers import CP_SAT, ON_MODEL_1, PEERS, Outcome, on_model_1
 from experiments.studies import (
     ON_BOTH_CORES,
     UNSEEN_LIMIT,
@@ -56,7 +56,7 @@ def _named(names: Iterable[str]) -> dict[str, pr.Instance]:
 
 def search_speed() -> str:
     instances = unseen_instances()
-    general = compare(instances, UNSEEN_LIMIT, PEERS, ON_BOTH_CORES)
+    general = compare(instances, UNSEEN_LIMIT, PEERS | ON_MODEL_1, ON_BOTH_CORES)
     dynamic = compare(instances, DIDP_LIMIT, {"didppy": didp})
     found = joined(general, dynamic)
     against_general = []
@@ -64,11 +64,15 @@ def search_speed() -> str:
     rows = []
     for name in instances:
         search = fastest(general, name, ["search"])
-        best_general = fastest(general, name, GENERAL_SOLVERS)
+        best_general = fastest(general, name, [*GENERAL_SOLVERS, *ON_MODEL_1])
         best = min(best_general, fastest(dynamic, name, ["didppy"]))
         against_general.append(best_general.seconds / search.seconds)
         against_all.append(best.seconds / search.seconds)
-        cells = [time_text(found.runs[name, s], UNSEEN_LIMIT) for s in ["search", *GENERAL_SOLVERS]]
+        cells = [time_text(found.runs[name, "search"], UNSEEN_LIMIT)]
+        for solver in PEERS:  # each in the better of its two formulations
+            better = fastest(general, name, [solver, on_model_1(solver)])
+            cells.append(seconds(better.seconds) if better.is_proof else f"> {UNSEEN_LIMIT} s")
+        cells.append(time_text(found.runs[name, "CP-SAT"], UNSEEN_LIMIT))
         cells.append(time_text(found.runs[name, "didppy"], DIDP_LIMIT))
         rows.append([name, best_cost(found, name), *cells, ratio_text(best, search)])
     header = ["instance", "best cost", "search", *GENERAL_SOLVERS, "didppy", "against the best"]
