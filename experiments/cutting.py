@@ -11,6 +11,7 @@ from experiments.mip_peers import PEERS, PLAIN_PEERS, PLUGGED_IN, on_model_1
 from experiments.relaxations import OPTIMA
 from experiments.solving import TEN_PARTS
 from experiments.studies import (
+    CP_SATS,
     ON_BOTH_CORES,
     UNSEEN_LIMIT,
     compare,
@@ -202,17 +203,20 @@ def plug_ins() -> str:
 
 
 def random_trees() -> str:
-    found = compare(unseen_instances(), UNSEEN_LIMIT, TREES, ON_BOTH_CORES)
+    found = compare(unseen_instances(), UNSEEN_LIMIT, TREES, CP_SATS | ON_BOTH_CORES)
     found.plot(FIGURES / "tree-profile.png")
     no_cuts, cuts, default = TREES
+    by_cp_sat = {name: fastest(found, name, list(CP_SATS)) for name in found.instances}
+    cp_sat_seconds = geometric_mean(time.seconds for time in by_cp_sat.values())
     summary = (
         f"As geometric means, the tree's speed-up over no cuts is {speed_up(found, no_cuts, cuts)} "
         f"by cuts alone, and {speed_up(found, no_cuts, default)} by default. By default, its "
-        f"speed-up over CP-SAT is {speed_up(found, 'CP-SAT', default)}. The search's speed-up over "
+        "speed-up over the better CP-SAT on each instance is "
+        f"**{times(cp_sat_seconds / found.mean_seconds(default))}**. The search's speed-up over "
         f"the default tree is {speed_up(found, default, 'search')}."
     )
     by_tree = proved_by(found, default)
-    missed = [name for name in proved_by(found, "CP-SAT") if name not in by_tree]
+    missed = [name for name, time in by_cp_sat.items() if time.is_proof and name not in by_tree]
     if missed:
         summary += f" CP-SAT proves {listed(missed)}, and the default tree does not."
     else:

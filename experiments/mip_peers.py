@@ -15,6 +15,7 @@ from typing import Any
 import polyrep as pr
 from polyrep.lp.cbc import silenced
 from polyrep.lp.program import Program
+from polyrep.problem.reductions import candidate_steps
 from polyrep.runtime.children import Child, replayed
 from polyrep.runtime.limits import Budget
 from polyrep.solvers.exporting import Strengthening, strengthened
@@ -184,6 +185,12 @@ def cp_sat(
     has_plan = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     cost = solver.objective_value / scale if has_plan else inf
     return Outcome(cost, solver.best_objective_bound / scale, status == cp_model.OPTIMAL)
+
+
+def cp_sat_reduced(instance: pr.Instance, time_limit: float) -> Outcome:
+    """Without cuts, on the steps that an optimal plan may need. Our tree keeps to those too."""
+    needless = set(instance.steps) - set(candidate_steps(instance))
+    return cp_sat(instance.changed(closed_steps=sorted(needless)), time_limit)
 
 
 def _program(task: tuple[pr.Instance, str, Sequence[str], float]) -> Program:

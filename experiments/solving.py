@@ -19,6 +19,7 @@ from experiments.harness import (
 )
 from experiments.mip_peers import CP_SAT, ON_MODEL_1, PEERS, Outcome, on_model_1
 from experiments.studies import (
+    CP_SATS,
     ON_BOTH_CORES,
     UNSEEN_LIMIT,
     best_cost,
@@ -56,23 +57,23 @@ def _named(names: Iterable[str]) -> dict[str, pr.Instance]:
 
 def search_speed() -> str:
     instances = unseen_instances()
-    general = compare(instances, UNSEEN_LIMIT, PEERS | ON_MODEL_1, ON_BOTH_CORES)
+    general = compare(instances, UNSEEN_LIMIT, PEERS | ON_MODEL_1, CP_SATS | ON_BOTH_CORES)
     dynamic = compare(instances, DIDP_LIMIT, {"didppy": didp})
     found = joined(general, dynamic)
+    ways_by_solver = [*([solver, on_model_1(solver)] for solver in PEERS), list(CP_SATS)]
     against_general = []
     against_all = []
     rows = []
     for name in instances:
         search = fastest(general, name, ["search"])
-        best_general = fastest(general, name, [*GENERAL_SOLVERS, *ON_MODEL_1])
+        best_general = fastest(general, name, [*PEERS, *ON_MODEL_1, *CP_SATS])
         best = min(best_general, fastest(dynamic, name, ["didppy"]))
         against_general.append(best_general.seconds / search.seconds)
         against_all.append(best.seconds / search.seconds)
         cells = [time_text(found.runs[name, "search"], UNSEEN_LIMIT)]
-        for solver in PEERS:  # each in the better of its two formulations
-            better = fastest(general, name, [solver, on_model_1(solver)])
+        for ways in ways_by_solver:
+            better = fastest(general, name, ways)
             cells.append(seconds(better.seconds) if better.is_proof else f"> {UNSEEN_LIMIT} s")
-        cells.append(time_text(found.runs[name, "CP-SAT"], UNSEEN_LIMIT))
         cells.append(time_text(found.runs[name, "didppy"], DIDP_LIMIT))
         rows.append([name, best_cost(found, name), *cells, ratio_text(best, search)])
     header = ["instance", "best cost", "search", *GENERAL_SOLVERS, "didppy", "against the best"]

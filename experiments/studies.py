@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import polyrep as pr
 from experiments.harness import seconds, times
-from experiments.mip_peers import CP_SAT
+from experiments.mip_peers import CP_SAT, cp_sat_reduced
 from polyrep.analysis.benchmarking.runs import FAILED, TIME_LIMIT, Run
 from polyrep.analysis.benchmarking.settings import Setting
 from polyrep.cli.progress import progress
@@ -36,6 +36,8 @@ UNSEEN_SIZES = [
 ]
 
 ON_BOTH_CORES = {"CP-SAT": CP_SAT, "search": {"method": "search"}}
+# On the unseen instances, the better of these two counts.
+CP_SATS = {"CP-SAT": CP_SAT, "CP-SAT, reduced": cp_sat_reduced}
 
 
 def unseen_instances(seed: int = UNSEEN_SEED) -> dict[str, pr.Instance]:
