@@ -6,7 +6,7 @@ is kept only if the last optimum is tight on it.
 
 The rounds have three stages. A few on the simplex method settle an easy instance. The first-order
 method then runs most of them, at a fraction of the cost. The last are on the simplex method again,
-since the other solver starts from a vertex.
+since the other solver starts from a vertex. If they leave a gap, the irregular cuts are dropped.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ from polyrep.cuts.pool import CutPool, NamedSeparator
 from polyrep.cuts.separator import TOLERANCE
 from polyrep.cuts.settings import ROOT_DEFAULTS, PoolSettings
 from polyrep.geometry.inequality import Inequality
+from polyrep.lp.cumulative import in_counts
 from polyrep.lp.relaxation import LpSolution, Relaxation
 from polyrep.lp.rows import LpRow, Stack
 from polyrep.polytope.formulations import Formulation, naming_emptiness
@@ -26,6 +27,8 @@ from polyrep.runtime.limits import Budget, stoppable
 
 # These are quick, their cuts have few terms in counts, and they do well at inexact optima.
 _QUICK_SEPARATORS = ("counts", "run")
+# Its cuts are sums of many others, and can have a term at nearly every step.
+_IRREGULAR_SEPARATOR = "iterated"
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,10 @@ class ExportSettings:
         Up to this size, the main rounds are on the simplex method too.
     max_slack
         A cut is kept if its slack at the last optimum is at most this.
+    max_terms_in_tree
+        If a gap is left, the solver will have to branch. A cut of `iterated` with
+        more terms in counts then costs it more than it saves. On `course-t125`, such cuts made
+        HiGHS and SCIP several times slower.
     """
 
     opening_rounds: int = 4
@@ -53,6 +60,7 @@ class ExportSettings:
     tail_share: Fraction = Fraction(2, 100)
     max_variables_always_simplex: int = 300
     max_slack: float = 1e-6
+    max_terms_in_tree: int = 30
 
 
 EXPORT_DEFAULTS = ExportSettings()
@@ -142,6 +150,29 @@ class _Rounds:
         self._stage(separators, settings.main_rounds)
         self._move_to(exact_lp, ROOT_DEFAULTS.pool)
         self._stage(separators, settings.closing_rounds)
+        if not self._may_have_closed_the_gap():
+            self._drop_irregular_cuts()
+
+    def _may_have_closed_the_gap(self) -> bool:
+        """The optimum's scaled cost is whole, and the LP's value seldom is while a gap is left."""
+        bound = self._solution.bound
+        return abs(bound - round(bound)) < TOLERANCE
+
+    def _drop_irregular_cuts(self) -> None:
+        lp = self._lp
+        irregular = [
+            cut
+            for cut in lp.cuts
+            if cut.family == _IRREGULAR_SEPARATOR
+            and len(in_counts(cut.sparse.inequality(lp.model)).terms)
+            > self._settings.max_terms_in_tree
+        ]
+        if irregular:
+            tight_before = set(self.kept)
+            lp.remove(irregular)
+            self._solve()
+            tight_now = set(self.kept)
+            self.kept = [cut for cut in lp.cuts if cut in tight_before or cut in tight_now]
 
     def _move_to(self, lp: Relaxation, settings: PoolSettings) -> None:
         lp.remove(lp.cuts)
