@@ -82,9 +82,9 @@ def export(
         The file, which ends in `.lp` or `.mps`.
     formulation
         For an instance: one of those of `Model`, `pairs`, or `cumulative`. The last has the integer
-        counts `X_i_t` and `Z_t` beside x and z, and solvers are usually fastest on it.
+        counts `X_i_t` and `Z_t` beside x and z. docs/cut-benchmarks.md shows where it pays.
     separators
-        Functions, and the names in docs/cuts.md. `combinatorial` serves solvers best. The cuts of
+        Functions, and the names in docs/cuts.md. `combinatorial` is the strongest set. The cuts of
         a function are proved valid first. `pairs` needs `assume_costs`, and then adds no cut, but
         closes the steps that its bound rules out.
     rounds
