@@ -46,7 +46,7 @@ class Closure:
                 self._list_members(separator.separate)
             elif separator.is_built_in and separator.name in FAMILIES:
                 self._list_members(FAMILIES[separator.name])
-            elif separator.is_built_in and separator.name == "pairs":
+            elif separator.is_pairs:
                 raise InputError("the separator pairs depends on the costs, so it has no closure")
             else:
                 self._heuristics.append(separator)

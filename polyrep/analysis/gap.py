@@ -251,10 +251,6 @@ def _default_separators(instance: Instance | IntegerModel, settings: RootSetting
     return [COMBINATORIAL]
 
 
-def _is_pairs(separator: NamedSeparator) -> bool:
-    return separator.is_built_in and separator.name == "pairs"
-
-
 class _RootLoop:
     """The work of `gap`. It keeps `found` up to date, so that a limit may end it at any time."""
 
@@ -273,8 +269,8 @@ class _RootLoop:
         self._budget = budget
         self._settings = settings
         self._pool = CutPool(lp, separators, budget, settings.pool)
-        self._cutting_separators = [each for each in separators if not _is_pairs(each)]
-        self._has_pair_round = any(map(_is_pairs, separators)) and max_rounds != 0
+        self._cutting_separators = [each for each in separators if not each.is_pairs]
+        self._has_pair_round = any(each.is_pairs for each in separators) and max_rounds != 0
         # The LP's bound before any cut, and after each round of cutting planes.
         self._lp_bounds: list[Fraction] = []
         self._binding: list[LpRow] = []  # the cuts that the best of these rests on

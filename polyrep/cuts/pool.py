@@ -76,6 +76,11 @@ class NamedSeparator:
     def is_built_in(self) -> bool:
         return isinstance(self.separate, BuiltIn)
 
+    @property
+    def is_pairs(self) -> bool:
+        """Whether it stands for the pair bound, which reads the costs and is no cutting plane."""
+        return self.is_built_in and self.name == "pairs"
+
     def rows(self, point: Point) -> list[LpRow]:
         """The cuts at the point. Those of a user's separator are proved valid first."""
         if isinstance(self.separate, BuiltIn):

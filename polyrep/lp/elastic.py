@@ -8,13 +8,12 @@ solution with some violation are tried as a certificate of infeasibility (Farkas
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
 from polyrep.lp.refinement import FIXED_POINT, Refinement, off_bound
-from polyrep.lp.rows import LpRow, Stack
+from polyrep.lp.rows import LpRow, Stack, exact_dot
 from polyrep.lp.simplex import Simplex
 from polyrep.runtime.arrays import Array
 from polyrep.runtime.errors import LimitReached
@@ -186,10 +185,4 @@ class ElasticLp:
         stack = self._stacked()
         reduced = costs - stack.combined(prices, len(costs))
         cheap_ends = np.where(reduced < 0, self._upper, self._lower)
-        return _exact_dot(prices, stack.rhs) + _exact_dot(reduced, cheap_ends), reduced
-
-
-def _exact_dot(sparse: Array, other: Array) -> int:
-    used = np.flatnonzero(sparse)
-    total: int = sum(map(mul, sparse[used].tolist(), other[used].tolist()))
-    return total
+        return exact_dot(prices, stack.rhs) + exact_dot(reduced, cheap_ends), reduced

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd, lcm
-from operator import mul
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from polyrep.lp.exact_vertex import exact_multipliers, exact_point
 from polyrep.lp.own_model import OwnModel, minimised_costs
 from polyrep.lp.refinement import FIXED_POINT, Refinement, needs_refinement, off_bound
 from polyrep.lp.row_multipliers import require_point
-from polyrep.lp.rows import LpRow, SparseRow, Stack, model_rows
+from polyrep.lp.rows import LpRow, SparseRow, Stack, exact_dot, model_rows
 from polyrep.lp.simplex import Simplex
 from polyrep.problem.costs import ScaledCosts
 from polyrep.problem.instance import Instance
@@ -257,7 +256,7 @@ class Relaxation:
         scale = Fraction(self._scale)
         reduced = self._scaled_costs - stack.combined(prices, len(self._index))
         cheap_ends = np.where(reduced < 0, self.upper, self.lower)
-        bound = (_exact_dot(prices, stack.rhs) + _exact_dot(cheap_ends, reduced)) / scale
+        bound = (exact_dot(prices, stack.rhs) + exact_dot(cheap_ends, reduced)) / scale
         values = np.append(self._lp.values, 0)[self._index]
         objective = bound if self._refinement else self._lp.objective * self._lp_unit
         return LpSolution(values, objective, bound, reduced, scale, stack, prices)
@@ -320,12 +319,12 @@ class Relaxation:
         costs = np.array(self._costs, object)
         reduced = costs * denominator - stack.combined(prices, len(costs))
         cheap_ends = np.where(reduced < 0, self.upper, self.lower)
-        value = _exact_dot(prices, stack.rhs) + _exact_dot(cheap_ends, reduced)
+        value = exact_dot(prices, stack.rhs) + exact_dot(cheap_ends, reduced)
         return Fraction(value, denominator)
 
     def _cost_of(self, values: Sequence[Fraction]) -> Fraction:
         whole, one = _over_one_denominator(values)
-        return Fraction(_exact_dot(whole, np.array(self._costs, object)), one)
+        return Fraction(exact_dot(whole, np.array(self._costs, object)), one)
 
     def _is_feasible(self, values: Sequence[Fraction]) -> bool:
         stack = self._stacked()
@@ -343,12 +342,6 @@ def _new_solver(is_approximate: bool) -> "Simplex | FirstOrder":
     from polyrep.lp.first_order import FirstOrder  # it loads scipy
 
     return FirstOrder()
-
-
-def _exact_dot(sparse: NDArray[Any], other: NDArray[Any]) -> int:
-    used = np.flatnonzero(sparse)
-    total: int = sum(map(mul, sparse[used].tolist(), other[used].tolist()))
-    return total
 
 
 def _over_one_denominator(numbers: Sequence[Exact]) -> tuple[NDArray[Any], int]:

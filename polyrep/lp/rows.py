@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -100,6 +101,13 @@ class Stack:
         terms = self.values[used].astype(left.dtype) * multipliers[self.row_of[used]]
         np.add.at(left, self.columns[used], terms)
         return left
+
+
+def exact_dot(sparse: Array, other: Array) -> int:
+    """The inner product in unbounded integers. It skips the zeros of the first array."""
+    used = np.flatnonzero(sparse)
+    total: int = sum(map(mul, sparse[used].tolist(), other[used].tolist()))
+    return total
 
 
 def halves(row: Inequality) -> dict[int, Inequality]:

@@ -114,7 +114,7 @@ class _Tree:
         self._pool = CutPool(self._lp, separators, self._budget, settings.pool)
         incumbent.families = tuple(self._pool.work.values())
 
-        self._separators = [s for s in separators if not (s.is_built_in and s.name == "pairs")]
+        self._separators = [s for s in separators if not s.is_pairs]
         self._pairs: PairFixing | None = None
         if len(self._separators) < len(separators):
             self._pairs = PairFixing(incumbent, steps, self._pool.work["pairs"], settings)

@@ -151,10 +151,10 @@ def strengthened(
         refuse_unsupported(instance, KEEP_DEADLINES, "assuming the costs")
         steps = candidate_steps(instance)
         with stoppable() as stop:
-            if any(map(_is_pairs, separators)):
+            if any(separator.is_pairs for separator in separators):
                 steps = _left_by_pairs(instance, steps, budget)
         stopped_by = stop.reason
-        separators = [separator for separator in separators if not _is_pairs(separator)]
+        separators = [separator for separator in separators if not separator.is_pairs]
     if separators and isinstance(relaxed, Model) and has_side_constraints(instance):
         separators = [_tightened_side_constraints(relaxed), *separators]
     if stopped_by:
@@ -178,7 +178,7 @@ def cuts_for(
     steps: Sequence[int] | None = None,
 ) -> RootCuts:
     """The cuts of these separators that matter at the root."""
-    if any(map(_is_pairs, separators)):
+    if any(separator.is_pairs for separator in separators):
         raise InputError(
             "the separator pairs rests on the costs, so a model with it would be of no use under "
             "others; leave it out, or assume the costs (--assume-costs)"
@@ -207,10 +207,6 @@ def _tightened_side_constraints(model: Model) -> NamedSeparator:
 
     cuts = [SparseRow.of(model, cut) for cut in strengthened_rows(model)]
     return NamedSeparator("side constraints", BuiltIn(lambda _: cuts))
-
-
-def _is_pairs(separator: NamedSeparator) -> bool:
-    return separator.is_built_in and separator.name == PAIRS
 
 
 def _only_at(steps: Sequence[int], program: Program) -> Program:
